@@ -1,0 +1,1 @@
+//! Commands that draw, trace, invert and submit.

@@ -1,0 +1,4 @@
+//! The command line: arguments, progress, messages and exit codes.
+
+mod exploring;
+mod starting;

@@ -1,0 +1,1 @@
+//! Questions about single points and finished sweeps.

@@ -1,0 +1,1 @@
+//! Writing results as Parquet, Arrow or CSV.

@@ -1,0 +1,77 @@
+//! Turning the names in a definition's expressions into nodes of the model's graph.
+
+use super::definition::Forcing;
+use super::error::ModelError;
+use super::expr::Expr;
+use super::graph::{Graph, NodeId};
+use super::parameters::{Parameters, R0, Role, Slot};
+use crate::spelling::suggest;
+
+pub struct Binder<'a> {
+    pub graph: Graph,
+    pub parameters: Parameters,
+    forcings: &'a [Forcing],
+}
+
+impl<'a> Binder<'a> {
+    pub fn new(forcings: &'a [Forcing]) -> Self {
+        Self { graph: Graph::default(), parameters: Parameters::default(), forcings }
+    }
+
+    /// Binds an expression in which a seasonal parameter follows its season.
+    pub fn in_time(
+        &mut self,
+        key: &str,
+        expr: &Expr,
+        compartments: &[String],
+    ) -> Result<NodeId, ModelError> {
+        self.bind(key, expr, compartments, self.forcings)
+    }
+
+    /// Binds an expression in which a seasonal parameter stands for its mean.
+    pub fn at_mean(
+        &mut self,
+        key: &str,
+        expr: &Expr,
+        compartments: &[String],
+    ) -> Result<NodeId, ModelError> {
+        self.bind(key, expr, compartments, &[])
+    }
+
+    /// The slot of a parameter that an expression bound earlier has brought in.
+    pub fn known_parameter(&self, key: &str, name: &str) -> Result<Slot, ModelError> {
+        self.parameters.slot(name).ok_or_else(|| {
+            let cause = format!("the model has no parameter `{name}`");
+            ModelError::new(key, cause, suggest(name, self.parameters.own_names()))
+        })
+    }
+
+    fn bind(
+        &mut self,
+        key: &str,
+        expr: &Expr,
+        compartments: &[String],
+        forcings: &[Forcing],
+    ) -> Result<NodeId, ModelError> {
+        let bound = expr.bind(&mut |name: &String| {
+            if let Some(compartment) = compartments.iter().position(|known| known == name) {
+                return Ok(self.graph.compartment(compartment));
+            }
+            let slot = self.parameters.declare(name, Role::Required);
+            if slot == R0 {
+                let remedy = "write the rate with its own parameter, such as beta, \
+                              and name that in `scales_R0`";
+                return Err(ModelError::new(
+                    key,
+                    "R0 is computed from the model, so the model cannot use it",
+                    remedy,
+                ));
+            }
+            let mean = self.graph.parameter(slot);
+            let season = forcings.iter().position(|forcing| forcing.parameter == *name);
+            let factor = season.map_or(Graph::ONE, |season| self.graph.season(season));
+            Ok(self.graph.mul(mean, factor))
+        })?;
+        Ok(self.graph.insert(&bound))
+    }
+}

@@ -1,0 +1,106 @@
+//! Models as data: expressions, flows and seasons.
+//!
+//! One [`Definition`] yields a model's equations, its linearisation, its stopping bound and its
+//! branching process, so a new model needs no new code.
+
+mod binder;
+pub mod builtin;
+mod definition;
+mod error;
+mod expr;
+mod flows;
+mod graph;
+pub mod parameters;
+mod parse;
+mod program;
+mod season;
+
+pub use definition::{Definition, Forcing, Kind};
+pub use error::ModelError;
+pub use expr::{Binary, Expr, Unary, Unit};
+pub use flows::{Flow, FlowModel};
+pub use graph::{Graph, Node, NodeId, Varies};
+pub use parameters::{Parameters, Role, Slot};
+pub use parse::{SyntaxError, is_name};
+pub use program::{Leaves, Program};
+pub use season::{Harmonic, Piece, Season, Shape};
+
+use binder::Binder;
+use builtin::Builtin;
+
+/// A checked model together with its seasons.
+#[derive(Clone, Debug)]
+pub struct Model {
+    /// The built-in model that this is, if it was asked for by name.
+    pub builtin: Option<&'static Builtin>,
+    pub graph: Graph,
+    pub parameters: Parameters,
+    pub seasons: Vec<Season>,
+    /// The parameter that R0 is proportional to.
+    pub scales_r0: Option<Slot>,
+    pub dynamics: Dynamics,
+}
+
+#[derive(Clone, Debug)]
+pub enum Dynamics {
+    Flows(FlowModel),
+}
+
+impl Model {
+    /// The seasons are exactly `forcings`, in order: the default cosine is the caller's to add.
+    pub fn new(definition: &Definition, forcings: &[Forcing]) -> Result<Self, ModelError> {
+        let mut binder = Binder::new(forcings);
+        let dynamics = match definition.kind {
+            Kind::Flows => Dynamics::Flows(FlowModel::new(definition, &mut binder)?),
+        };
+        if let Some(name) = &definition.seasonal {
+            binder.known_parameter("model.seasonal", name)?;
+        }
+        let scales_r0 = (definition.scales_r0.as_ref())
+            .map(|name| binder.known_parameter("model.scales_R0", name))
+            .transpose()?;
+        set_defaults(definition, &mut binder)?;
+        let seasons = (forcings.iter().enumerate())
+            .map(|(index, forcing)| season(index, forcing, &mut binder))
+            .collect::<Result<_, _>>()?;
+        let (graph, parameters) = (binder.graph, binder.parameters);
+        Ok(Self { builtin: None, graph, parameters, seasons, scales_r0, dynamics })
+    }
+
+    pub fn flows(&self) -> Option<&FlowModel> {
+        match &self.dynamics {
+            Dynamics::Flows(flows) => Some(flows),
+        }
+    }
+}
+
+fn set_defaults(definition: &Definition, binder: &mut Binder<'_>) -> Result<(), ModelError> {
+    for (name, expr) in &definition.defaults {
+        let key = format!("model.defaults.{name}");
+        let slot = binder.known_parameter(&key, name)?;
+        let value = expr.evaluate(&|_| f64::NAN);
+        if !value.is_finite() {
+            let cause = format!("the default of `{name}` is not a plain number");
+            return Err(ModelError::new(key, cause, "define it under [parameters] instead"));
+        }
+        binder.parameters.set_default(slot, value);
+    }
+    Ok(())
+}
+
+fn season(index: usize, forcing: &Forcing, binder: &mut Binder<'_>) -> Result<Season, ModelError> {
+    let name = &forcing.parameter;
+    let key = format!("forcing.{name}");
+    let parameter = binder.known_parameter(&key, name)?;
+    if !binder.graph.contains(Node::Season(index)) {
+        let cause = format!("`{name}` is in none of the model's rates, so it cannot be seasonal");
+        return Err(ModelError::new(key, cause, "put the forcing on a rate's parameter"));
+    }
+    let mut slot = |part: &str| binder.parameters.declare(&format!("{key}.{part}"), Role::OfSeason);
+    Ok(Season {
+        parameter,
+        amplitude: slot("amplitude"),
+        phase: slot("phase"),
+        shape: forcing.shape.clone(),
+    })
+}

@@ -1,0 +1,1 @@
+//! Linear algebra and linear periodic systems.

@@ -1,0 +1,55 @@
+//! A batch of points, held column by column.
+
+use crate::model::Slot;
+
+/// One parameter's values across a batch.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Values {
+    Fixed(f64),
+    Varying(Vec<f64>),
+}
+
+impl Values {
+    #[inline]
+    pub fn at(&self, row: usize) -> f64 {
+        match self {
+            Self::Fixed(value) => *value,
+            Self::Varying(values) => values[row],
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Points {
+    len: usize,
+    columns: Vec<Values>,
+}
+
+impl Points {
+    /// `columns` has one entry for each slot of the model's parameters.
+    pub fn new(len: usize, columns: Vec<Values>) -> Self {
+        Self { len, columns }
+    }
+
+    pub fn single(point: &[f64]) -> Self {
+        Self::new(1, point.iter().copied().map(Values::Fixed).collect())
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn column(&self, slot: Slot) -> &Values {
+        &self.columns[slot]
+    }
+
+    pub fn set_column(&mut self, slot: Slot, values: Values) {
+        self.columns[slot] = values;
+    }
+
+    /// Replaces the contents of `point` with the values of one row.
+    pub fn read_row(&self, row: usize, point: &mut Vec<f64>) {
+        point.clear();
+        point.extend(self.columns.iter().map(|column| column.at(row)));
+    }
+}

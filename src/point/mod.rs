@@ -1,0 +1,13 @@
+//! What goes into the solvers and what comes out: batches of points, outputs and statuses.
+
+mod batch;
+mod output;
+mod question;
+mod results;
+mod status;
+
+pub use batch::{Points, Values};
+pub use output::Output;
+pub use question::{Question, R0Method};
+pub use results::Results;
+pub use status::Status;

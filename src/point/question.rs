@@ -1,0 +1,39 @@
+//! What a job asks of every one of its points.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::Output;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Question {
+    pub outputs: Vec<Output>,
+    /// Absolute on the final size, relative on R0.
+    pub tolerance: f64,
+    pub r0_method: R0Method,
+    /// Whether points give R0, leaving the model's `scales_R0` parameter to be solved for.
+    pub r0_given: bool,
+}
+
+impl Question {
+    pub fn asks(&self, output: Output) -> bool {
+        self.outputs.contains(&output)
+    }
+}
+
+/// How R0 is computed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum R0Method {
+    /// The fastest method that meets the tolerance.
+    #[default]
+    Auto,
+    /// The next-generation operator on a grid of `R0_order` times.
+    Discretize,
+    /// The next-generation operator on frequencies up to `R0_order`.
+    Fourier,
+    /// A power series in the amplitude, up to the power `R0_order`.
+    Series,
+    /// The root of the dominant Floquet multiplier.
+    Floquet,
+}

@@ -1,0 +1,1 @@
+//! Running the real binary in a scratch folder.
