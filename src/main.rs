@@ -1,1 +1,5 @@
-fn main() {}
+//! The `episweep` program.
+
+fn main() -> std::process::ExitCode {
+    episweep::cli::main()
+}

@@ -1,4 +1,50 @@
 //! The command line: arguments, progress, messages and exit codes.
 
+mod arguments;
+mod console;
+mod exit;
 mod exploring;
 mod starting;
+mod stopping;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::Result;
+use crate::interrupt::Interrupt;
+use exit::Exit;
+
+const AFTER_HELP: &str = "\
+Start with `episweep init`, then `episweep run` on the job that it writes.
+
+Exit codes: 0 done; 1 failed (disk, store); 2 bad job or arguments; 3 stopped early and \
+resumable; 4 finished, but some points failed.";
+
+/// Scans seasonal epidemic models over huge parameter grids.
+#[derive(Parser)]
+#[command(name = "episweep", version, after_help = AFTER_HELP, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {}
+
+impl Command {
+    fn run(self, interrupt: &Interrupt) -> Result<Exit> {
+        match self {}
+    }
+}
+
+/// Runs the `episweep` program with the process's arguments, and takes over its signals.
+pub fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let interrupt = stopping::watch_signals();
+    let exit = command.run(&interrupt).unwrap_or_else(|error| {
+        console::report(&error);
+        Exit::from(&error)
+    });
+    ExitCode::from(exit as u8)
+}

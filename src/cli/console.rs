@@ -1,0 +1,41 @@
+//! Writing results to stdout and remarks to stderr. A closed pipe is no error.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use crate::error::{Error, Result};
+
+/// Writes `text` and a newline to stdout.
+pub fn print(text: impl Display) -> Result<()> {
+    print_with(|out| writeln!(out, "{text}"))
+}
+
+/// Lets `write` fill stdout, through a buffer.
+pub fn print_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::io("write to", Path::new("standard output"), error))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to stderr, in one piece so that shards sharing a log do not mingle.
+pub fn note(text: impl Display) {
+    // If stderr fails there is nowhere left to say so, and the work matters more.
+    io::stderr().write_all(format!("{text}\n").as_bytes()).ok();
+}
+
+pub fn warn(text: impl Display) {
+    note(format_args!("warning: {text}"));
+}
+
+/// Says why a command ended early.
+pub fn report(error: &Error) {
+    match error {
+        Error::Interrupted => note(super::stopping::how_to_resume()),
+        _ => note(format_args!("error: {error}")),
+    }
+}

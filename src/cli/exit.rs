@@ -1,0 +1,32 @@
+//! The exit codes, which scripts rely on.
+
+use crate::error::Error;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    Done = 0,
+    /// The disk or a store failed.
+    Failed = 1,
+    /// The job or the arguments are wrong.
+    BadInput = 2,
+    /// Work remains, and the same command takes it up.
+    Resumable = 3,
+    PointsFailed = 4,
+}
+
+impl Exit {
+    /// The code of a command that did all its work.
+    pub fn finished(failed_points: u64) -> Self {
+        if failed_points == 0 { Self::Done } else { Self::PointsFailed }
+    }
+}
+
+impl From<&Error> for Exit {
+    fn from(error: &Error) -> Self {
+        match error {
+            Error::Argument { .. } => Self::BadInput,
+            Error::Io { .. } | Error::Store { .. } | Error::Program { .. } => Self::Failed,
+            Error::Unfinished { .. } | Error::Interrupted => Self::Resumable,
+        }
+    }
+}
