@@ -1,5 +1,6 @@
 //! Turning the names in a definition's expressions into nodes of the model's graph.
 
+use super::Sign;
 use super::definition::Forcing;
 use super::error::ModelError;
 use super::expr::Expr;
@@ -10,12 +11,18 @@ use crate::spelling::suggest;
 pub struct Binder<'a> {
     pub graph: Graph,
     pub parameters: Parameters,
-    forcings: &'a [Forcing],
+    pub signs: Vec<Sign>,
+    pub forcings: &'a [Forcing],
 }
 
 impl<'a> Binder<'a> {
     pub fn new(forcings: &'a [Forcing]) -> Self {
-        Self { graph: Graph::default(), parameters: Parameters::default(), forcings }
+        Self {
+            graph: Graph::default(),
+            parameters: Parameters::default(),
+            signs: Vec::new(),
+            forcings,
+        }
     }
 
     /// Binds an expression in which a seasonal parameter follows its season.
@@ -36,6 +43,25 @@ impl<'a> Binder<'a> {
         compartments: &[String],
     ) -> Result<NodeId, ModelError> {
         self.bind(key, expr, compartments, &[])
+    }
+
+    /// Binds an expression of parameters that must not be negative, nor zero if `strictly`.
+    pub fn signed(
+        &mut self,
+        key: String,
+        expr: &Expr,
+        strictly: bool,
+    ) -> Result<NodeId, ModelError> {
+        let node = self.in_time(&key, expr, &[])?;
+        match self.graph.as_number(node) {
+            None => self.signs.push(Sign { key, node, strictly }),
+            Some(value) if value.is_finite() && (value > 0.0 || value == 0.0 && !strictly) => {}
+            Some(value) => {
+                let remedy = if strictly { "make it positive" } else { "make it 0 or more" };
+                return Err(ModelError::new(key, format!("this cannot be {value}"), remedy));
+            }
+        }
+        Ok(node)
     }
 
     /// The slot of a parameter that an expression bound earlier has brought in.

@@ -30,6 +30,15 @@ pub struct Definition {
     /// The prevalence, whose peaks and troughs are reported.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub prevalence: Option<Expr>,
+    /// For `kind = "renewal"`: who infects whom, and how long after their own infection.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub kernels: Vec<KernelDefinition>,
+    /// For `kind = "matrix"`: for each step, the births into each row from each column.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub births: Vec<Vec<Vec<Expr>>>,
+    /// For `kind = "matrix"`: for each step, the share of each column that survives into each row.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub survival: Vec<Vec<Vec<Expr>>>,
     /// The parameter that gets a cosine when the job has no forcing.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seasonal: Option<String>,
@@ -47,6 +56,39 @@ pub enum Kind {
     /// Compartments and the flows between them.
     #[default]
     Flows,
+    /// Kernels in the age of infection.
+    Renewal,
+    /// Matrices that step a population through the period.
+    Matrix,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Flows => "flows",
+            Self::Renewal => "renewal",
+            Self::Matrix => "matrix",
+        }
+    }
+}
+
+impl Definition {
+    /// A key that is set although it belongs to another kind of model, with that kind.
+    pub(super) fn stray_key(&self) -> Option<(&'static str, Kind)> {
+        let keys = [
+            ("initial", Kind::Flows, !self.initial.is_empty()),
+            ("flows", Kind::Flows, !self.flows.is_empty()),
+            ("infected", Kind::Flows, !self.infected.is_empty()),
+            ("seeds", Kind::Flows, !self.seeds.is_empty()),
+            ("final_size", Kind::Flows, self.final_size.is_some()),
+            ("prevalence", Kind::Flows, self.prevalence.is_some()),
+            ("kernels", Kind::Renewal, !self.kernels.is_empty()),
+            ("births", Kind::Matrix, !self.births.is_empty()),
+            ("survival", Kind::Matrix, !self.survival.is_empty()),
+        ];
+        let stray = keys.into_iter().find(|&(_, kind, is_set)| is_set && kind != self.kind);
+        stray.map(|(key, kind, _)| (key, kind))
+    }
 }
 
 /// One flow. It needs `from`, `to` or both.
@@ -64,6 +106,67 @@ pub struct FlowDefinition {
     /// Whether this flow counts as new infections in R0.
     #[serde(default)]
     pub infection: bool,
+}
+
+/// The rate at which one case causes new ones: a weight times a profile in its age of infection.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct KernelDefinition {
+    /// The type that infects, if there are several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub from: Option<String>,
+    /// The type that is infected, if there are several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub to: Option<String>,
+    /// The kernel's factor. A forced parameter is read at the time of the new infection.
+    pub weight: Expr,
+    /// The stages, whose convolution is the profile.
+    pub stages: Vec<Stage<Expr>>,
+}
+
+/// A function of the time x since the stage began.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub enum Stage<T> {
+    /// exp(-rate * x), for this rate.
+    Exponential(T),
+    /// 1 up to this duration, then 0.
+    Fixed(T),
+    /// The probability that a gamma-distributed duration exceeds x.
+    Gamma { shape: T, mean: T },
+    /// Each value in turn, held for the duration `step`, then 0.
+    Table { step: T, values: Vec<T> },
+    /// A wait of exactly this duration.
+    Delay(T),
+    /// A wait of gamma-distributed duration: its probability density.
+    GammaDelay { shape: T, mean: T },
+}
+
+impl<T> Stage<T> {
+    /// The same stage with each number converted. `convert` is also given the number's key.
+    pub fn try_map<U, E>(
+        &self,
+        mut convert: impl FnMut(&'static str, &T) -> Result<U, E>,
+    ) -> Result<Stage<U>, E> {
+        Ok(match self {
+            Self::Exponential(rate) => Stage::Exponential(convert("exponential", rate)?),
+            Self::Fixed(duration) => Stage::Fixed(convert("fixed", duration)?),
+            Self::Delay(duration) => Stage::Delay(convert("delay", duration)?),
+            Self::Gamma { shape, mean } => Stage::Gamma {
+                shape: convert("gamma.shape", shape)?,
+                mean: convert("gamma.mean", mean)?,
+            },
+            Self::GammaDelay { shape, mean } => Stage::GammaDelay {
+                shape: convert("gamma_delay.shape", shape)?,
+                mean: convert("gamma_delay.mean", mean)?,
+            },
+            Self::Table { step, values } => Stage::Table {
+                step: convert("table.step", step)?,
+                values: (values.iter().map(|value| convert("table.values", value)))
+                    .collect::<Result<_, _>>()?,
+            },
+        })
+    }
 }
 
 /// A parameter's forcing, with its table already read.

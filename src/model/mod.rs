@@ -10,19 +10,23 @@ mod error;
 mod expr;
 mod flows;
 mod graph;
+mod matrix;
 pub mod parameters;
 mod parse;
 mod program;
+mod renewal;
 mod season;
 
-pub use definition::{Definition, Forcing, Kind};
+pub use definition::{Definition, Forcing, Kind, Stage};
 pub use error::ModelError;
 pub use expr::{Binary, Expr, Unary, Unit};
 pub use flows::{Flow, FlowModel};
 pub use graph::{Graph, Node, NodeId, Varies};
+pub use matrix::MatrixModel;
 pub use parameters::{Parameters, Role, Slot};
 pub use parse::{SyntaxError, is_name};
 pub use program::{Leaves, Program};
+pub use renewal::RenewalModel;
 pub use season::{Harmonic, Piece, Season, Shape};
 
 use binder::Binder;
@@ -39,19 +43,36 @@ pub struct Model {
     /// The parameter that R0 is proportional to.
     pub scales_r0: Option<Slot>,
     pub dynamics: Dynamics,
+    /// What must not be negative in a renewal or matrix model.
+    pub signs: Vec<Sign>,
+}
+
+/// An expression that is meaningless below zero.
+#[derive(Clone, Debug)]
+pub struct Sign {
+    /// The job key where it is written.
+    pub key: String,
+    pub node: NodeId,
+    /// Whether zero is meaningless too.
+    pub strictly: bool,
 }
 
 #[derive(Clone, Debug)]
 pub enum Dynamics {
     Flows(FlowModel),
+    Renewal(RenewalModel),
+    Matrix(MatrixModel),
 }
 
 impl Model {
     /// The seasons are exactly `forcings`, in order: the default cosine is the caller's to add.
     pub fn new(definition: &Definition, forcings: &[Forcing]) -> Result<Self, ModelError> {
+        refuse_stray_keys(definition)?;
         let mut binder = Binder::new(forcings);
         let dynamics = match definition.kind {
             Kind::Flows => Dynamics::Flows(FlowModel::new(definition, &mut binder)?),
+            Kind::Renewal => Dynamics::Renewal(RenewalModel::new(definition, &mut binder)?),
+            Kind::Matrix => Dynamics::Matrix(MatrixModel::new(definition, &mut binder)?),
         };
         if let Some(name) = &definition.seasonal {
             binder.known_parameter("model.seasonal", name)?;
@@ -63,15 +84,25 @@ impl Model {
         let seasons = (forcings.iter().enumerate())
             .map(|(index, forcing)| season(index, forcing, &mut binder))
             .collect::<Result<_, _>>()?;
-        let (graph, parameters) = (binder.graph, binder.parameters);
-        Ok(Self { builtin: None, graph, parameters, seasons, scales_r0, dynamics })
+        let Binder { graph, parameters, signs, .. } = binder;
+        Ok(Self { builtin: None, graph, parameters, seasons, scales_r0, dynamics, signs })
     }
 
     pub fn flows(&self) -> Option<&FlowModel> {
         match &self.dynamics {
             Dynamics::Flows(flows) => Some(flows),
+            Dynamics::Renewal(_) | Dynamics::Matrix(_) => None,
         }
     }
+}
+
+fn refuse_stray_keys(definition: &Definition) -> Result<(), ModelError> {
+    let Some((key, owner)) = definition.stray_key() else { return Ok(()) };
+    Err(ModelError::new(
+        format!("model.{key}"),
+        format!("a model of kind \"{}\" has no `{key}`", definition.kind.name()),
+        format!("remove it, or set kind = \"{}\"", owner.name()),
+    ))
 }
 
 fn set_defaults(definition: &Definition, binder: &mut Binder<'_>) -> Result<(), ModelError> {

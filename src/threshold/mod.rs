@@ -3,7 +3,19 @@
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::model::parameters::R0;
 use crate::model::{Model, ModelError, Slot};
-use crate::point::{Output, Points, Question, Results, Values};
+use crate::point::{Output, Points, Question, R0Method, Results, Values};
+
+/// The largest `generation`.
+pub const MAX_GENERATION: u32 = 10_000;
+
+/// The values of `R0_order` that `method` takes, if it takes any.
+pub fn r0_orders(method: R0Method) -> Option<std::ops::RangeInclusive<u32>> {
+    match method {
+        R0Method::Auto | R0Method::Floquet => None,
+        R0Method::Discretize => Some(1..=1024),
+        R0Method::Fourier | R0Method::Series => Some(0..=256),
+    }
+}
 
 /// Why `model` does not have the column `output`, if it does not.
 pub fn objection(model: &Model, output: Output) -> Option<String> {
