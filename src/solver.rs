@@ -1,9 +1,10 @@
 //! Answers a job's question for a batch of points, from the threshold and the epidemic.
 
 use crate::epidemic::Epidemic;
+pub use crate::epidemic::Trajectory;
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::model::{Model, ModelError};
-use crate::point::{Output, Points, Question, Results};
+use crate::point::{Output, Points, Question, Results, Status};
 use crate::threshold::Threshold;
 use crate::{epidemic, threshold};
 
@@ -12,9 +13,10 @@ pub const NUMERICS_VERSION: u32 = 1;
 
 /// One solver serves all the threads of a run.
 pub struct Solver {
+    model: Model,
     outputs: Vec<Output>,
     threshold: Threshold,
-    epidemic: Option<Epidemic>,
+    epidemic: Epidemic,
 }
 
 /// Why `model` does not have the column `output`, if it does not.
@@ -45,11 +47,11 @@ impl Solver {
                 ));
             }
         }
-        let follows_epidemic = question.outputs.iter().any(|output| output.follows_epidemic());
         Ok(Self {
+            model: model.clone(),
             outputs: question.outputs.clone(),
             threshold: Threshold::new(model, question)?,
-            epidemic: follows_epidemic.then(|| Epidemic::new(model, question)).transpose()?,
+            epidemic: Epidemic::new(model, question),
         })
     }
 
@@ -57,9 +59,26 @@ impl Solver {
     pub fn solve(&self, mut points: Points, interrupt: &Interrupt) -> Result<Results, Interrupted> {
         let mut results = Results::new(&self.outputs, points.len());
         self.threshold.solve(&mut points, &mut results, interrupt)?;
-        if let Some(epidemic) = &self.epidemic {
-            epidemic.solve(&points, &mut results, interrupt)?;
-        }
+        self.epidemic.solve(&points, &mut results, interrupt)?;
         Ok(results)
+    }
+
+    /// The course of a batch's only point at `rows` evenly spaced times, from t0 to `until` or
+    /// else until the epidemic has faded from view.
+    pub fn trace(
+        &self,
+        mut point: Points,
+        until: Option<f64>,
+        rows: usize,
+        interrupt: &Interrupt,
+    ) -> Result<Result<Trajectory, Status>, Interrupted> {
+        let mut results = Results::new(&self.outputs, 1);
+        self.threshold.solve(&mut point, &mut results, interrupt)?;
+        let is_unsolved =
+            self.model.scales_r0.is_some_and(|slot| point.column(slot).at(0).is_nan());
+        if is_unsolved {
+            return Ok(Err(results.statuses[0].max(Status::NotFinite)));
+        }
+        epidemic::trace(&self.model, &point, until, rows, interrupt)
     }
 }

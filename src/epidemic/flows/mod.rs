@@ -1,0 +1,24 @@
+//! The general kernel: any flow model under any seasons, from its graph alone.
+
+mod compile;
+mod linear;
+mod peaks;
+mod period;
+mod season;
+mod size;
+mod stepper;
+mod system;
+mod topology;
+mod trace;
+mod turning;
+mod worst_season;
+
+pub use peaks::PeakKernel;
+pub use size::SizeKernel;
+pub use system::{Purpose, System};
+pub use topology::endless;
+pub use trace::{Trajectory, trace};
+pub use turning::Peaks;
+
+/// The error allowed in one step on the first attempt, as a share of the tolerance.
+pub const FIRST_STEP_SHARE: f64 = 0.02;

@@ -1,0 +1,199 @@
+//! Taylor steps of any flow model on every lane.
+//!
+//! Each infected compartment is held to a relative error, however small it gets. Before they could
+//! underflow they are scaled up together, which changes nothing: that far down their equations are
+//! linear, and their effect on the others is below rounding.
+
+use fearless_simd::{Level, Simd, dispatch};
+
+use super::season::SeasonLanes;
+use super::system::System;
+use crate::model::Leaves;
+use crate::numerics::elementary::{rough_exp2, rough_log2};
+use crate::numerics::lanes::{LANES, LaneSet, Row, Wide};
+use crate::numerics::taylor::{ORDER, Series, change};
+use crate::point::{Points, Status};
+
+/// The infected are scaled by 2 to this power at a time, to keep the largest between these two.
+const SCALE_BITS: i32 = 100;
+const SCALE_UP_BELOW: f64 = 1e-120;
+const SCALE_DOWN_ABOVE: f64 = 1e-85;
+/// A compartment below this, so far behind the largest, is set to zero and noted as faded.
+const FADED: f64 = 1e-280;
+/// An empty compartment has no relative error, so it is held to this share of the largest.
+const EMPTY_SHARE: f64 = 1e-12;
+/// An uninfected compartment below this share of its starting value is held to an absolute error.
+const DEPLETED_SHARE: f64 = 1e-3;
+
+pub struct Stepper<'a> {
+    pub system: &'a System,
+    pub level: Level,
+    /// The relative error allowed in one step.
+    pub step_error: f64,
+    /// Each variable after the last step. `series` still starts from before it.
+    pub state: Vec<Row>,
+    pub series: Vec<Series>,
+    /// A variable's error is measured against its size plus this.
+    pub allowance: Vec<Row>,
+    /// The length of the last step.
+    pub length: Row,
+    /// The time until the lane is due for attention; a step ends there.
+    pub alarm: Row,
+    /// How many times the infected are scaled up.
+    pub depth: Row,
+    /// For each infected variable, the lanes in which it has faded and not been refilled.
+    pub faded: Vec<LaneSet>,
+    pub points: [Vec<f64>; LANES],
+    constants: Vec<Row>,
+    seasons: Vec<SeasonLanes<'a>>,
+    scratch: Vec<f64>,
+}
+
+impl<'a> Stepper<'a> {
+    pub fn new(system: &'a System, step_error: f64, level: Level) -> Self {
+        let variables = system.tracked.len();
+        Self {
+            system,
+            level,
+            step_error,
+            state: vec![Row::ZERO; variables],
+            series: vec![[Row::ZERO; ORDER + 1]; system.tape.series_count()],
+            allowance: vec![Row::ZERO; variables],
+            length: Row::ZERO,
+            alarm: Row::ZERO,
+            depth: Row::ZERO,
+            faded: vec![LaneSet::NONE; system.infected_count],
+            points: Default::default(),
+            constants: Vec::new(),
+            seasons: system.seasons.iter().map(SeasonLanes::new).collect(),
+            scratch: Vec::new(),
+        }
+    }
+
+    pub fn load(&mut self, lane: usize, points: &Points, row: usize) -> Result<(), Status> {
+        points.read_row(row, &mut self.points[lane]);
+        let leaves = Leaves { point: &self.points[lane], ..Leaves::default() };
+        let constants = self.system.constants.run(leaves, &mut self.scratch);
+        self.constants.resize(constants.len(), Row::ZERO);
+        self.constants.iter_mut().zip(constants).for_each(|(row, value)| row[lane] = value);
+        let mut largest: f64 = 0.0;
+        for (row, value) in
+            self.state.iter_mut().zip(self.system.initial.run(leaves, &mut self.scratch))
+        {
+            row[lane] = value;
+            largest = largest.max(value);
+        }
+        for (variable, allowance) in self.allowance.iter_mut().enumerate() {
+            allowance[lane] = match self.state[variable][lane] {
+                _ if variable < self.system.infected_count => FADED,
+                value if value > 0.0 => DEPLETED_SHARE * value,
+                _ => DEPLETED_SHARE * DEPLETED_SHARE * largest + FADED,
+            };
+        }
+        self.seasons.iter_mut().for_each(|season| season.load(lane, leaves.point));
+        self.faded.iter_mut().for_each(|lanes| lanes.set(lane, false));
+        self.depth[lane] = 0.0;
+        self.check(lane)
+    }
+
+    /// Whether the lane's state still makes sense. Infected vectors may dip below zero, as the
+    /// equations have them do where the population shrinks faster than they die.
+    pub fn check(&self, lane: usize) -> Result<(), Status> {
+        let mut others = self.state.iter().zip(&self.allowance).skip(self.system.infected_count);
+        if !self.state.iter().all(|row| row[lane].is_finite()) {
+            Err(Status::NotFinite)
+        } else if others
+            .any(|(row, allowance)| row[lane] < -allowance[lane] * self.step_error.sqrt())
+        {
+            Err(Status::Negative)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The power of two that turns the lane's infected into their true values.
+    pub fn exponent(&self, lane: usize) -> i32 {
+        (self.depth[lane] as i32).saturating_mul(-SCALE_BITS)
+    }
+
+    /// Steps every lane, and returns those whose alarm has run out or whose state is not finite.
+    pub fn step(&mut self) -> LaneSet {
+        dispatch!(self.level, simd => self.step_with(simd))
+    }
+
+    #[inline(always)]
+    fn step_with<S: Simd>(&mut self, simd: S) -> LaneSet {
+        let largest = self.keep_in_range(simd);
+        for (series, row) in self.series.iter_mut().zip(&self.state) {
+            series[0] = *row;
+        }
+        let mut limit = self.alarm.load(simd);
+        for (season, series) in self.seasons.iter().zip(&mut self.series[self.state.len()..]) {
+            limit = limit.min(season.expand(simd, series));
+        }
+        self.system.tape.expand(simd, &self.constants, &mut self.series);
+
+        let length = self.longest_step(simd, largest).min(limit);
+        let mut total = Wide::splat(simd, 0.0);
+        for (row, series) in self.state.iter_mut().zip(&self.series) {
+            let value = row.load(simd) + change(series, length);
+            total = total + value.abs();
+            row.store(value);
+        }
+        for season in &mut self.seasons {
+            season.advance(simd, length);
+        }
+        let alarm = self.alarm.load(simd) - length;
+        self.length.store(length);
+        self.alarm.store(alarm);
+        !(alarm.above(0.0).lanes() & total.below(f64::INFINITY).lanes())
+    }
+
+    /// Rescales the infected where needed, and returns the largest of them.
+    #[inline(always)]
+    fn keep_in_range<S: Simd>(&mut self, simd: S) -> Wide<S> {
+        let infected = &mut self.state[..self.system.infected_count];
+        let largest = loop {
+            let mut largest = Wide::splat(simd, 0.0);
+            for row in infected.iter() {
+                largest = largest.max(row.load(simd).abs());
+            }
+            let sinking = largest.below(SCALE_UP_BELOW).lanes() & largest.above(0.0).lanes();
+            let rising =
+                largest.above(SCALE_DOWN_ABOVE).lanes() & self.depth.load(simd).above(0.0).lanes();
+            if sinking | rising == LaneSet::NONE {
+                break largest;
+            }
+            for lane in sinking | rising {
+                let direction = if sinking.contains(lane) { 1 } else { -1 };
+                infected
+                    .iter_mut()
+                    .for_each(|row| row[lane] = libm::scalbn(row[lane], direction * SCALE_BITS));
+                self.depth[lane] += f64::from(direction);
+            }
+        };
+        for (row, faded) in infected.iter_mut().zip(&mut self.faded) {
+            let size = row.load(simd).abs();
+            let (small, empty) = (size.below(FADED).lanes(), size.equals(0.0).lanes());
+            *faded = (*faded & empty) | (small & !empty);
+            (small & !empty).for_each(|lane| row[lane] = 0.0);
+        }
+        largest
+    }
+
+    /// The longest step in which the last two terms of every variable are within its error.
+    #[inline(always)]
+    fn longest_step<S: Simd>(&self, simd: S, largest: Wide<S>) -> Wide<S> {
+        let (mut last, mut previous) = (Wide::splat(simd, 0.0), Wide::splat(simd, 0.0));
+        for (series, allowance) in self.series.iter().zip(&self.allowance) {
+            let size = series[0].load(simd).abs();
+            let size = size.equals(0.0).select(largest * EMPTY_SHARE, size) + allowance.load(simd);
+            let per_size = Wide::splat(simd, 1.0) / size;
+            last = last.max(series[ORDER].load(simd).abs() * per_size);
+            previous = previous.max(series[ORDER - 1].load(simd).abs() * per_size);
+        }
+        let allowed = rough_log2(Wide::splat(simd, self.step_error));
+        let by_last = (allowed - rough_log2(last)) * (1.0 / ORDER as f64);
+        rough_exp2(by_last.min((allowed - rough_log2(previous)) * (1.0 / (ORDER - 1) as f64)))
+    }
+}
