@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::interrupt::Interrupted;
+use crate::job::JobError;
 
 /// The result of anything that reads a job or touches a file.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -12,6 +13,10 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// The job, a setting or a file that it names is at fault.
+    #[error(transparent)]
+    Job(#[from] JobError),
+
     /// The job is valid, but what was asked of it is not.
     #[error("{cause}: {remedy}")]
     #[non_exhaustive]

@@ -24,7 +24,7 @@ impl Exit {
 impl From<&Error> for Exit {
     fn from(error: &Error) -> Self {
         match error {
-            Error::Argument { .. } => Self::BadInput,
+            Error::Job(_) | Error::Argument { .. } => Self::BadInput,
             Error::Io { .. } | Error::Store { .. } | Error::Program { .. } => Self::Failed,
             Error::Unfinished { .. } | Error::Interrupted => Self::Resumable,
         }

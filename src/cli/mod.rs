@@ -30,11 +30,16 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    #[command(flatten)]
+    Starting(starting::Command),
+}
 
 impl Command {
     fn run(self, interrupt: &Interrupt) -> Result<Exit> {
-        match self {}
+        match self {
+            Self::Starting(command) => command.run(interrupt),
+        }
     }
 }
 

@@ -94,12 +94,16 @@ impl Unit {
         }
     }
 
-    pub fn to_years(self, count: f64) -> f64 {
+    pub fn days(self) -> f64 {
         match self {
-            Self::Days => count / 365.0,
-            Self::Weeks => count * 7.0 / 365.0,
-            Self::Years => count,
+            Self::Days => 1.0,
+            Self::Weeks => 7.0,
+            Self::Years => 365.0,
         }
+    }
+
+    pub fn to_years(self, count: f64) -> f64 {
+        if self == Self::Years { count } else { count * self.days() / Self::Years.days() }
     }
 
     fn name(self) -> &'static str {

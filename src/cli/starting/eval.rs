@@ -1,0 +1,70 @@
+//! `episweep eval`: one point, printed.
+
+use clap::Args;
+use serde_json::{Map, Value, json};
+
+use crate::cli::{Exit, console};
+use crate::error::{Error, Result};
+use crate::interrupt::Interrupt;
+use crate::job::{Column, Job, Setting};
+use crate::point::Status;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A built-in model (see `episweep models`), or a job file
+    model: String,
+
+    /// A parameter or any other key of the job, as in R0=1.5 or outputs=final_size,waves
+    #[arg(value_name = "KEY=VALUE")]
+    settings: Vec<String>,
+
+    /// Prints one JSON object, keyed by column
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &Arguments, interrupt: &Interrupt) -> Result<Exit> {
+    let settings = arguments.settings.iter().map(|text| text.parse::<Setting>());
+    let job = Job::for_model(&arguments.model, &settings.collect::<Result<Vec<_>, _>>()?)?;
+    if job.total_points() > 1 {
+        return Err(too_many_points(&job));
+    }
+    job.warnings().iter().for_each(console::warn);
+    let results = job.solve(0..1, interrupt)?;
+    let has_failed = results.statuses[0] != Status::Ok;
+    let table = job.table(&[results]);
+    let row: Map<String, Value> =
+        table.columns().map(|(name, column)| (name.to_owned(), first_cell(column))).collect();
+    console::print(if arguments.json { Value::Object(row).to_string() } else { aligned(&row) })?;
+    Ok(Exit::finished(has_failed.into()))
+}
+
+fn too_many_points(job: &Job) -> Error {
+    let varying = job
+        .inputs()
+        .iter()
+        .filter(|input| input.origin.varies_of_itself() && job.axes()[input.axes[0]].len > 1);
+    let settings: Vec<String> = varying.map(|input| format!("{}=...", input.name)).collect();
+    Error::argument(
+        format!("eval solves one point, and this job has {}", job.total_points()),
+        format!("give one value for each of {}, or use `episweep run`", settings.join(" ")),
+    )
+}
+
+/// NaN becomes null.
+fn first_cell(column: &Column) -> Value {
+    match column {
+        Column::Float(values) => json!(values[0]),
+        Column::Integer(values) => json!(values[0]),
+        Column::Text(values) => json!(values[0]),
+    }
+}
+
+fn aligned(row: &Map<String, Value>) -> String {
+    let width = row.keys().map(|name| name.chars().count()).max().unwrap_or(0);
+    let lines = row.iter().map(|(name, value)| match value {
+        Value::String(text) => format!("{name:width$}  {text}"),
+        _ => format!("{name:width$}  {}", value.to_string().trim_end_matches(".0")),
+    });
+    lines.collect::<Vec<_>>().join("\n")
+}

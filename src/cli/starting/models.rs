@@ -1,0 +1,81 @@
+//! `episweep models`: the built-in models, each printed as TOML that a job can start from.
+
+use crate::error::Result;
+use crate::job::builtin_named;
+use crate::model::builtin::{self, Builtin};
+use crate::model::{Definition, Expr, Model, Role};
+use crate::solver::available_outputs;
+
+const LINE_WIDTH: usize = 100;
+
+pub fn list() -> String {
+    let line = |model: &Builtin| {
+        let summary = model.text.lines().next().unwrap_or_default().trim_start_matches("# ");
+        format!("{:13}{summary}\n", model.name)
+    };
+    builtin::ALL.iter().map(line).collect::<String>()
+        + "\n`episweep models NAME` prints one with its equations, parameters and columns."
+}
+
+pub fn describe(name: &str) -> Result<String> {
+    let builtin = builtin_named(name)?;
+    let model = builtin.model(&[]).map_err(crate::job::JobError::from)?;
+    let (summary, section) = builtin.text.split_once('\n').unwrap_or_default();
+    let columns =
+        available_outputs(&model).into_iter().map(|output| output.name(&model).to_owned());
+    let lines = [
+        summary.to_owned(),
+        "#\n# Equations".into(),
+        equations(&builtin.definition()),
+        "# Parameters, with their defaults".into(),
+        wrapped(parameters(&model)),
+        "# Columns".into(),
+        wrapped(columns.collect()),
+        format!(
+            "#\n# Use it with model = \"{name}\", or copy this section into a job and change it.\n"
+        ),
+        section.trim_end().to_owned(),
+    ];
+    Ok(lines.join("\n"))
+}
+
+fn equations(definition: &Definition) -> String {
+    let equation = |compartment: &String| {
+        let terms = definition.flows.iter().filter_map(|flow| match (&flow.from, &flow.to) {
+            (Some(from), _) if from == compartment => Some(format!("- {}", flow.rate)),
+            (_, Some(to)) if to == compartment => Some(format!("+ {}", flow.rate)),
+            _ => None,
+        });
+        let sum = terms.collect::<Vec<_>>().join(" ");
+        format!("#   {compartment}' = {}", sum.trim_start_matches("+ "))
+    };
+    definition.initial.keys().map(equation).collect::<Vec<_>>().join("\n")
+}
+
+fn parameters(model: &Model) -> Vec<String> {
+    let names = model.parameters.own_names().chain(["t0", "period", "epsilon"]);
+    let slots = names.filter_map(|name| model.parameters.slot(name));
+    let describe = |slot| {
+        let parameter = model.parameters.get(slot);
+        match parameter.role {
+            Role::Default(value) => {
+                format!("{} = {}", parameter.name, Expr::<String>::Number(value))
+            }
+            _ if model.scales_r0 == Some(slot) => format!("{} (or R0)", parameter.name),
+            _ => parameter.name.clone(),
+        }
+    };
+    slots.map(describe).collect()
+}
+
+/// The `items` as lines of a comment.
+fn wrapped(items: Vec<String>) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for item in items {
+        match lines.last_mut().filter(|line| line.len() + item.len() + 3 <= LINE_WIDTH) {
+            Some(line) => *line += &format!(", {item}"),
+            None => lines.push(format!("#   {item}")),
+        }
+    }
+    lines.join(",\n")
+}

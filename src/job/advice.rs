@@ -1,0 +1,121 @@
+//! Warnings about what a job allows but its author probably does not mean.
+
+use std::f64::consts::TAU;
+
+use super::plan::{Draft, Remarks};
+use super::scope::{Term, Written};
+use super::space::Space;
+use super::validity::{Requirement, counterexample};
+use super::wording::number;
+use crate::model::parameters::PERIOD;
+use crate::model::{Graph, NodeId, Shape};
+use crate::spelling::nearest;
+
+pub fn warn(draft: &Draft<'_>, space: &mut Space, remarks: &mut Remarks) {
+    remarks.warnings.extend(idle_parameters(draft));
+    remarks.warnings.extend(flat_seasons(draft, space));
+    remarks.warnings.extend(misspelt_columns(draft, space));
+    remarks.warnings.extend(negative_vector_births(draft, space));
+}
+
+fn idle_parameters<'a>(draft: &'a Draft<'_>) -> impl Iterator<Item = String> + 'a {
+    let given = draft.document.parameters.keys();
+    given
+        .filter_map(|name| Some(format!("`{name}` has no effect: {}", draft.names.why_idle(name)?)))
+}
+
+/// A forcing that was written out, but whose amplitude is still the default of 0.
+fn flat_seasons(draft: &Draft<'_>, space: &Space) -> Vec<String> {
+    let is_unset = |name: &String| matches!(draft.scope.variables[name].written, Written::Default);
+    let seasons =
+        draft.seasons.iter().zip(&draft.scope.seasons).filter(|(season, [amplitude, _])| {
+            draft.document.forcing.is_some()
+                && amplitude.fixed(&space.graph) == Some(0.0)
+                && season.amplitude.names().any(|name| name == "epsilon" && is_unset(name))
+        });
+    let warning = |(season, _): (&super::seasons::SeasonPlan, &[Term; 2])| {
+        format!(
+            "the season of `{}` has no effect, as `epsilon` is 0 by default: set `epsilon` or \
+             the forcing's `amplitude` (1 gives a table its own shape)",
+            season.name()
+        )
+    };
+    seasons.map(warning).collect()
+}
+
+fn misspelt_columns(draft: &Draft<'_>, space: &Space) -> Vec<String> {
+    let is_from_file = |name: &str| space.rows.parameters().any(|(_, other)| other == name);
+    let mut candidates = if space.rows.len() > 0 { draft.names.effective() } else { Vec::new() };
+    candidates.retain(|name| !is_from_file(name));
+    let warning = |(_, column): (usize, &str)| {
+        // Names of a letter or two are all near each other.
+        let is_close = |name: &&str| name.len() > 3 || name.eq_ignore_ascii_case(column);
+        let meant = nearest(column, candidates.iter().copied().filter(is_close))?;
+        Some(format!("the column `{column}` is only carried along; it does not set `{meant}`"))
+    };
+    space.rows.carried().filter_map(warning).collect()
+}
+
+/// A population m(t) with death rate mu implies births m' + mu·m (Bacaër 2007, section 4.1).
+fn negative_vector_births(draft: &Draft<'_>, space: &mut Space) -> Option<String> {
+    let Draft { model, scope, .. } = draft;
+    model.builtin?;
+    let (m, mu) = (model.parameters.slot("m")?, model.parameters.slot("mu")?);
+    let season = model.seasons.iter().find(|season| season.parameter == m)?;
+    let [mu, period, amplitude] = [mu, PERIOD, season.amplitude].map(|slot| scope.slots[slot]);
+    let deaths = space.graph.mul(mu, period);
+    let margins = birth_margins(&season.shape, deaths, amplitude, &mut space.graph);
+    let point = counterexample(space, &margins, Requirement::NotNegative)?;
+    let at = space.values(&[amplitude, mu], &(point..point + 1).into());
+    Some(format!(
+        "the vectors m(t) fall faster than they can die (amplitude {}, mu = {}), which implies \
+         negative births at some time of year: lower the amplitude or smooth the season if that \
+         matters",
+        number(at[0].at(0)),
+        number(at[1].at(0)),
+    ))
+}
+
+/// Nodes that are all at least 0 if the births are: deaths·(1 + amplitude·w) + amplitude·w'.
+fn birth_margins(
+    shape: &Shape,
+    deaths: NodeId,
+    amplitude: NodeId,
+    graph: &mut Graph,
+) -> Vec<NodeId> {
+    let values_and_slopes: Vec<(f64, f64)> = match shape {
+        Shape::Harmonics(harmonics) if harmonics.len() == 1 => {
+            let [height, omega] = [shape.range().1, TAU].map(|x| graph.number(x * x));
+            let [deaths, amplitude] = [deaths, amplitude].map(|x| graph.mul(x, x));
+            let ratio = graph.div(omega, deaths);
+            let gain = graph.add(Graph::ONE, ratio);
+            let swing = [height, gain].into_iter().fold(amplitude, |x, y| graph.mul(x, y));
+            return vec![graph.sub(Graph::ONE, swing)];
+        }
+        Shape::Harmonics(harmonics) => {
+            let samples = 32 * harmonics.len();
+            let slope = |x: f64| (shape.value(x + 1e-6) - shape.value(x - 1e-6)) / 2e-6;
+            (0..samples)
+                .map(|k| k as f64 / samples as f64)
+                .map(|x| (shape.value(x), slope(x)))
+                .collect()
+        }
+        Shape::Pieces(pieces) => {
+            let following = pieces.iter().cycle().skip(1);
+            let ends = pieces.iter().zip(following).map(|(piece, next)| {
+                // A step is a slope too steep for any death rate.
+                let jump = next.value - piece.at(piece.end);
+                (next.value, if jump.abs() > 1e-9 { jump * 1e100 } else { piece.slope })
+            });
+            ends.collect()
+        }
+    };
+    let margin = |(value, slope): (f64, f64)| {
+        let [value, slope] = [value, slope].map(|x| graph.number(x));
+        let [swing, change] = [value, slope].map(|x| graph.mul(amplitude, x));
+        let population = graph.add(Graph::ONE, swing);
+        let dying = graph.mul(deaths, population);
+        graph.add(dying, change)
+    };
+    values_and_slopes.into_iter().map(margin).collect()
+}

@@ -1,0 +1,121 @@
+//! A job's inputs and results at chosen points.
+
+use rayon::prelude::*;
+
+use super::columns::{Content, STATUS};
+use super::space::Leaf;
+use super::wording::count;
+use super::{Column, Job, JobError, Selection, Table, limits};
+use crate::interrupt::{Interrupt, Interrupted};
+use crate::point::{Points, Results, Status, Values};
+
+impl Job {
+    pub(crate) fn points<'a>(&self, selection: impl Into<Selection<'a>>) -> Points {
+        let selection = selection.into();
+        Points::new(selection.len(), self.space.values(&self.slots, &selection))
+    }
+
+    /// The column of `inputs()[input]`.
+    pub(crate) fn input_column<'a>(
+        &self,
+        input: usize,
+        selection: impl Into<Selection<'a>>,
+    ) -> Column {
+        let selection = selection.into();
+        match self.inputs[input].content {
+            Content::Carried(column) => {
+                self.space.rows.columns[column].cells.select(&selection, &self.space.axes[0])
+            }
+            Content::Parameter(node) => {
+                Column::Float(match self.space.values(&[node], &selection).remove(0) {
+                    Values::Fixed(value) => vec![value; selection.len()],
+                    Values::Varying(values) => values,
+                })
+            }
+        }
+    }
+
+    /// The first point, with the grid's `axis` at each of `values` in turn.
+    pub(crate) fn points_along(&self, axis: usize, values: &[f64]) -> Points {
+        let supplied = |leaf: &Leaf| match leaf.axis == axis {
+            true => Values::Varying(values.to_vec()),
+            false => self.space.leaf_values(leaf, &(0..1).into()),
+        };
+        Points::new(values.len(), self.space.values_from(&self.slots, values.len(), &supplied))
+    }
+
+    pub(crate) fn solve<'a>(
+        &self,
+        selection: impl Into<Selection<'a>>,
+        interrupt: &Interrupt,
+    ) -> Result<Results, Interrupted> {
+        let selection = selection.into();
+        if self.unsettled.is_empty() {
+            return self.solver.solve(self.points(selection), interrupt);
+        }
+        let nodes: Vec<_> = self.unsettled.iter().map(|condition| condition.node).collect();
+        let tested = self.space.values(&nodes, &selection);
+        let is_valid = |row: usize| {
+            self.unsettled
+                .iter()
+                .zip(&tested)
+                .all(|(condition, x)| condition.requirement.holds(x.at(row)))
+        };
+        let rows = 0..selection.len();
+        let valid: Vec<u64> =
+            rows.clone().filter(|&row| is_valid(row)).map(|row| selection.point(row)).collect();
+        let solved = self.solver.solve(self.points(&valid[..]), interrupt)?;
+        let mut results = Results::new(&solved.outputs, selection.len());
+        results.statuses.fill(Status::Undefined);
+        for (from, to) in rows.filter(|&row| is_valid(row)).enumerate() {
+            results.statuses[to] = solved.statuses[from];
+            results
+                .columns
+                .iter_mut()
+                .zip(&solved.columns)
+                .for_each(|(all, some)| all[to] = some[from]);
+        }
+        Ok(results)
+    }
+
+    /// Solves every point on all cores, with no store and no reduction.
+    ///
+    /// A point that fails is no error: its row has nulls, and a `status` other than `ok`.
+    ///
+    /// # Errors
+    /// If the job has more than ten million points.
+    pub fn evaluate(&self) -> Result<Table, JobError> {
+        const BATCH: u64 = 16_384;
+        let total = self.total_points();
+        if total > limits::POINTS_IN_MEMORY {
+            let cause = format!("{} points are too many to hold in memory", count(total));
+            return Err(JobError::new(cause, "run the job as a sweep"));
+        }
+        let never = Interrupt::new();
+        let solve = |batch| self.solve(batch * BATCH..total.min((batch + 1) * BATCH), &never).ok();
+        let batches: Vec<Results> =
+            (0..total.div_ceil(BATCH)).into_par_iter().filter_map(solve).collect();
+        Ok(self.table(&batches))
+    }
+
+    /// The table of the first points, whose results are `batches`.
+    pub(crate) fn table(&self, batches: &[Results]) -> Table {
+        let statuses = batches.iter().flat_map(|batch| &batch.statuses);
+        let statuses: Vec<_> = statuses.map(|status| Some(status.name().to_owned())).collect();
+        let rows = statuses.len();
+        let inputs = (self.inputs.iter().enumerate())
+            .map(|(index, input)| (input.name.clone(), self.input_column(index, 0..rows as u64)));
+        let outputs = self.question.outputs.iter().enumerate().map(|(index, output)| {
+            let values = batches.iter().flat_map(|batch| batch.columns[index].iter().copied());
+            let column = match output.is_count() {
+                true => {
+                    Column::Integer(values.map(|x| x.is_finite().then_some(x as i64)).collect())
+                }
+                false => Column::Float(values.collect()),
+            };
+            (output.name(&self.model).to_owned(), column)
+        });
+        let status = (STATUS.to_owned(), Column::Text(statuses));
+        Table { columns: inputs.chain(outputs).chain([status]).collect(), rows }
+    }
+}

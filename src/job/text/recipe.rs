@@ -1,0 +1,79 @@
+//! Writing a job back out as TOML that needs neither its settings nor its tables' files.
+
+use toml::de::DeValue;
+
+use super::Source;
+
+const FILE_KEYS: [&str; 7] =
+    ["file", "column", "time", "time_unit", "date_order", "sheet", "decimal"];
+
+impl Source<'_> {
+    /// `table_of` gives the values that were read for a seasonal parameter's `file`.
+    ///
+    /// The `toml` crate's writer puts tables after plain values, which would reorder the axes.
+    pub fn recipe<'t>(&self, table_of: impl Fn(&str) -> Option<&'t [f64]>) -> String {
+        let is_section = |(key, value): &(&str, &DeValue<'_>)| {
+            matches!(*key, "model" | "parameters" | "forcing") && value.is_table()
+        };
+        let (sections, plain): (Vec<_>, Vec<_>) =
+            entries(self.root.get_ref()).partition(is_section);
+        let mut lines: Vec<String> = plain.into_iter().map(assignment).collect();
+        for (section, content) in sections {
+            lines.push(format!("\n[{section}]"));
+            lines.extend(entries(content).map(|(name, value)| {
+                match table_of(name).filter(|_| section == "forcing") {
+                    Some(values) => with_values(name, value, values),
+                    None => assignment((name, value)),
+                }
+            }));
+        }
+        lines.join("\n") + "\n"
+    }
+}
+
+fn with_values(name: &str, forcing: &DeValue<'_>, values: &[f64]) -> String {
+    let kept = entries(forcing).filter(|(key, _)| !FILE_KEYS.contains(key)).map(assignment);
+    let keys: Vec<String> = kept.chain([format!("values = {values:?}")]).collect();
+    format!("{} = {{ {} }}", key(name), keys.join(", "))
+}
+
+fn entries<'v, 'a>(table: &'v DeValue<'a>) -> impl Iterator<Item = (&'v str, &'v DeValue<'a>)> {
+    let entries = table.as_table().into_iter().flatten();
+    entries.map(|(key, value)| (key.get_ref().as_ref(), value.get_ref()))
+}
+
+fn assignment((name, value): (&str, &DeValue<'_>)) -> String {
+    format!("{} = {}", key(name), inline(value))
+}
+
+fn key(name: &str) -> String {
+    let is_bare = !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    if is_bare { name.to_owned() } else { quoted(name) }
+}
+
+/// `text` as a TOML string on one line.
+pub fn quoted(text: &str) -> String {
+    let escape = |c: char| match c {
+        '"' | '\\' => format!("\\{c}"),
+        _ if c.is_control() => format!("\\u{:04x}", u32::from(c)),
+        _ => c.to_string(),
+    };
+    format!("\"{}\"", text.chars().map(escape).collect::<String>())
+}
+
+fn inline(value: &DeValue<'_>) -> String {
+    match value {
+        DeValue::String(text) => quoted(text),
+        DeValue::Integer(number) => number.to_string(),
+        DeValue::Float(number) => number.to_string(),
+        DeValue::Boolean(truth) => truth.to_string(),
+        DeValue::Datetime(moment) => moment.to_string(),
+        DeValue::Array(items) => {
+            let items: Vec<String> = items.iter().map(|item| inline(item.get_ref())).collect();
+            format!("[{}]", items.join(", "))
+        }
+        DeValue::Table(_) => {
+            format!("{{ {} }}", entries(value).map(assignment).collect::<Vec<_>>().join(", "))
+        }
+    }
+}

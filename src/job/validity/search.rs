@@ -1,0 +1,159 @@
+//! Deciding whether a requirement holds at all points, by bounding boxes of them and halving.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::Requirement;
+use super::interval::Interval;
+use crate::job::space::{Leaf, Space, Supply};
+use crate::model::{Node, NodeId};
+
+/// A box with no more points than this is tested point by point.
+const SMALL_BOX: u64 = 1024;
+/// In operations of about a nanosecond.
+const BUDGET: u64 = 300_000_000;
+/// What it costs to bound one node, and to evaluate one at one point.
+const BOUND_COST: u64 = 50;
+const POINT_COST: u64 = 5;
+/// More axes than this have too many corners to try.
+const CORNER_AXES: usize = 12;
+
+pub enum Verdict {
+    Holds,
+    FailsAt(u64),
+    Unsettled,
+}
+
+/// A range of indices on each axis. An axis that plays no part keeps only its first.
+type Region = Vec<Range<u64>>;
+
+pub struct Search<'a> {
+    space: &'a Space,
+    /// Over all points, which settles most requirements at once.
+    overall: HashMap<NodeId, Interval>,
+    budget: u64,
+}
+
+impl<'a> Search<'a> {
+    /// `nodes` are all those that will be asked about.
+    pub fn new(space: &'a Space, nodes: &[NodeId]) -> Self {
+        // Long axes and files earn the time to go through them.
+        let stored: usize = space.leaves.iter().map(|leaf| space.stored(leaf).len()).sum();
+        let mut search =
+            Self { space, overall: HashMap::new(), budget: BUDGET + 200 * stored as u64 };
+        let everywhere: Region = space.axes.iter().map(|axis| 0..axis.len).collect();
+        search.overall = search.bounds(&space.graph.reachable(nodes), &everywhere);
+        search
+    }
+
+    pub fn decide(&mut self, node: NodeId, requirement: Requirement) -> Verdict {
+        if requirement.holds_throughout(self.overall[&node]) {
+            return Verdict::Holds;
+        }
+        if self.budget == 0 {
+            return Verdict::Unsettled;
+        }
+        let parts = self.space.graph.reachable(&[node]);
+        let mut whole: Region = vec![0..1; self.space.axes.len()];
+        for &part in &parts {
+            if let Node::Parameter(leaf) = self.space.graph.node(part) {
+                let axis = self.space.leaves[leaf].axis;
+                whole[axis].end = self.space.axes[axis].len;
+            }
+        }
+        let verdict = self.halve(&parts, requirement, whole.clone());
+        let Verdict::Unsettled = verdict else { return verdict };
+        self.first_failure(&parts, requirement, &self.corners(&whole))
+            .map_or(verdict, Verdict::FailsAt)
+    }
+
+    /// `parts` end with the node in question.
+    fn halve(&mut self, parts: &[NodeId], requirement: Requirement, whole: Region) -> Verdict {
+        let mut waiting = vec![whole];
+        while let Some(mut region) = waiting.pop() {
+            if self.budget == 0 {
+                return Verdict::Unsettled;
+            }
+            if requirement.holds_throughout(self.bounds(parts, &region)[&parts[parts.len() - 1]]) {
+                continue;
+            }
+            let length = |range: &Range<u64>| range.end - range.start;
+            let longest = (0..region.len()).max_by_key(|&axis| length(&region[axis]));
+            match longest.filter(|_| region.iter().map(length).product::<u64>() > SMALL_BOX) {
+                Some(axis) => {
+                    let middle = region[axis].start.midpoint(region[axis].end);
+                    let mut upper = region.clone();
+                    (region[axis].end, upper[axis].start) = (middle, middle);
+                    waiting.extend([upper, region]);
+                }
+                None => {
+                    let points = self.product(region.into_iter().map(Vec::from_iter));
+                    if let Some(point) = self.first_failure(parts, requirement, &points) {
+                        return Verdict::FailsAt(point);
+                    }
+                }
+            }
+        }
+        Verdict::Holds
+    }
+
+    fn first_failure(
+        &mut self,
+        parts: &[NodeId],
+        requirement: Requirement,
+        points: &[u64],
+    ) -> Option<u64> {
+        self.spend(POINT_COST * (parts.len() * points.len()) as u64);
+        let values = self.space.values(&parts[parts.len() - 1..], &points.into()).remove(0);
+        (0..points.len()).find(|&row| !requirement.holds(values.at(row))).map(|row| points[row])
+    }
+
+    fn corners(&self, region: &Region) -> Vec<u64> {
+        let mut varied = 0;
+        self.product(region.iter().map(|range| {
+            varied += usize::from(range.end > 1);
+            let has_two = range.end > 1 && varied <= CORNER_AXES;
+            if has_two { vec![0, range.end - 1] } else { vec![range.end - 1] }
+        }))
+    }
+
+    /// The number of every point that has one of the given indices on each axis.
+    fn product(&self, indices: impl Iterator<Item = Vec<u64>>) -> Vec<u64> {
+        indices.zip(&self.space.axes).fold(vec![0], |points, (indices, axis)| {
+            let along = |point| indices.iter().map(move |index| point + index * axis.stride);
+            points.into_iter().flat_map(along).collect()
+        })
+    }
+
+    /// `parts` have their operands first.
+    fn bounds(&mut self, parts: &[NodeId], region: &Region) -> HashMap<NodeId, Interval> {
+        self.spend(BOUND_COST * parts.len() as u64);
+        let space = self.space;
+        let mut bounds = HashMap::with_capacity(parts.len());
+        for &part in parts {
+            let interval = match space.graph.node(part) {
+                Node::Number(bits) => Interval::around(&[f64::from_bits(bits)]),
+                Node::Parameter(leaf) => self.leaf_bounds(&space.leaves[leaf], region),
+                Node::Unary(op, x) => Interval::unary(op, bounds[&x]),
+                Node::Binary(op, x, y) => Interval::binary(op, bounds[&x], bounds[&y]),
+                Node::Season(_) | Node::Compartment(_) => Interval::UNKNOWN,
+            };
+            bounds.insert(part, interval);
+        }
+        bounds
+    }
+
+    fn leaf_bounds(&mut self, leaf: &Leaf, region: &Region) -> Interval {
+        if let (Supply::Sample(dimension), Some(sample)) = (leaf.supply, &self.space.sample) {
+            let span = sample.dimensions[dimension].span;
+            return Interval::around(&[span.from, span.to]);
+        }
+        let Range { start, end } = region[leaf.axis];
+        self.spend(end - start);
+        Interval::around(&self.space.stored(leaf)[start as usize..end as usize])
+    }
+
+    fn spend(&mut self, work: u64) {
+        self.budget = self.budget.saturating_sub(work);
+    }
+}

@@ -1,0 +1,25 @@
+//! Numbers and lists of names as they appear in messages.
+
+use crate::model::Expr;
+
+/// The shortest text that reads back as `value`.
+pub fn number(value: f64) -> String {
+    Expr::<String>::Number(value).to_string()
+}
+
+/// `1,234,567`
+pub fn count(value: u64) -> String {
+    let digits = value.to_string();
+    let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
+    groups.collect::<Vec<_>>().join(",")
+}
+
+/// `` `a`, `b` and `c` ``
+pub fn names(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let quoted: Vec<String> =
+        names.into_iter().map(|name| format!("`{}`", name.as_ref())).collect();
+    match &quoted[..] {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        _ => quoted.concat(),
+    }
+}
