@@ -1,0 +1,164 @@
+//! Parquet, with the pages encoded here and the file around them by the `parquet` crate.
+//!
+//! The crate's own column writer hashes every value into a dictionary. A grid's columns are runs
+//! and cycles, which need no hashing, and exporting them that way is several times cheaper.
+
+mod column;
+mod dictionary;
+mod runs;
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use parquet::arrow::ArrowSchemaConverter;
+use parquet::errors::{ParquetError, Result};
+use parquet::file::metadata::KeyValue;
+use parquet::file::properties::WriterProperties;
+use parquet::file::writer::SerializedFileWriter;
+
+use self::column::{ColumnChunk, PageCompressor};
+use super::{Cells, Field, rows_in};
+
+/// Each batch becomes one page of each column.
+const BATCHES_PER_ROW_GROUP: usize = 32;
+
+pub struct ParquetWriter<W: Write + Send> {
+    file: SerializedFileWriter<W>,
+    compressor: PageCompressor,
+    /// The row group being filled, and the number of batches in it.
+    columns: Vec<ColumnChunk>,
+    batches: usize,
+}
+
+impl<W: Write + Send> ParquetWriter<W> {
+    pub fn new(out: W, fields: &[Field], metadata: &[(&str, String)]) -> io::Result<Self> {
+        let metadata =
+            metadata.iter().map(|(key, value)| KeyValue::new(key.to_string(), value.clone()));
+        let properties =
+            WriterProperties::builder().set_key_value_metadata(Some(metadata.collect())).build();
+        let schema =
+            ArrowSchemaConverter::new().convert(&super::arrow::schema(fields)).map_err(into_io)?;
+        let file = SerializedFileWriter::new(out, schema.root_schema_ptr(), Arc::new(properties));
+        Ok(Self {
+            file: file.map_err(into_io)?,
+            compressor: PageCompressor::new()?,
+            columns: fields.iter().map(|_| ColumnChunk::default()).collect(),
+            batches: 0,
+        })
+    }
+
+    pub fn write(&mut self, batch: &[Cells<'_>]) -> io::Result<()> {
+        if rows_in(batch) == 0 {
+            return Ok(());
+        }
+        for (column, &cells) in self.columns.iter_mut().zip(batch) {
+            column.add_page(cells, &mut self.compressor)?;
+        }
+        self.batches += 1;
+        if self.batches == BATCHES_PER_ROW_GROUP {
+            self.write_row_group().map_err(into_io)?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> io::Result<W> {
+        if self.batches > 0 {
+            self.write_row_group().map_err(into_io)?;
+        }
+        self.file.into_inner().map_err(into_io)
+    }
+
+    fn write_row_group(&mut self) -> Result<()> {
+        let descriptors = self.file.schema_descr().columns().to_vec();
+        let mut group = self.file.next_row_group()?;
+        for (column, descriptor) in self.columns.iter_mut().zip(descriptors) {
+            let (bytes, summary) =
+                std::mem::take(column).close(descriptor, &mut self.compressor)?;
+            group.append_column(&bytes, summary)?;
+        }
+        self.batches = 0;
+        group.close().map(drop)
+    }
+}
+
+/// Keeps the kind of the error, by which a full disk is recognised.
+fn into_io(error: ParquetError) -> io::Error {
+    match error {
+        ParquetError::External(cause) => cause.downcast().map_or_else(io::Error::other, |io| *io),
+        other => io::Error::other(other),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use arrow::array::{AsArray, RecordBatch};
+    use arrow::compute::concat_batches;
+    use arrow::datatypes::{Float64Type, Int64Type};
+    use bytes::Bytes;
+    use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
+    use parquet::file::statistics::Statistics;
+
+    use super::*;
+    use crate::job::ColumnKind;
+    use crate::point::Status;
+
+    const ROWS: usize = 70_001;
+
+    /// Writes one column in pages of 1,000 rows, so in three row groups, and reads it back.
+    fn round_trip<T>(
+        kind: ColumnKind,
+        values: &[T],
+        cells: impl Fn(&[T]) -> Cells<'_>,
+    ) -> (RecordBatch, Statistics) {
+        let mut writer = ParquetWriter::new(Vec::new(), &[Field::new("x", kind)], &[]).unwrap();
+        values.chunks(1000).for_each(|page| writer.write(&[cells(page)]).unwrap());
+        let file = Bytes::from(writer.finish().unwrap());
+        let reader = ParquetRecordBatchReaderBuilder::try_new(file).unwrap();
+        let statistics = reader.metadata().row_group(0).column(0).statistics().unwrap().clone();
+        let batches: Vec<RecordBatch> = reader.build().unwrap().map(Result::unwrap).collect();
+        (concat_batches(batches[0].schema_ref(), &batches).unwrap(), statistics)
+    }
+
+    #[test]
+    fn every_pattern_of_doubles_reads_back_with_true_statistics() {
+        let patterns: [fn(usize) -> f64; 7] = [
+            |_| 0.5,
+            |row| (row / 700) as f64 - 3.0,
+            |row| (row % 7) as f64,
+            |row| (row % 300) as f64,
+            |row| (row as f64).sin(),
+            |row| if row % 3 == 0 { f64::NAN } else { (row % 5) as f64 },
+            |row| if (2000..40_000).contains(&row) { f64::NAN } else { -1.0 },
+        ];
+        for pattern in patterns {
+            let values: Vec<f64> = (0..ROWS).map(pattern).collect();
+            let (batch, statistics) = round_trip(ColumnKind::Float, &values, |x| Cells::Float(x));
+            let expected = values.iter().map(|&x| (!x.is_nan()).then_some(x));
+            assert!(batch.column(0).as_primitive::<Float64Type>().iter().eq(expected));
+
+            let Statistics::Double(statistics) = statistics else { panic!("not doubles") };
+            let group = || values[..32_000].iter().copied();
+            assert_eq!(statistics.min_opt().copied(), group().reduce(f64::min));
+            assert_eq!(statistics.max_opt().copied(), group().reduce(f64::max));
+            let nulls = group().filter(|x| x.is_nan()).count() as u64;
+            assert_eq!(statistics.null_count_opt(), Some(nulls));
+        }
+    }
+
+    #[test]
+    fn integers_text_and_statuses_read_back() {
+        let integers: Vec<_> = (0..ROWS as i64).map(|n| (n % 9 != 0).then_some(5 - n)).collect();
+        let (batch, statistics) = round_trip(ColumnKind::Integer, &integers, |x| Cells::Integer(x));
+        assert!(batch.column(0).as_primitive::<Int64Type>().iter().eq(integers.iter().copied()));
+        assert_eq!(statistics.max_bytes_opt(), Some(&4i64.to_le_bytes()[..]));
+
+        let texts: Vec<_> = integers.iter().map(|n| n.map(|n| format!("é{n}"))).collect();
+        let (batch, _) = round_trip(ColumnKind::Text, &texts, |x| Cells::Text(x));
+        assert!(batch.column(0).as_string::<i32>().iter().eq(texts.iter().map(Option::as_deref)));
+
+        let statuses: Vec<_> = (0..ROWS).map(|n| Status::ALL[n / (1 + n / 2000) % 7]).collect();
+        let (batch, _) = round_trip(ColumnKind::Text, &statuses, |x| Cells::Status(x));
+        let names = statuses.iter().map(|status| Some(status.name()));
+        assert!(batch.column(0).as_string::<i32>().iter().eq(names));
+    }
+}
