@@ -82,7 +82,10 @@ pub enum Error {
 #[non_exhaustive]
 pub enum StoreFault {
     /// There is no such file, or nothing has been written to it yet.
-    #[error("holds no results yet: start with `episweep run`, or give its folder with --out")]
+    #[error(
+        "holds no results yet: start with `episweep run` (or `merge`, after shards), or give \
+         its folder with --out"
+    )]
     Missing,
 
     /// The file belongs to some other program.
@@ -118,6 +121,10 @@ pub enum StoreFault {
         holder: String,
     },
 
+    /// Another program has a transaction open on it.
+    #[error("is held by another program: end that program's transaction")]
+    Busy,
+
     /// It holds other sweeps, but not this one.
     #[error("holds another sweep ({difference}): run this job first, or give the store as JOB")]
     #[non_exhaustive]
@@ -127,7 +134,7 @@ pub enum StoreFault {
     },
 
     /// Stored bytes are not those that were written.
-    #[error("is damaged ({what}): `episweep run` with the job file recomputes what was lost")]
+    #[error("is damaged ({what}): repeat the `episweep run` that wrote it, which repairs it")]
     #[non_exhaustive]
     Damaged {
         /// The part that is damaged.
@@ -135,7 +142,7 @@ pub enum StoreFault {
     },
 
     /// SQLite failed for a reason that is none of the above.
-    #[error("cannot be used: SQLite says \"{message}\"")]
+    #[error("cannot be used ({message}): restore it from a copy, or move it away to start afresh")]
     #[non_exhaustive]
     Sqlite {
         /// SQLite's own message.

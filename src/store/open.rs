@@ -1,0 +1,216 @@
+//! Opening a store, and refusing any other file before anything is written to it.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::Path;
+use std::time::Duration;
+
+use rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE as NO_CHECKPOINT_ON_CLOSE;
+use rusqlite::{Connection, OpenFlags};
+use rusqlite_migration::{M, Migrations};
+
+use super::failure::explain;
+use super::{Lock, Store, side_file};
+use crate::error::{Error, Result, StoreFault};
+
+const MIGRATIONS: &[M<'static>] = &[M::up(include_str!("../../migrations/01-store.sql"))];
+const APPLICATION_ID: i32 = i32::from_be_bytes(*b"EPSW");
+const SQLITE_MAGIC: &[u8; 16] = b"SQLite format 3\0";
+
+/// Each page costs several system calls, which at 4 KiB would be most of the store's time.
+const PAGE_BYTES: u32 = 16 << 10;
+
+/// How long to wait for another connection. A writer then looks for a signal and tries again.
+const READER_PATIENCE: Duration = Duration::from_secs(30);
+const WRITER_PATIENCE: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Journal {
+    /// Readers never block the writer, but all must share one machine's memory.
+    WriteAhead,
+    /// Safe on a network file system. A commit waits for readers.
+    Rollback,
+}
+
+impl Journal {
+    /// The better journal for a store in `folder`.
+    pub fn suited_to(folder: &Path) -> Self {
+        if is_on_network(folder) { Self::Rollback } else { Self::WriteAhead }
+    }
+}
+
+impl Store {
+    /// Opens a store for reading, or `None` if nothing has been stored there yet.
+    pub fn open(path: &Path) -> Result<Option<Self>> {
+        if !path.exists() {
+            return Ok(None);
+        }
+        let as_it_stands = screen(path)?;
+        // Only a connection that may write can recover from a kill, and tidy up after itself.
+        let store = match (Self::connect_checked(path, READER_PATIENCE), as_it_stands) {
+            // A write-ahead log cannot be set up in a read-only folder, but there is none to read.
+            (Err(Error::Io { .. }), Some(store)) => store,
+            (connected, _) => connected?,
+        };
+        store.read(|connection| connection.pragma_update(None, "query_only", true))?;
+        Ok((store.format()? > 0).then_some(store))
+    }
+
+    /// Opens the locked store for writing, creating or upgrading it as need be.
+    pub fn open_to_write(lock: &Lock, journal: Journal) -> Result<Self> {
+        screen(lock.store())?;
+        Self::create(lock.store(), journal)
+    }
+
+    pub(super) fn create(path: &Path, journal: Journal) -> Result<Self> {
+        if !path.exists() {
+            File::create(path).map_err(|error| Error::io("create", path, error))?;
+        }
+        let mut store = Self::connect_checked(path, WRITER_PATIENCE)?;
+        let mode = if journal == Journal::WriteAhead { "WAL" } else { "DELETE" };
+        // Setting auto_vacuum writes to the file, and it only counts before the first table.
+        let layout = format!("PRAGMA page_size = {PAGE_BYTES}; PRAGMA auto_vacuum = FULL;");
+        let layout = if store.format()? == 0 { layout.as_str() } else { "" };
+        let settings = format!(
+            "{layout} PRAGMA journal_mode = {mode}; PRAGMA synchronous = FULL;
+             PRAGMA foreign_keys = OFF; PRAGMA journal_size_limit = 67108864;"
+        );
+        store.connection.execute_batch(&settings).map_err(|error| explain(path, "write", error))?;
+        match Migrations::from_slice(MIGRATIONS).to_latest(&mut store.connection) {
+            Ok(()) => Ok(store),
+            Err(rusqlite_migration::Error::RusqliteError { err, .. }) => {
+                Err(explain(path, "write", err))
+            }
+            Err(error) => Err(store.fault(StoreFault::Sqlite { message: error.to_string() })),
+        }
+    }
+
+    fn connect_checked(path: &Path, patience: Duration) -> Result<Self> {
+        let store = Self::connect(path, "mode=rw")?;
+        store.read(|connection| connection.busy_timeout(patience))?;
+        store.read(|connection| connection.set_db_config(NO_CHECKPOINT_ON_CLOSE, true))?;
+        store.format()?;
+        store.read(|connection| connection.set_db_config(NO_CHECKPOINT_ON_CLOSE, false))?;
+        Ok(store)
+    }
+
+    fn connect(path: &Path, options: &str) -> Result<Self> {
+        let escape = |&byte: &u8| format!("%{byte:02x}");
+        let escaped: String = path.as_os_str().as_encoded_bytes().iter().map(escape).collect();
+        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_URI;
+        let connection = Connection::open_with_flags(format!("file:{escaped}?{options}"), flags)
+            .map_err(|error| explain(path, "open", error))?;
+        Ok(Self { connection, path: path.to_owned() })
+    }
+
+    /// The version of the store's format, or 0 if the database is still empty.
+    fn format(&self) -> Result<u32> {
+        const HEADER: &str = "SELECT application_id, user_version, page_size, \
+            (SELECT count(*) FROM sqlite_schema) \
+            FROM pragma_application_id, pragma_user_version, pragma_page_size";
+        let header = self.read(|connection| connection.query_row(HEADER, [], |row| row.try_into()));
+        let (application, format, page_bytes, tables): (i32, i32, u32, u32) =
+            header.map_err(name_unreadable)?;
+        let is_cut_mid_page = || !file_bytes(&self.path).is_multiple_of(page_bytes.into());
+        match (application, format.cast_unsigned()) {
+            (0, 0) if tables == 0 => Ok(0),
+            (APPLICATION_ID, format) if format as usize > MIGRATIONS.len() => {
+                Err(self.fault(StoreFault::Newer { format }))
+            }
+            (APPLICATION_ID, _) if is_cut_mid_page() && !has_journal(&self.path) => {
+                Err(self.fault(StoreFault::Truncated))
+            }
+            (APPLICATION_ID, format @ 1..) => Ok(format),
+            _ => Err(self.fault(StoreFault::Foreign)),
+        }
+    }
+}
+
+/// Refuses a file that is no usable store, by a look that creates no file and takes no lock.
+/// With a journal beside it, the file alone tells nothing, and the result is `None`.
+fn screen(path: &Path) -> Result<Option<Store>> {
+    if file_bytes(path) == 0 || has_journal(path) {
+        return Ok(None);
+    }
+    // SQLite would take a file of one byte for an empty database.
+    if file_bytes(path) == 1 {
+        return Err(name_unreadable(Error::store(path, StoreFault::Foreign)));
+    }
+    let store = Store::connect(path, "mode=ro&immutable=1")?;
+    let modified = || fs::metadata(path).and_then(|file| file.modified()).ok();
+    let before = modified();
+    match store.format() {
+        Ok(_) => Ok(Some(store)),
+        // A writer came while we looked.
+        Err(_) if has_journal(path) || modified() != before => Ok(None),
+        Err(error) => Err(error),
+    }
+}
+
+/// SQLite has one word for a file that was cut short and for one whose first page is damaged.
+fn name_unreadable(error: Error) -> Error {
+    let Error::Store { path, fault: fault @ (StoreFault::Foreign | StoreFault::Damaged { .. }) } =
+        &error
+    else {
+        return error;
+    };
+    let header = header(path);
+    let number = |at: usize, len: usize| {
+        let bytes = header.get(at..at + len)?;
+        Some(bytes.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)))
+    };
+    let is_ours = header.iter().zip(SQLITE_MAGIC).all(|(a, b)| a == b)
+        && number(68, 4).is_none_or(|application| application == APPLICATION_ID as u64);
+    let stated_bytes = number(16, 2).zip(number(28, 4)).map(|(page, pages)| page * pages);
+    let fault = match (is_ours, fault) {
+        (false, _) => StoreFault::Foreign,
+        _ if stated_bytes.is_none_or(|stated| file_bytes(path) < stated) => StoreFault::Truncated,
+        (_, StoreFault::Damaged { what }) => StoreFault::Sqlite { message: what.clone() },
+        _ => StoreFault::Sqlite { message: "its header is damaged".into() },
+    };
+    Error::store(path, fault)
+}
+
+/// Only for a file that SQLite does not have open, whose locks closing it would drop.
+fn header(path: &Path) -> Vec<u8> {
+    let mut header = Vec::new();
+    File::open(path).and_then(|file| file.take(100).read_to_end(&mut header)).ok();
+    header
+}
+
+/// Whether `path` is meant as a store rather than as a job file.
+pub fn is_store(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "sqlite")
+        || (path.is_file() && header(path).starts_with(SQLITE_MAGIC))
+}
+
+fn file_bytes(path: &Path) -> u64 {
+    fs::metadata(path).map_or(0, |file| file.len())
+}
+
+fn has_journal(path: &Path) -> bool {
+    ["-wal", "-journal"].iter().any(|suffix| file_bytes(&side_file(path, suffix)) > 0)
+}
+
+/// The room left on the disk that holds, or would hold, `path`.
+pub fn free_bytes(path: &Path) -> Option<u64> {
+    let path = std::path::absolute(path).ok()?;
+    let disk = path.ancestors().find_map(|place| rustix::fs::statvfs(place).ok())?;
+    Some(disk.f_bavail.saturating_mul(disk.f_frsize))
+}
+
+#[cfg(target_os = "linux")]
+fn is_on_network(folder: &Path) -> bool {
+    /// NFS, SMB, SMB2, CIFS, AFS, Ceph, 9P, FUSE, Lustre, GPFS, BeeGFS, PanFS, GFS2 and OCFS2.
+    const MAGIC_NUMBERS: [u32; 14] = [
+        0x6969, 0x517b, 0xfe534d42, 0xff534d42, 0x5346414f, 0x00c36400, 0x01021997, 0x65735546,
+        0x0bd00bd0, 0x47504653, 0x19830326, 0xaad7aaea, 0x01161970, 0x7461636f,
+    ];
+    rustix::fs::statfs(Path::new(".").join(folder))
+        .is_ok_and(|disk| MAGIC_NUMBERS.contains(&(disk.f_type as u32)))
+}
+
+#[cfg(not(target_os = "linux"))]
+fn is_on_network(_folder: &Path) -> bool {
+    false
+}
