@@ -1,8 +1,15 @@
 //! The arguments that every command on a job shares.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
+
+use crate::error::{Error, Result};
+use crate::job::{Job, Setting};
+use crate::store::is_store;
+use crate::sweep::Sweep;
+
+const DEFAULT_FOLDER: &str = "output";
 
 #[derive(Args, Clone, Debug)]
 pub struct JobArguments {
@@ -22,9 +29,44 @@ pub struct JobOptions {
 
     /// Changes a parameter or any other key of the job, as in R0=1.5 or tolerance=1e-6
     #[arg(long, value_name = "KEY=VALUE")]
-    pub set: Vec<String>,
+    pub set: Vec<Setting>,
 
     /// With a store as JOB: which of its sweeps, as `status` numbers them [default: the latest]
     #[arg(long, value_name = "NUMBER")]
     pub sweep: Option<i64>,
+}
+
+impl JobArguments {
+    pub fn open(&self) -> Result<Sweep> {
+        self.options.open(&self.path)
+    }
+}
+
+impl JobOptions {
+    /// The sweep of a job file or a store. A job file's store need not exist.
+    pub fn open(&self, path: &Path) -> Result<Sweep> {
+        if is_store(path) {
+            return self.open_store(path);
+        }
+        if self.sweep.is_some() {
+            let cause = "--sweep chooses among the sweeps of a store";
+            return Err(Error::argument(cause, "give the .sqlite file in place of the job file"));
+        }
+        let job = Job::load(path, &self.set)?;
+        let mut file = path.file_stem().unwrap_or_default().to_owned();
+        file.push(".sqlite");
+        Sweep::new(job, self.out.as_deref().unwrap_or(Path::new(DEFAULT_FOLDER)).join(file))
+    }
+
+    fn open_store(&self, path: &Path) -> Result<Sweep> {
+        if !path.is_file() {
+            let cause = format!("there is no store {}", path.display());
+            return Err(Error::argument(cause, "check the path, or give the job file"));
+        }
+        let sweep = Sweep::open(path, self.sweep, &self.set)?;
+        Ok(match &self.out {
+            Some(folder) => sweep.in_folder(folder),
+            None => sweep,
+        })
+    }
 }

@@ -4,8 +4,11 @@ mod arguments;
 mod console;
 mod exit;
 mod exploring;
+mod phrases;
+mod progress;
 mod starting;
 mod stopping;
+mod sweeping;
 
 use std::process::ExitCode;
 
@@ -32,12 +35,15 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     #[command(flatten)]
+    Sweeping(sweeping::Command),
+    #[command(flatten)]
     Starting(starting::Command),
 }
 
 impl Command {
     fn run(self, interrupt: &Interrupt) -> Result<Exit> {
         match self {
+            Self::Sweeping(command) => command.run(interrupt),
             Self::Starting(command) => command.run(interrupt),
         }
     }

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 use std::{env, process, thread};
 
+use jiff::{Span, SpanRelativeTo};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
@@ -37,6 +38,18 @@ pub fn limit_time(interrupt: &Interrupt, limit: Duration) {
     stop_after(interrupt, move || thread::sleep(limit));
 }
 
+/// Reads `8h`, `1h30m`, `2d`, `12:00:00` and the like, or a plain number of seconds.
+pub fn parse_time_limit(text: &str) -> Result<Duration, &'static str> {
+    let with_units = || {
+        let span: Span = text.parse().ok()?;
+        Some(span.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?.as_secs_f64())
+    };
+    (text.parse().ok().or_else(with_units))
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .filter(|limit| !limit.is_zero())
+        .ok_or("write a positive length of time, such as 90s, 45m, 8h or 12:00:00")
+}
+
 fn stop_after(interrupt: &Interrupt, wait: impl FnOnce() + Send + 'static) {
     let interrupt = interrupt.clone();
     thread::spawn(move || {
@@ -52,4 +65,19 @@ pub fn how_to_resume() -> String {
     let words: Vec<String> = env::args_os().map(|word| word.to_string_lossy().into()).collect();
     let command = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default();
     format!("Stopped early. To resume, run the same command: {command}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn time_limits_are_read_as_people_write_them() {
+        let limits = ["90", "0.5s", "500ms", "45m", "1.5h", "1h30m", "2d", "12:00:00"];
+        let seconds = limits.map(|text| parse_time_limit(text).unwrap().as_secs_f64());
+        assert_eq!(seconds, [90.0, 0.5, 0.5, 2700.0, 5400.0, 5400.0, 172_800.0, 43_200.0]);
+        for text in ["", "soon", "-1h", "0", "NaN", "1e300", "1 month"] {
+            assert!(parse_time_limit(text).is_err(), "{text}");
+        }
+    }
 }

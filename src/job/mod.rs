@@ -17,7 +17,7 @@ mod space;
 mod table;
 mod text;
 mod validity;
-mod wording;
+pub(crate) mod wording;
 
 use std::fmt;
 use std::path::Path;

@@ -1,0 +1,52 @@
+//! `episweep export`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::cli::arguments::JobArguments;
+use crate::cli::phrases::{self, counted};
+use crate::cli::{Exit, console, progress};
+use crate::error::Result;
+use crate::interrupt::Interrupt;
+use crate::job::wording::count;
+
+#[derive(Args)]
+pub struct Export {
+    #[command(flatten)]
+    job: JobArguments,
+
+    /// The file to write: .parquet, .csv or .arrow [default: NAME.parquet beside the store]
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Writes the finished rows of an unfinished sweep
+    #[arg(long)]
+    partial: bool,
+
+    /// Shows only warnings and errors
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+impl Export {
+    pub fn run(self, interrupt: &Interrupt) -> Result<Exit> {
+        let sweep = self.job.open()?;
+        let path = self.output.unwrap_or_else(|| sweep.parquet_path());
+        let report = {
+            let control = progress::control(interrupt, self.quiet);
+            match self.partial {
+                true => sweep.export_partial(&path, &control)?,
+                false => sweep.export(&path, &control)?,
+            }
+        };
+        let mut rows = counted(sweep.total_rows(), "row");
+        if report.rows < sweep.total_rows() {
+            rows = format!("{} of {rows}", count(report.rows));
+        }
+        if !self.quiet {
+            console::print(format!("Wrote {rows} to {}", phrases::file(&path)))?;
+        }
+        Ok(Exit::Done)
+    }
+}

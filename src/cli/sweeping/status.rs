@@ -1,0 +1,126 @@
+//! `episweep status`
+
+use std::collections::BTreeMap;
+
+use clap::Args;
+use serde_json::json;
+
+use crate::cli::arguments::JobArguments;
+use crate::cli::phrases::{self, aligned, counted, percent_done};
+use crate::cli::{Exit, console};
+use crate::error::Result;
+use crate::job::wording::count;
+use crate::sweep::{self, OtherSweep, Shard, ShardStatus, Sweep, units};
+
+#[derive(Args)]
+pub struct Status {
+    #[command(flatten)]
+    job: JobArguments,
+
+    /// Prints one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Status {
+    pub fn run(self) -> Result<Exit> {
+        let sweep = self.job.open()?;
+        let status = sweep.status()?;
+        if self.json {
+            console::print(as_json(&sweep, &status))?;
+        } else {
+            console::print(as_text(&sweep, &status))?;
+        }
+        Ok(Exit::Done)
+    }
+}
+
+fn state(status: &sweep::Status) -> &'static str {
+    match status.done_points {
+        _ if status.is_running() => "running",
+        _ if status.merged_points == status.total_points => "finished",
+        done if done == status.total_points => "ready to merge",
+        0 => "not started",
+        _ => "paused",
+    }
+}
+
+fn by_status(status: &sweep::Status) -> BTreeMap<&'static str, u64> {
+    let ok = status.done_points.saturating_sub(status.failed_points());
+    status.failures.clone().into_iter().chain([("ok", ok)]).collect()
+}
+
+fn as_text(sweep: &Sweep, status: &sweep::Status) -> String {
+    let (done, total) = (status.done_points, status.total_points);
+    let progress = format!("{} of {} ({})", count(done), count(total), percent_done(done, total));
+    let mut lines = vec![("points", progress)];
+    lines.extend((done > 0).then(|| ("statuses", phrases::failures(&by_status(status)))));
+    lines.extend(status.points_per_second.map(|speed| ("speed", units::speed(speed))));
+    let left = status.seconds_left().filter(|_| done < total);
+    lines.extend(left.map(|seconds| ("time left", units::duration(seconds))));
+    lines.extend(status.writer.clone().map(|writer| ("run by", writer)));
+    lines.extend(shard_lines(&status.shards));
+    if let Some(number) = status.number.filter(|_| sweep.own_shard().is_none()) {
+        lines.push(("store", format!("{}, sweep {number}", phrases::file(sweep.store_path()))));
+    }
+    let mut text = format!("{}: {}{}", sweep.name(), state(status), aligned(&lines));
+    if !status.other_sweeps.is_empty() {
+        let others: Vec<_> = status.other_sweeps.iter().map(other_sweep_line).collect();
+        text += &format!("\nOther sweeps in the store, which `prune` drops:{}", aligned(&others));
+    }
+    text
+}
+
+fn shard_lines(shards: &[ShardStatus]) -> Vec<(&'static str, String)> {
+    let state = |shard: &ShardStatus| match shard.done_points {
+        done if done == shard.share_points => "finished",
+        _ if shard.is_running => "running",
+        0 => "not started",
+        _ => "paused",
+    };
+    let line = |label: &'static str| {
+        let chosen = shards.iter().filter(|shard| state(shard) == label);
+        let chosen: Vec<Shard> = chosen.map(|status| status.shard).collect();
+        (!chosen.is_empty()).then(|| (label, phrases::shards(&chosen)))
+    };
+    ["finished", "running", "paused", "not started"].into_iter().filter_map(line).collect()
+}
+
+fn other_sweep_line(other: &OtherSweep) -> (String, String) {
+    let OtherSweep { number, created_at, total_points, done_points, differences } = other;
+    let points = format!("{} of {}", count(*done_points), counted(*total_points, "point"));
+    (format!("sweep {number}"), format!("{created_at} UTC, {points}; {}", differences.join("; ")))
+}
+
+fn as_json(sweep: &Sweep, status: &sweep::Status) -> serde_json::Value {
+    let shards = status.shards.iter().map(|shard| {
+        json!({
+            "shard": shard.shard.to_string(),
+            "share_points": shard.share_points,
+            "done_points": shard.done_points,
+            "running": shard.is_running,
+        })
+    });
+    let others = status.other_sweeps.iter().map(|other| {
+        json!({
+            "sweep": other.number,
+            "created_at": other.created_at,
+            "total_points": other.total_points,
+            "done_points": other.done_points,
+            "differences": other.differences,
+        })
+    });
+    json!({
+        "name": sweep.name(),
+        "sweep": status.number,
+        "state": state(status),
+        "total_points": status.total_points,
+        "done_points": status.done_points,
+        "failed_points": status.failed_points(),
+        "statuses": by_status(status),
+        "points_per_second": status.points_per_second,
+        "seconds_left": status.seconds_left(),
+        "shards": shards.collect::<Vec<_>>(),
+        "other_sweeps": others.collect::<Vec<_>>(),
+    })
+}

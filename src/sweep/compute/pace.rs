@@ -1,0 +1,87 @@
+//! Sizing batches so that each takes a fraction of a second, whatever a point costs.
+
+use std::time::Duration;
+
+/// Long enough to hide a batch's overhead, and short enough for points to get several times
+/// dearer without passing the deadline.
+const TARGET: Duration = Duration::from_millis(100);
+
+/// A batch that takes longer is given up and split, so that no work waits a second for its commit.
+const DEADLINE: Duration = Duration::from_millis(800);
+
+const FASTEST_GROWTH: u64 = 4;
+const CUT_AFTER_OVERRUN: u64 = 16;
+
+#[derive(Debug)]
+pub struct Pace {
+    size: u64,
+    largest: u64,
+    /// What one point has lately taken alone. A batch cannot be quicker, and on SIMD lanes a few
+    /// such points take no longer than one, so the target and the deadline yield to it.
+    lone_point: Duration,
+}
+
+impl Pace {
+    /// Starts from one point, since nothing is known of their cost.
+    pub fn new(largest: u64) -> Self {
+        Self { size: 1, largest, lone_point: Duration::ZERO }
+    }
+
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// `None` for a batch that cannot be split.
+    pub fn deadline(&self, points: u64) -> Option<Duration> {
+        (points > 1).then(|| DEADLINE.max(self.lone_point.mul_f64(2.5)))
+    }
+
+    pub fn finished(&mut self, points: u64, took: Duration) {
+        if points == 1 {
+            self.lone_point = self.lone_point.max(took);
+        }
+        if took < self.lone_point / 2 {
+            self.lone_point = self.lone_point.mul_f64(0.8);
+        }
+        let target = TARGET.max(self.lone_point.mul_f64(1.25));
+        let ideal = (points as f64 * target.div_duration_f64(took)).ceil() as u64;
+        self.size = ideal.clamp(1, (points * FASTEST_GROWTH).min(self.largest));
+    }
+
+    pub fn overran(&mut self, points: u64) {
+        self.size = (points / CUT_AFTER_OVERRUN).max(1);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Runs 60 batches whose seconds are `cost` of their size, and gives the size reached.
+    fn settle(pace: &mut Pace, cost: impl Fn(u64) -> f64) -> u64 {
+        for _ in 0..60 {
+            let (points, took) = (pace.size(), Duration::from_secs_f64(cost(pace.size())));
+            match pace.deadline(points) {
+                Some(deadline) if took > deadline => pace.overran(points),
+                _ => pace.finished(points, took),
+            }
+        }
+        pace.size()
+    }
+
+    #[test]
+    fn batches_follow_the_cost_of_a_point_down_and_up() {
+        let mut pace = Pace::new(32_768);
+        assert_eq!(settle(&mut pace, |points| 3e-7 * points as f64), 32_768);
+        assert!((10..=11).contains(&settle(&mut pace, |points| 0.01 * points as f64)));
+        assert!(settle(&mut pace, |points| 2.0 * points as f64) <= 2);
+        assert_eq!(settle(&mut pace, |points| 3e-7 * points as f64), 32_768);
+        assert_eq!(pace.deadline(2), Some(DEADLINE));
+    }
+
+    #[test]
+    fn slow_points_still_fill_the_lanes() {
+        let sixteen_lanes = |points: u64| 0.5 * points.div_ceil(16) as f64;
+        assert!(settle(&mut Pace::new(32_768), sixteen_lanes) >= 10);
+    }
+}

@@ -1,0 +1,153 @@
+//! From the store to a table in a file.
+
+use std::fs;
+use std::ops::Range;
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+use super::coverage::Coverage;
+use super::scan::{Scan, failed_checksums};
+use super::{Control, Event, Rows, Stage, Sweep};
+use crate::error::{Error, Result};
+use crate::export::{self, TableWriter};
+use crate::store::{Record, Store};
+
+/// What an export wrote.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ExportReport {
+    /// The rows in the file.
+    pub rows: u64,
+}
+
+impl Sweep {
+    /// Writes the finished sweep to a `.parquet`, `.csv` or `.arrow` file, which appears whole or
+    /// not at all. Fails with [`Error::Unfinished`] if any point is missing.
+    pub fn export(&self, path: impl AsRef<Path>, control: &Control<'_>) -> Result<ExportReport> {
+        let (store, record) = self.open_to_read(control)?;
+        let scan = self.export_all(&store, &record, path.as_ref(), control)?;
+        Ok(ExportReport { rows: scan.rows })
+    }
+
+    /// Like [`export`](Self::export), but leaves out the rows that are unfinished or damaged. It
+    /// works during a run.
+    pub fn export_partial(
+        &self,
+        path: impl AsRef<Path>,
+        control: &Control<'_>,
+    ) -> Result<ExportReport> {
+        let (store, record) = self.open_to_read(control)?;
+        let mut writer = self.table_writer(&record, path.as_ref())?;
+        let scan = self.write_rows(&store, &record, &mut writer, control)?;
+        if !scan.damaged.is_empty() {
+            let damage = failed_checksums(scan.damaged.len());
+            let remedy = "`episweep run` recomputes the rows that were left out";
+            control.tell(Event::Warning(format!("the store is damaged ({damage}): {remedy}")));
+        }
+        writer.finish().map(|()| ExportReport { rows: scan.rows })
+    }
+
+    /// Writes the Parquet file, unless the one that this sweep last wrote is still in its place.
+    /// Either way every result is read against its checksum.
+    pub(super) fn publish(
+        &self,
+        store: &Store,
+        record: &Record,
+        control: &Control<'_>,
+    ) -> Result<Scan> {
+        let path = self.parquet_path();
+        if record.exported.is_some() && record.exported == stamp(&path) {
+            return self.check_results(store, record, control);
+        }
+        let scan = self.export_all(store, record, &path, control)?;
+        // Without the note the next run exports again, which is no reason to fail this one.
+        stamp(&path).and_then(|stamp| store.note_export(record, &stamp).ok());
+        Ok(scan)
+    }
+
+    pub(super) fn check_results(
+        &self,
+        store: &Store,
+        record: &Record,
+        control: &Control<'_>,
+    ) -> Result<Scan> {
+        let scan = self.scan(store, record, control, Stage::Checking, |_| Ok(()))?;
+        scan.refuse_damage(store).map(|()| scan)
+    }
+
+    fn export_all(
+        &self,
+        store: &Store,
+        record: &Record,
+        path: &Path,
+        control: &Control<'_>,
+    ) -> Result<Scan> {
+        let total_points = self.job.total_points();
+        let require_all = |done_points: u64| match done_points == total_points {
+            true => Ok(()),
+            false => Err(Error::Unfinished { done_points, total_points }),
+        };
+        let mut writer = self.table_writer(record, path)?;
+        require_all(Coverage::read(store, record)?.points())?;
+        let scan = self.write_rows(store, record, &mut writer, control)?;
+        scan.refuse_damage(store)?;
+        require_all(scan.sound_points)?;
+        writer.finish().map(|()| scan)
+    }
+
+    /// The metadata holds no time or host, so equal sweeps give equal files.
+    fn table_writer(&self, record: &Record, path: &Path) -> Result<TableWriter> {
+        let mut metadata = export::metadata(&self.job);
+        metadata.extend([
+            ("episweep.numerics_version", record.numerics_version.to_string()),
+            ("episweep.sweep", record.identity.as_str().to_owned()),
+            ("episweep.total_rows", self.total_rows().to_string()),
+        ]);
+        TableWriter::create(path, self.columns(), &metadata)
+    }
+
+    /// Regroups the rows into batches of one size, so that no trace of the chunks reaches the file.
+    fn write_rows(
+        &self,
+        store: &Store,
+        record: &Record,
+        writer: &mut TableWriter,
+        control: &Control<'_>,
+    ) -> Result<Scan> {
+        const CELLS_PER_BATCH: usize = 1 << 18;
+        let batch_rows = (CELLS_PER_BATCH / self.columns().len()).clamp(256, 32_768);
+        let mut batch = Rows::new(0, self.layout.width());
+        let mut numbers: Vec<Range<u64>> = Vec::new();
+        let scan = self.scan(store, record, control, Stage::Exporting, |rows| {
+            let mut start = 0;
+            while start < rows.len() {
+                let end = rows.len().min(start + batch_rows - batch.len());
+                batch.append(&rows, start..end);
+                extend(&mut numbers, rows.first + start as u64..rows.first + end as u64);
+                if batch.len() == batch_rows {
+                    self.layout.write(&self.job, &std::mem::take(&mut numbers), &batch, writer)?;
+                    batch.clear();
+                }
+                start = end;
+            }
+            Ok(())
+        })?;
+        if batch.len() > 0 {
+            self.layout.write(&self.job, &numbers, &batch, writer)?;
+        }
+        Ok(scan)
+    }
+}
+
+fn extend(ranges: &mut Vec<Range<u64>>, next: Range<u64>) {
+    match ranges.last_mut() {
+        Some(last) if last.end == next.start => last.end = next.end,
+        _ => ranges.push(next),
+    }
+}
+
+/// Changes whenever the file is written to or replaced.
+fn stamp(path: &Path) -> Option<String> {
+    let file = fs::metadata(path).ok()?;
+    Some(format!("{} bytes at {}.{:09}", file.len(), file.ctime(), file.ctime_nsec()))
+}

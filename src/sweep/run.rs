@@ -1,0 +1,99 @@
+//! A run: compute what the store lacks, check the rest, and export.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use super::compute::Writer;
+use super::coverage::{Coverage, count};
+use super::{Control, Event, Outcome, Shard, Sweep};
+use crate::error::{Error, Result};
+use crate::job::wording;
+use crate::store::{Record, Store};
+
+/// What a run did.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct RunReport {
+    /// The points that are this store's to hold: the job's, or one shard's share of them.
+    pub share_points: u64,
+    /// Those of them that are done, by this run or an earlier one.
+    pub done_points: u64,
+    /// Those that this run computed.
+    pub computed_points: u64,
+    /// Those that are done and have a status other than `ok`.
+    pub failed_points: u64,
+    /// `None` if the run was interrupted.
+    pub outcome: Option<Outcome>,
+    /// The Parquet file, if the run ended with an up-to-date one.
+    pub parquet: Option<PathBuf>,
+}
+
+impl Sweep {
+    /// Computes the points that are missing or damaged, then writes the Parquet file. A shard
+    /// writes none.
+    ///
+    /// An interrupt is no error here: the report then has no [`outcome`](RunReport::outcome).
+    pub fn run(&self, control: &Control<'_>) -> Result<RunReport> {
+        self.run_to(self.place.shard.is_none().then(|| self.parquet_path()), control)
+    }
+
+    /// Like [`run`](Self::run), without the Parquet file.
+    pub fn compute(&self, control: &Control<'_>) -> Result<RunReport> {
+        self.run_to(None, control)
+    }
+
+    fn run_to(&self, parquet: Option<PathBuf>, control: &Control<'_>) -> Result<RunReport> {
+        let share = self.share(self.place.shard.unwrap_or(Shard::WHOLE));
+        let mut report = RunReport { share_points: count(&share), ..RunReport::default() };
+        let outcome = self.with_store(&self.place, control, |store, record| {
+            let coverage = Coverage::read(store, record)?;
+            let missing = coverage.missing(&share);
+            report.done_points = report.share_points - count(&missing);
+            report.failed_points = coverage.failures.total();
+            if !missing.is_empty() {
+                self.warn_if_short_of_space(count(&missing), parquet.is_some(), control);
+                self.compute_missing(missing, store, record, control, &mut report)?;
+            }
+            // What earlier runs left is checked last, so that resuming starts at once.
+            if coverage.points() > 0 {
+                store.check_structure().and_then(|()| store.check_job(record))?;
+            }
+            let scan = match parquet {
+                Some(_) => self.publish(store, record, control)?,
+                None => self.check_results(store, record, control)?,
+            };
+            Ok(self.outcome(&scan))
+        });
+        match outcome {
+            Ok(outcome) => Ok(RunReport { outcome: Some(outcome), parquet, ..report }),
+            Err(Error::Interrupted) => Ok(report),
+            Err(error) => Err(error),
+        }
+    }
+
+    fn compute_missing(
+        &self,
+        missing: Vec<Range<u64>>,
+        store: &Store,
+        record: &Record,
+        control: &Control<'_>,
+        report: &mut RunReport,
+    ) -> Result<()> {
+        let RunReport { share_points, done_points, .. } = *report;
+        if done_points > 0 {
+            let (done, share) = (wording::count(done_points), wording::count(share_points));
+            control.tell(Event::Note(format!("Resuming: {done} of {share} points are done.")));
+        }
+        let mut writer = Writer::new(store, record, control, share_points);
+        let filled = self.fill(missing, &mut writer);
+        report.done_points += writer.committed_points;
+        report.computed_points += writer.committed_points;
+        report.failed_points += writer.committed_failures.total();
+        filled
+    }
+
+    /// The points of `shard`, in the sweep's numbering.
+    pub(super) fn share(&self, shard: Shard) -> Vec<Range<u64>> {
+        shard.blocks(self.job.total_points(), self.layout.grouping.group_size())
+    }
+}

@@ -1,0 +1,156 @@
+//! How far a sweep has come.
+
+use std::collections::BTreeMap;
+
+use super::coverage::Coverage;
+use super::survey::{Holding, ShardSurvey};
+use super::{Shard, Sweep, open_existing};
+use crate::error::Result;
+use crate::job;
+use crate::store::{Record, Tally};
+
+/// The progress of a sweep, summed over its shards if it has any.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Status {
+    /// The sweep's number in its store, once it is there.
+    pub number: Option<i64>,
+    /// The points of the job.
+    pub total_points: u64,
+    /// Those that are in the sweep's store or a shard's.
+    pub done_points: u64,
+    /// Those that are in the sweep's own store, from where they can be exported.
+    pub merged_points: u64,
+    /// The number of done points with each status other than `ok`.
+    pub failures: BTreeMap<&'static str, u64>,
+    /// The process that is writing to the sweep's own store, if any.
+    pub writer: Option<String>,
+    /// Of the runs in progress together, or else of the last ones.
+    pub points_per_second: Option<f64>,
+    /// Empty unless the sweep's folder has shards' stores.
+    pub shards: Vec<ShardStatus>,
+    /// The latest first.
+    pub other_sweeps: Vec<OtherSweep>,
+}
+
+/// The progress of one shard.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ShardStatus {
+    /// Which shard.
+    pub shard: Shard,
+    /// The points that are its to compute.
+    pub share_points: u64,
+    /// Those of them that are done.
+    pub done_points: u64,
+    /// Whether a process is computing it.
+    pub is_running: bool,
+}
+
+/// Another sweep in the same store.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OtherSweep {
+    /// The number by which [`Sweep::open`] finds it.
+    pub number: i64,
+    /// When it was first run, in UTC.
+    pub created_at: String,
+    /// The points of its job.
+    pub total_points: u64,
+    /// Those that are in the store.
+    pub done_points: u64,
+    /// How it differs, as "gamma: 52 -> 50", where 50 is its value.
+    pub differences: Vec<String>,
+}
+
+impl Status {
+    /// The done points that have nulls, and a status that says why.
+    pub fn failed_points(&self) -> u64 {
+        self.failures.values().sum()
+    }
+
+    /// Whether any process is computing the sweep or a shard of it.
+    pub fn is_running(&self) -> bool {
+        self.writer.is_some() || self.shards.iter().any(|shard| shard.is_running)
+    }
+
+    /// How long the remaining points would take at [`points_per_second`](Self::points_per_second).
+    pub fn seconds_left(&self) -> Option<f64> {
+        self.points_per_second.map(|speed| (self.total_points - self.done_points) as f64 / speed)
+    }
+}
+
+impl Sweep {
+    /// Reads the stores' indexes and none of their results, so it is quick. It works during a run.
+    pub fn status(&self) -> Result<Status> {
+        let whole = Holding::read(&self.place.whole().store, &self.identity)?;
+        let mut shards = self.survey_shards(&self.identity, &whole.coverage)?;
+        if shards.iter().all(|shard| shard.stored_points == 0 && !shard.is_running) {
+            shards.clear();
+        }
+        let shard_statuses: Vec<ShardStatus> = shards.iter().map(ShardStatus::from).collect();
+        let in_all: u64 = shard_statuses.iter().map(|shard| shard.done_points).sum();
+        let merged_points = whole.coverage.points().min(self.job.total_points());
+        Ok(Status {
+            number: whole.record.as_ref().map(|record| record.id),
+            total_points: self.job.total_points(),
+            done_points: merged_points.max(in_all),
+            merged_points,
+            failures: failures(&whole, &shards).counts(),
+            points_per_second: speed(&whole, &shards),
+            shards: shard_statuses,
+            other_sweeps: self.other_sweeps(&whole)?,
+            writer: whole.writer,
+        })
+    }
+
+    fn other_sweeps(&self, whole: &Holding) -> Result<Vec<OtherSweep>> {
+        if whole.others.is_empty() {
+            return Ok(Vec::new());
+        }
+        let store = open_existing(&self.place.whole().store)?;
+        let version = whole
+            .record
+            .as_ref()
+            .map_or(crate::solver::NUMERICS_VERSION, |own| own.numerics_version);
+        let describe = |other: &Record| {
+            let mut differences = job::differences(self.job.resolved(), &other.resolved_job);
+            if other.numerics_version != version {
+                differences
+                    .push(format!("numerics version: {version} -> {}", other.numerics_version));
+            }
+            Ok(OtherSweep {
+                number: other.id,
+                created_at: other.created_at.clone(),
+                total_points: other.total_points,
+                done_points: Coverage::read(&store, other)?.points(),
+                differences,
+            })
+        };
+        whole.others.iter().map(describe).collect()
+    }
+}
+
+impl From<&ShardSurvey> for ShardStatus {
+    fn from(survey: &ShardSurvey) -> Self {
+        let ShardSurvey { shard, share_points, missing_points, is_running, .. } = *survey;
+        Self { shard, share_points, done_points: share_points - missing_points, is_running }
+    }
+}
+
+/// A merged point is in two stores, so failures are counted on the side that holds more.
+fn failures(whole: &Holding, shards: &[ShardSurvey]) -> Tally {
+    if shards.iter().map(|shard| shard.stored_points).sum::<u64>() <= whole.coverage.points() {
+        return whole.coverage.failures;
+    }
+    let mut failures = Tally::default();
+    shards.iter().for_each(|shard| failures += shard.failures);
+    failures
+}
+
+fn speed(whole: &Holding, shards: &[ShardSurvey]) -> Option<f64> {
+    let any_is_running = shards.iter().any(|shard| shard.is_running);
+    let counted = shards.iter().filter(|shard| shard.is_running || !any_is_running);
+    let of_shards = counted.filter_map(|shard| shard.speed).reduce(|sum, speed| sum + speed);
+    if any_is_running { of_shards } else { whole.speed.or(of_shards) }
+}

@@ -1,0 +1,102 @@
+//! From a sweep's numbering of points, row after row, to the grid's.
+
+use std::ops::Range;
+
+use crate::job::{Job, Selection};
+
+/// Some of the grid's axes, counted through like an odometer.
+#[derive(Clone, Debug)]
+struct Dials(Vec<Dial>);
+
+#[derive(Clone, Copy, Debug)]
+struct Dial {
+    len: u64,
+    stride: u64,
+}
+
+impl Dials {
+    fn of(job: &Job, reduced: bool) -> Self {
+        let axes = job.axes().iter().enumerate();
+        let chosen = axes.filter(|(index, _)| job.reduced_axes().contains(index) == reduced);
+        Self(chosen.map(|(_, axis)| Dial { len: axis.len, stride: axis.stride }).collect())
+    }
+
+    fn len(&self) -> u64 {
+        self.0.iter().map(|dial| dial.len).product()
+    }
+
+    /// What these axes add to the grid's number of a point, at their `position`.
+    fn offset(&self, mut position: u64) -> u64 {
+        let mut offset = 0;
+        for dial in self.0.iter().rev() {
+            offset += position % dial.len * dial.stride;
+            position /= dial.len;
+        }
+        offset
+    }
+}
+
+/// Each row of the result stands for a group of points, its members.
+#[derive(Clone, Debug)]
+pub struct Grouping {
+    kept: Dials,
+    reduced: Dials,
+    /// Whether the reduced axes are the last, so that the two numberings agree.
+    is_grid_order: bool,
+}
+
+/// Points, by their numbers in the grid.
+pub enum GridPoints {
+    Consecutive(Range<u64>),
+    Listed(Vec<u64>),
+}
+
+impl GridPoints {
+    pub fn selection(&self) -> Selection<'_> {
+        match self {
+            Self::Consecutive(range) => range.clone().into(),
+            Self::Listed(points) => points.as_slice().into(),
+        }
+    }
+}
+
+impl Grouping {
+    pub fn new(job: &Job) -> Self {
+        let (kept, reduced) = (Dials::of(job, false), Dials::of(job, true));
+        let is_grid_order = job.reduced_axes().iter().all(|&axis| axis >= kept.0.len());
+        Self { kept, reduced, is_grid_order }
+    }
+
+    pub fn rows(&self) -> u64 {
+        self.kept.len()
+    }
+
+    pub fn group_size(&self) -> u64 {
+        self.reduced.len()
+    }
+
+    pub fn grid_point(&self, row: u64, member: u64) -> u64 {
+        self.kept.offset(row) + self.reduced.offset(member)
+    }
+
+    /// The points that the sweep numbers `ranges`.
+    pub fn points(&self, ranges: &[Range<u64>]) -> GridPoints {
+        let numbers = ranges.iter().cloned().flatten();
+        let size = self.group_size();
+        match ranges {
+            [range] if self.is_grid_order => GridPoints::Consecutive(range.clone()),
+            _ if self.is_grid_order => GridPoints::Listed(numbers.collect()),
+            _ => GridPoints::Listed(numbers.map(|n| self.grid_point(n / size, n % size)).collect()),
+        }
+    }
+
+    /// The first member of each of `rows`.
+    pub fn first_members(&self, rows: &[Range<u64>]) -> GridPoints {
+        if self.group_size() == 1 {
+            return self.points(rows);
+        }
+        GridPoints::Listed(
+            rows.iter().cloned().flatten().map(|row| self.kept.offset(row)).collect(),
+        )
+    }
+}

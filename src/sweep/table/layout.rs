@@ -1,0 +1,152 @@
+//! The columns of the result, and where each one's values come from.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use super::{Grouping, ReducedColumns, Rows};
+use crate::error::{Error, Result};
+use crate::export::{Cells, Field, TableWriter};
+use crate::job::{Column, ColumnKind, Job, Origin};
+
+pub struct Layout {
+    pub grouping: Grouping,
+    pub outputs: usize,
+    /// `None` unless the job reduces.
+    pub reduced: Option<ReducedColumns>,
+    pub fields: Vec<Field>,
+    pub value_names: Vec<String>,
+    sources: Vec<Source>,
+}
+
+#[derive(Clone, Copy)]
+enum Source {
+    /// One of the job's inputs.
+    Input(usize),
+    /// A column of [`Rows`].
+    Stored(usize),
+    /// An input along the reduced axes, at the members that a column of [`Rows`] names.
+    InputAt {
+        input: usize,
+        members: usize,
+    },
+    Status,
+}
+
+impl Layout {
+    pub fn new(job: &Job) -> Result<Self> {
+        let outputs = job.question().outputs.len();
+        let mut layout = Self {
+            grouping: Grouping::new(job),
+            outputs,
+            reduced: (!job.reduced_axes().is_empty()).then_some(ReducedColumns { outputs }),
+            fields: Vec::new(),
+            value_names: Vec::new(),
+            sources: Vec::new(),
+        };
+        for (index, input) in job.inputs().iter().enumerate() {
+            if !input.axes.iter().any(|axis| job.reduced_axes().contains(axis)) {
+                layout.add(&input.name, input.kind, Source::Input(index));
+            }
+        }
+        (0..outputs).for_each(|output| layout.add_output(job, output));
+        if let Some(columns) = layout.reduced {
+            layout.add("failed_points", ColumnKind::Integer, Source::Stored(columns.failed()));
+        }
+        layout.add("status", ColumnKind::Text, Source::Status);
+        layout.refuse_clashes().map(|()| layout)
+    }
+
+    fn add(&mut self, name: &str, kind: ColumnKind, source: Source) {
+        self.fields.push(Field::new(name, kind));
+        self.sources.push(source);
+    }
+
+    fn add_value(&mut self, name: String, kind: ColumnKind, column: usize) {
+        self.add(&name, kind, Source::Stored(column));
+        self.value_names.push(name);
+    }
+
+    fn add_output(&mut self, job: &Job, index: usize) {
+        let output = job.question().outputs[index];
+        let name = output.name(job.model());
+        let kind = if output.is_count() { ColumnKind::Integer } else { ColumnKind::Float };
+        let Some(columns) = self.reduced else { return self.add_value(name.into(), kind, index) };
+
+        self.add_value(format!("{name}_min"), kind, columns.min(index));
+        self.add_value(format!("{name}_mean"), ColumnKind::Float, columns.mean(index));
+        self.add_value(format!("{name}_max"), kind, columns.max(index));
+        for (extreme, members) in [("min", columns.min_at(index)), ("max", columns.max_at(index))] {
+            for (input, along) in job.inputs().iter().enumerate() {
+                let is_reduced = along.axes.iter().any(|axis| job.reduced_axes().contains(axis));
+                if is_reduced && !matches!(along.origin, Origin::Derived) {
+                    let name = format!("{name}_{extreme}_at_{}", along.name);
+                    self.add(&name, along.kind, Source::InputAt { input, members });
+                }
+            }
+        }
+    }
+
+    fn refuse_clashes(&self) -> Result<()> {
+        let mut names = HashSet::new();
+        match self.fields.iter().find(|field| !names.insert(field.name.to_lowercase())) {
+            Some(Field { name, .. }) => Err(Error::argument(
+                format!("the result would have two columns named `{name}`"),
+                "rename the parameter or the carried column",
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// The number of columns in [`Rows`].
+    pub fn width(&self) -> usize {
+        self.reduced.map_or(self.outputs, |columns| columns.failed() + 1)
+    }
+
+    /// The columns of [`Rows`] that hold the least and the greatest values of an output.
+    pub fn extremes(&self, output: usize) -> (usize, usize) {
+        self.reduced.map_or((output, output), |columns| (columns.min(output), columns.max(output)))
+    }
+
+    /// Writes `rows`, whose numbers are `numbers`, together with their inputs.
+    pub fn write(
+        &self,
+        job: &Job,
+        numbers: &[Range<u64>],
+        rows: &Rows,
+        writer: &mut TableWriter,
+    ) -> Result<()> {
+        let points = self.grouping.first_members(numbers);
+        let build = |(&source, field): (&Source, &Field)| match source {
+            Source::Input(input) => Some(job.input_column(input, points.selection())),
+            Source::InputAt { input, members } => {
+                Some(self.input_at(job, input, rows.values(members)))
+            }
+            Source::Stored(column) if field.kind == ColumnKind::Integer => {
+                let counts = rows.values(column).iter().map(|&n| (!n.is_nan()).then_some(n as i64));
+                Some(Column::Integer(counts.collect()))
+            }
+            Source::Stored(_) | Source::Status => None,
+        };
+        let built: Vec<Option<Column>> = self.sources.iter().zip(&self.fields).map(build).collect();
+        let cells = built.iter().zip(&self.sources).map(|(built, source)| match (built, source) {
+            (Some(column), _) => column.into(),
+            (None, Source::Stored(column)) => Cells::Float(rows.values(*column)),
+            (None, _) => Cells::Status(&rows.statuses),
+        });
+        writer.write(&cells.collect::<Vec<_>>())
+    }
+
+    fn input_at(&self, job: &Job, input: usize, members: &[f64]) -> Column {
+        let points: Vec<u64> =
+            members.iter().map(|&member| self.grouping.grid_point(0, member as u64)).collect();
+        let mut column = job.input_column(input, points.as_slice());
+        for row in (0..members.len()).filter(|&row| members[row].is_nan()) {
+            match &mut column {
+                Column::Float(cells) => cells[row] = f64::NAN,
+                Column::Integer(cells) => cells[row] = None,
+                Column::Text(cells) => cells[row] = None,
+            }
+        }
+        column
+    }
+}

@@ -1,0 +1,89 @@
+//! The result table: its columns, and its rows on their way from the solver through the store.
+//!
+//! A sweep numbers its points so that those of one row are consecutive. Without `reduce` that is
+//! grid order, and each row is one point.
+
+mod grouping;
+mod layout;
+mod packing;
+mod pairwise;
+mod summary;
+
+pub use grouping::Grouping;
+pub use layout::Layout;
+pub use packing::{Unpacker, pack};
+
+use std::ops::Range;
+
+use crate::point::Status;
+
+/// Consecutive rows of the result, without the columns that follow from the job.
+#[derive(Clone, Debug, Default)]
+pub struct Rows {
+    /// The number of the first row, in grid order.
+    pub first: u64,
+    /// NaN stands for null.
+    columns: Vec<Vec<f64>>,
+    pub statuses: Vec<Status>,
+}
+
+impl Rows {
+    /// No rows yet.
+    pub fn new(first: u64, width: usize) -> Self {
+        Self { first, columns: vec![Vec::new(); width], statuses: Vec::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.statuses.len()
+    }
+
+    /// The column that is at `index` among the sweep's value names.
+    pub fn values(&self, index: usize) -> &[f64] {
+        &self.columns[index]
+    }
+
+    pub fn append(&mut self, other: &Self, rows: Range<usize>) {
+        for (column, more) in self.columns.iter_mut().zip(&other.columns) {
+            column.extend_from_slice(&more[rows.clone()]);
+        }
+        self.statuses.extend_from_slice(&other.statuses[rows]);
+    }
+
+    pub fn clear(&mut self) {
+        self.columns.iter_mut().for_each(Vec::clear);
+        self.statuses.clear();
+    }
+}
+
+/// Where a reduced row keeps what it knows of each output. The minima, means and maxima come
+/// first, then the members at which the extremes lie, then the number of failed points.
+#[derive(Clone, Copy, Debug)]
+pub struct ReducedColumns {
+    pub outputs: usize,
+}
+
+impl ReducedColumns {
+    pub fn min(self, output: usize) -> usize {
+        3 * output
+    }
+
+    pub fn mean(self, output: usize) -> usize {
+        3 * output + 1
+    }
+
+    pub fn max(self, output: usize) -> usize {
+        3 * output + 2
+    }
+
+    pub fn min_at(self, output: usize) -> usize {
+        3 * self.outputs + 2 * output
+    }
+
+    pub fn max_at(self, output: usize) -> usize {
+        self.min_at(output) + 1
+    }
+
+    pub fn failed(self) -> usize {
+        5 * self.outputs
+    }
+}

@@ -1,0 +1,204 @@
+//! From results to the bytes of a chunk, and from chunks to finished rows.
+//!
+//! A chunk may begin and end inside a reduced group. It then holds a summary of the members that
+//! it has at either end, and reading joins that to its neighbours' summaries.
+
+use std::ops::Range;
+
+use super::summary::Summary;
+use super::{Layout, Rows};
+use crate::point::Results;
+use crate::store::{Decoder, Encoder};
+
+/// More than any chunk holds. A claim to more is damage, and no reason to allocate.
+const MOST_ROWS: u64 = 1 << 20;
+
+/// A chunk's points, cut where groups begin. Any part may be empty.
+struct Parts {
+    /// In a group that began before the chunk.
+    head: Range<u64>,
+    whole_groups: Range<u64>,
+    /// In a group that begins in the chunk and goes on after it.
+    tail: Range<u64>,
+}
+
+impl Parts {
+    fn new(points: &Range<u64>, group_size: u64) -> Self {
+        let first = points.start.next_multiple_of(group_size).min(points.end);
+        let last = (points.end - points.end % group_size).max(first);
+        Self { head: points.start..first, whole_groups: first..last, tail: last..points.end }
+    }
+}
+
+/// The bytes for `points`, whose results start at row `offset` of `results`.
+pub fn pack(layout: &Layout, points: &Range<u64>, results: &Results, offset: usize) -> Vec<u8> {
+    let row_of = |point: u64| offset + (point - points.start) as usize;
+    let mut encoder = Encoder::default();
+    if layout.reduced.is_none() {
+        let rows = offset..row_of(points.end);
+        results.columns.iter().for_each(|column| encoder.floats(&column[rows.clone()]));
+        encoder.statuses(&results.statuses[rows]);
+        return encoder.finish();
+    }
+
+    let size = layout.grouping.group_size();
+    let summarise = |part: Range<u64>| {
+        Summary::new(results, row_of(part.start)..row_of(part.end), part.start % size, size)
+    };
+    let Parts { head, whole_groups, tail } = Parts::new(points, size);
+    let mut rows = Rows::new(0, layout.width());
+    for start in whole_groups.step_by(size as usize) {
+        summarise(start..start + size).append_to(&mut rows, size);
+    }
+    rows.columns.iter().for_each(|column| encoder.floats(column));
+    encoder.statuses(&rows.statuses);
+    for part in [head, tail].into_iter().filter(|part| !part.is_empty()) {
+        summarise(part).encode(&mut encoder);
+    }
+    encoder.finish()
+}
+
+/// Turns chunks, taken in the order of their points, into the rows that they finish.
+pub struct Unpacker<'a> {
+    layout: &'a Layout,
+    /// A group that has begun, and the point at which it must go on.
+    open_group: Option<(Summary, u64)>,
+}
+
+impl<'a> Unpacker<'a> {
+    pub fn new(layout: &'a Layout) -> Self {
+        Self { layout, open_group: None }
+    }
+
+    /// `None` if `bytes` are not what [`pack`] gives for `points`.
+    pub fn unpack(&mut self, points: &Range<u64>, bytes: &[u8]) -> Option<Rows> {
+        let size = self.layout.grouping.group_size();
+        let Parts { head, whole_groups, tail } = Parts::new(points, size);
+        let mut decoder = Decoder::new(bytes);
+        let mut rows = self.decode_rows(&mut decoder, &whole_groups)?;
+
+        if !head.is_empty() {
+            let summary = self.decode_summary(&mut decoder, &head)?;
+            if let Some(mut joined) = self.continue_group(summary, &head) {
+                joined.append(&rows, 0..rows.len());
+                rows = joined;
+            }
+        }
+        if !tail.is_empty() {
+            self.open_group = Some((self.decode_summary(&mut decoder, &tail)?, tail.end));
+        }
+        decoder.is_at_end().then_some(rows)
+    }
+
+    fn decode_rows(&self, decoder: &mut Decoder<'_>, points: &Range<u64>) -> Option<Rows> {
+        let size = self.layout.grouping.group_size();
+        let len = Some((points.end - points.start) / size).filter(|&len| len <= MOST_ROWS)?;
+        let columns = (0..self.layout.width()).map(|_| decoder.floats(len as usize));
+        let columns = columns.collect::<Option<_>>()?;
+        Some(Rows {
+            first: points.start / size,
+            columns,
+            statuses: decoder.statuses(len as usize)?,
+        })
+    }
+
+    fn decode_summary(&self, decoder: &mut Decoder<'_>, part: &Range<u64>) -> Option<Summary> {
+        let first = part.start % self.layout.grouping.group_size();
+        Summary::decode(decoder, self.layout.outputs, first..first + (part.end - part.start))
+    }
+
+    /// The open group's row, if `head` finishes it. After a gap the group stays unfinished.
+    fn continue_group(&mut self, summary: Summary, head: &Range<u64>) -> Option<Rows> {
+        let size = self.layout.grouping.group_size();
+        let (mut group, _) = self.open_group.take().filter(|(_, next)| *next == head.start)?;
+        group.absorb(summary);
+        if !head.end.is_multiple_of(size) {
+            self.open_group = Some((group, head.end));
+            return None;
+        }
+        let mut row = Rows::new(head.start / size, self.layout.width());
+        group.append_to(&mut row, size);
+        Some(row)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::job::Job;
+    use crate::point::{Output, Status};
+    use crate::sweep::shard::scramble;
+
+    /// Three rows of seven points each if `reduce` is given.
+    fn layout(reduce: &str) -> Layout {
+        let text = format!(
+            "model = 'sir'\noutputs = ['final_size']\n{reduce}\n[parameters]\ngamma = 52\n\
+             i = 1e-3\nR0 = [1, 2, 3]\nt0 = {{ from = 0, to = 1, points = 7 }}"
+        );
+        Layout::new(&Job::parse(&text, &[]).unwrap()).unwrap()
+    }
+
+    /// The second group has a failed point, and the third has only failed points.
+    fn results() -> Results {
+        let mut results = Results::new(&[Output::FinalSize], 21);
+        let values =
+            [0.3, 0.1, 0.7, 0.1, 0.7, 0.2, 0.7, 1e308, 1e308, 0.0, 1e308, 1e308, 1e308, 0.0];
+        for row in 0..21 {
+            let value = values.get(row).copied().filter(|_| row != 9);
+            results.record(Output::FinalSize, row, value.ok_or(Status::WorkLimit));
+        }
+        results
+    }
+
+    fn through_chunks(layout: &Layout, chunks: &[Range<u64>]) -> Rows {
+        let mut unpacker = Unpacker::new(layout);
+        let mut all = Rows::new(0, layout.width());
+        for points in chunks {
+            let bytes = pack(layout, points, &results(), points.start as usize);
+            let rows = unpacker.unpack(points, &bytes).unwrap();
+            all.append(&rows, 0..rows.len());
+        }
+        all
+    }
+
+    #[test]
+    fn reduced_rows_are_right_and_do_not_depend_on_the_chunks() {
+        let layout = layout("reduce = ['t0']");
+        let whole = through_chunks(&layout, &[0..7, 7..21]);
+        let row = |row: usize| whole.columns.iter().map(|column| column[row]).collect::<Vec<_>>();
+        assert!((row(0)[1] - 0.4).abs() < 1e-15 && (row(1)[1] / 1e308 - 5.0 / 6.0).abs() < 1e-15);
+        assert_eq!(row(0), [0.1, row(0)[1], 0.7, 1.0, 2.0, 0.0]);
+        assert_eq!(row(1), [0.0, row(1)[1], 1e308, 6.0, 0.0, 1.0]);
+        assert!(row(2)[..5].iter().all(|value| value.is_nan()) && row(2)[5] == 7.0);
+        assert_eq!(whole.statuses, [Status::Ok, Status::WorkLimit, Status::WorkLimit]);
+
+        for first in 1..20 {
+            for second in first + 1..21 {
+                let split = through_chunks(&layout, &[0..first, first..second, second..21]);
+                assert_eq!(format!("{split:?}"), format!("{whole:?}"));
+            }
+        }
+    }
+
+    #[test]
+    fn a_group_with_a_gap_gives_no_row() {
+        let rows = through_chunks(&layout("reduce = ['t0']"), &[0..9, 10..21]);
+        assert_eq!(rows.values(5), [0.0, 7.0]);
+    }
+
+    #[test]
+    fn garbled_bytes_never_panic_and_a_wrong_length_is_refused() {
+        for layout in [layout(""), layout("reduce = ['t0']")] {
+            let bytes = pack(&layout, &(3..17), &results(), 3);
+            for len in 0..bytes.len() {
+                assert!(Unpacker::new(&layout).unpack(&(3..17), &bytes[..len]).is_none());
+            }
+            for seed in 0..5000 {
+                let (mut garbled, noise) = (bytes.clone(), scramble(seed));
+                garbled[noise as usize % bytes.len()] = (noise >> 56) as u8;
+                let rows = Unpacker::new(&layout).unpack(&(3..17), &garbled);
+                assert!(rows.is_none_or(|rows| rows.values(0).len() == rows.len()));
+            }
+        }
+    }
+}
