@@ -169,6 +169,17 @@ impl<T> Stage<T> {
     }
 }
 
+impl<T: Copy> Stage<T> {
+    /// Its numbers, in the order in which [`Self::try_map`] meets them.
+    pub fn numbers(&self) -> Vec<T> {
+        match self {
+            Self::Exponential(only) | Self::Fixed(only) | Self::Delay(only) => vec![*only],
+            Self::Gamma { shape, mean } | Self::GammaDelay { shape, mean } => vec![*shape, *mean],
+            Self::Table { step, values } => [&[*step], &values[..]].concat(),
+        }
+    }
+}
+
 /// A parameter's forcing, with its table already read.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Forcing {

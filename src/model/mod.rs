@@ -26,7 +26,7 @@ pub use matrix::MatrixModel;
 pub use parameters::{Parameters, Role, Slot};
 pub use parse::{SyntaxError, is_name};
 pub use program::{Leaves, Program};
-pub use renewal::RenewalModel;
+pub use renewal::{Kernel, RenewalModel};
 pub use season::{Harmonic, Piece, Season, Shape};
 
 use binder::Binder;

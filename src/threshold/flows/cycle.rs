@@ -1,0 +1,144 @@
+//! Recognising a cyclic model in the flows: one chain of stages that closes with an infection.
+
+use super::linearisation::{Linearisation, Link};
+use super::setting::Setting;
+use crate::model::parameters::PERIOD;
+use crate::model::{Leaves, Node, NodeId, Program, Slot};
+use crate::numerics::linear::Halt;
+use crate::numerics::linear::digraph::Digraph;
+use crate::numerics::linear::double::LANES;
+use crate::point::R0Method;
+use crate::threshold::cyclic::fraction::{self, Chain};
+use crate::threshold::cyclic::{self, Cycle};
+use crate::threshold::profile::{Curve, Profile};
+
+/// The only cycle through an infection, as places among the linearisation's rates.
+pub struct Ring {
+    pub losses: Vec<usize>,
+    pub links: Vec<usize>,
+}
+
+impl Ring {
+    pub fn find(size: usize, links: &[Link]) -> Option<Self> {
+        let block = Digraph::new(size, links.iter().map(|link| (link.from, link.to))).components();
+        let is_cyclic = |link: &Link| block[link.from] == block[link.to];
+        let mut infections = links.iter().filter(|link| link.is_infection && is_cyclic(link));
+        let infectious = block[infections.next()?.from];
+        let is_inside = |k: &usize| is_cyclic(&links[*k]) && block[links[*k].from] == infectious;
+        let ring = Self {
+            losses: (0..size).filter(|&k| block[k] == infectious).collect(),
+            links: (0..links.len()).filter(is_inside).map(|k| size + k).collect(),
+        };
+        (infections.next().is_none() && ring.links.len() == ring.losses.len()).then_some(ring)
+    }
+}
+
+impl Linearisation {
+    /// The ring, and the one link of it that may vary. The kernel is then f(t)·G(x).
+    fn separable_ring(&self) -> Result<(&Ring, usize), &'static str> {
+        let ring = self
+            .ring
+            .as_ref()
+            .ok_or("its infected compartments are not one cycle with one infection")?;
+        let has_seasonal_state = self.drift.as_ref().is_some_and(|drift| drift.is_seasonal);
+        let varies = |place: &usize| {
+            self.graph.reachable(&[self.rates[*place]]).into_iter().any(|id| {
+                match self.graph.node(id) {
+                    Node::Compartment(_) => has_seasonal_state,
+                    node => matches!(node, Node::Season(_)),
+                }
+            })
+        };
+        if ring.losses.iter().any(varies) {
+            return Err("the duration of a stage is seasonal");
+        }
+        match ring.links.iter().copied().filter(varies).collect::<Vec<_>>()[..] {
+            [] => Ok((ring, ring.links[0])),
+            [link] => Ok((ring, link)),
+            _ => Err("more than one step of its cycle is seasonal"),
+        }
+    }
+
+    /// Why one of the methods for cyclic models does not apply, if it does not.
+    pub fn objection_to(&self, method: R0Method) -> Option<&'static str> {
+        let link = match self.separable_ring() {
+            Ok((_, link)) => link,
+            Err(reason) => return Some(reason),
+        };
+        (method == R0Method::Series && self.cosine(link).is_none()).then_some(cyclic::NOT_A_COSINE)
+    }
+
+    fn cosine(&self, link: usize) -> Option<cyclic::Cosine> {
+        let has_seasonal_state = self.drift.as_ref().is_some_and(|drift| drift.is_seasonal);
+        cyclic::Cosine::of(&self.graph, self.rates[link], &self.inputs)
+            .filter(|_| !has_seasonal_state)
+    }
+}
+
+impl Setting<'_> {
+    /// The kernel of a cyclic model.
+    pub fn cycle(&self) -> Result<Cycle<'_>, Halt> {
+        let (ring, varying) = self.system.separable_ring().map_err(|_| Halt::NoSolution)?;
+        let losses = || ring.losses.iter().map(|&place| self.means[place]);
+        if losses().any(|loss| loss == 0.0) {
+            return Err(Halt::NoSolution);
+        }
+        let links =
+            ring.links.iter().map(|&place| if place == varying { 1.0 } else { self.means[place] });
+        let mass: f64 = links.zip(losses()).map(|(link, loss)| link / loss).product();
+        let factor = move |time, inside| {
+            let mut seasons = Vec::new();
+            self.calendar.factors(time, inside, &mut seasons);
+            Ok(mass * self.rates_with(time, &seasons)?[varying])
+        };
+        Ok(Cycle {
+            profile: Profile { curves: losses().map(Curve::Exponential).collect(), delay: 0.0 },
+            factor: Box::new(factor),
+            layout: self.layout.clone(),
+        })
+    }
+}
+
+/// A short cycle with one cosine, whose R0 is the root of a continued fraction.
+pub struct CosineCycle {
+    /// Each stage's link and then its loss.
+    program: Program,
+    mean_seasons: Vec<f64>,
+    amplitude: Option<(Slot, f64)>,
+}
+
+impl CosineCycle {
+    pub fn new(system: &Linearisation) -> Option<Self> {
+        let (ring, varying) = system.separable_ring().ok()?;
+        let cosine = system.cosine(varying)?;
+        let places = ring.links.iter().zip(&ring.losses).flat_map(|(&link, &loss)| [link, loss]);
+        let roots: Vec<NodeId> = places.map(|place| system.rates[place]).collect();
+        (system.drift.is_none() && ring.losses.len() <= fraction::MOST_STAGES).then(|| Self {
+            program: Program::new(&system.graph, &roots),
+            mean_seasons: vec![1.0; system.inputs.seasons.len()],
+            amplitude: cosine.amplitude,
+        })
+    }
+
+    /// The R0 of each of up to [`LANES`] points, wherever the fraction can vouch for it.
+    pub fn r0(&self, points: &[Vec<f64>]) -> [Option<f64>; LANES] {
+        let (mut chains, mut averaged) = ([Chain::default(); LANES], [None; LANES]);
+        let mut scratch = Vec::with_capacity(64);
+        for (lane, point) in points.iter().enumerate() {
+            let leaves = Leaves { point, seasons: &self.mean_seasons, state: &[] };
+            let mut rates = self.program.run(leaves, &mut scratch);
+            let (mut r0, mut is_valid) = (1.0, true);
+            for duration in &mut chains[lane].durations {
+                let Some((link, loss)) = rates.next().zip(rates.next()) else { break };
+                *duration = 1.0 / (loss * point[PERIOD]);
+                r0 *= link / loss;
+                is_valid &= link >= 0.0 && loss > 0.0;
+            }
+            chains[lane].amplitude =
+                self.amplitude.map_or(0.0, |(slot, height)| height * point[slot].abs());
+            averaged[lane] = (is_valid && chains[lane].amplitude <= 1.0).then_some(r0);
+        }
+        let ratios = fraction::seasonal_ratios(&chains);
+        std::array::from_fn(|lane| Some(averaged[lane]? * ratios[lane]?))
+    }
+}

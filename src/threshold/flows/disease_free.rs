@@ -1,0 +1,159 @@
+//! A model's expressions with no infection and no seed.
+
+use crate::model::{Binary, FlowModel, Graph, ModelError, Node, NodeId, Program, Slot};
+use crate::numerics::linear::digraph::Digraph;
+use crate::threshold::scaling;
+
+/// Rewrites expressions into their values at the disease-free state.
+pub struct DiseaseFree {
+    seeds: Vec<Slot>,
+    /// What stands for each compartment: 0, its starting value, or itself if it moves.
+    values: Vec<NodeId>,
+    starts: Vec<NodeId>,
+    /// Each compartment's rate of change.
+    changes: Vec<NodeId>,
+}
+
+impl DiseaseFree {
+    pub fn new(flows: &FlowModel, graph: &mut Graph) -> Result<Self, ModelError> {
+        let uninfected = |k| if flows.is_infected(k) { Graph::ZERO } else { graph.compartment(k) };
+        let values = (0..flows.compartments.len()).map(uninfected).collect();
+        let seeds = flows.seeds.clone();
+        let mut state = Self { seeds, values, starts: Vec::new(), changes: Vec::new() };
+        state.starts = state.rewrite(graph, &flows.initial);
+        state.check_absence(flows, graph)?;
+        let changes = flows.net_flows(graph, |_| true);
+        for (k, change) in state.rewrite(graph, &changes).into_iter().enumerate() {
+            if change == Graph::ZERO {
+                state.values[k] = state.starts[k];
+            }
+        }
+        state.changes = state.rewrite(graph, &changes);
+        Ok(state)
+    }
+
+    pub fn rewrite(&self, graph: &mut Graph, roots: &[NodeId]) -> Vec<NodeId> {
+        graph.substitute(roots, |node| match node {
+            Node::Parameter(slot) if self.seeds.contains(&slot) => Some(Graph::ZERO),
+            Node::Compartment(compartment) => Some(self.values[compartment]),
+            _ => None,
+        })
+    }
+
+    pub fn is_at_rest(&self) -> bool {
+        self.changes.iter().all(|&change| change == Graph::ZERO)
+    }
+
+    /// Infection must be absent at the start, and stay absent.
+    fn check_absence(&self, flows: &FlowModel, graph: &mut Graph) -> Result<(), ModelError> {
+        if let Some(&seeded) = flows.infected.iter().find(|&&k| self.starts[k] != Graph::ZERO) {
+            let name = &flows.compartments[seeded];
+            return Err(ModelError::new(
+                format!("model.initial.{name}"),
+                format!("`{name}` is not 0 when the seeds are, so there is no disease-free state"),
+                "start it at a parameter, and list that parameter in `seeds`",
+            ));
+        }
+        let rates: Vec<NodeId> = flows.flows.iter().map(|flow| flow.rate).collect();
+        let rates = self.rewrite(graph, &rates);
+        let is_power_of_zero = |node| matches!(node, Node::Binary(Binary::Pow, Graph::ZERO, _));
+        let rates = graph.substitute(&rates, |node| is_power_of_zero(node).then_some(Graph::ZERO));
+        for (k, (flow, rate)) in flows.flows.iter().zip(rates).enumerate() {
+            let infected = flow.to.into_iter().chain(flow.from).find(|&end| flows.is_infected(end));
+            if let Some(end) = infected.filter(|_| rate != Graph::ZERO) {
+                let name = &flows.compartments[end];
+                return Err(ModelError::new(
+                    format!("model.flows.{k}.rate"),
+                    format!(
+                        "a flow of `{name}` is not 0 when nobody is infected, \
+                         so there is no disease-free state"
+                    ),
+                    "list a rate of imported cases in `seeds`, \
+                     and every compartment that carries the infection in `infected`",
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// The motion of the compartments that `roots`, already rewritten, depend on, if any moves.
+    pub fn drift(&self, graph: &mut Graph, roots: &[NodeId]) -> Option<Drift> {
+        let needs = (self.changes.iter().enumerate()).flat_map(|(k, &change)| {
+            compartments_in(graph, &[change]).map(move |other| (k, other))
+        });
+        let needs = Digraph::new(self.changes.len(), needs);
+        let is_needed = needs.reached_from(compartments_in(graph, roots));
+        let moving: Vec<usize> = (0..is_needed.len()).filter(|&k| is_needed[k]).collect();
+        let changes: Vec<NodeId> = moving.iter().map(|&k| self.changes[k]).collect();
+        let starts: Vec<NodeId> = moving.iter().map(|&k| self.starts[k]).collect();
+        let own_slope = |&k: &usize| {
+            let itself = graph.compartment(k);
+            graph.derivatives(&[self.changes[k]], itself)[0]
+        };
+        let slopes: Vec<NodeId> = moving.iter().map(own_slope).collect();
+        (!moving.is_empty()).then(|| Drift {
+            start: Program::new(graph, &starts),
+            change: Program::new(graph, &changes),
+            own_slope: Program::new(graph, &slopes),
+            cost: 4 * graph.reachable(&changes).len(),
+            is_seasonal: graph
+                .reachable(&changes)
+                .iter()
+                .any(|&id| matches!(graph.node(id), Node::Season(_))),
+            needs,
+            moving,
+            starts,
+            changes,
+        })
+    }
+}
+
+fn compartments_in<'a>(
+    graph: &'a Graph,
+    roots: &[NodeId],
+) -> impl Iterator<Item = usize> + use<'a> {
+    graph.reachable(roots).into_iter().filter_map(|id| match graph.node(id) {
+        Node::Compartment(compartment) => Some(compartment),
+        _ => None,
+    })
+}
+
+/// How the disease-free state moves, through births, waning or vaccination.
+pub struct Drift {
+    /// The compartments that move and matter, in ascending order.
+    pub moving: Vec<usize>,
+    pub starts: Vec<NodeId>,
+    pub changes: Vec<NodeId>,
+    pub start: Program,
+    pub change: Program,
+    /// The derivative of each one's change with respect to itself.
+    pub own_slope: Program,
+    /// About how many operations `change` takes.
+    pub cost: usize,
+    pub is_seasonal: bool,
+    /// From each compartment to those that its change depends on.
+    needs: Digraph,
+}
+
+impl Drift {
+    /// Whether each compartment's orbit is proportional to the parameter rather than independent
+    /// of it. None if some orbit is neither.
+    pub fn proportional_to(&self, graph: &Graph, scale: Slot) -> Option<Vec<bool>> {
+        let in_scale = |roots| scaling::degrees_in(graph, roots, Node::Parameter(scale));
+        let (of_starts, of_changes) = (in_scale(&self.starts), in_scale(&self.changes));
+        let touched = (0..self.moving.len())
+            .filter(|&k| of_starts[k] != Some(0.0) || of_changes[k] != Some(0.0))
+            .map(|k| self.moving[k]);
+        let scales = self.needs.reversed().reached_from(touched);
+        let of_changes = scaling::degrees(graph, &self.changes, |node| match node {
+            Node::Compartment(compartment) => f64::from(scales[compartment]),
+            leaf => f64::from(leaf == Node::Parameter(scale)),
+        });
+        let is_consistent = |k: usize| {
+            let degree = Some(f64::from(scales[self.moving[k]]));
+            let fits = |node, found| node == Graph::ZERO || found == degree;
+            fits(self.starts[k], of_starts[k]) && fits(self.changes[k], of_changes[k])
+        };
+        (0..self.moving.len()).all(is_consistent).then_some(scales)
+    }
+}

@@ -1,0 +1,155 @@
+//! The linear quantities of a renewal model (Bacaër & Ait Dads 2011, section 2).
+
+mod convolution;
+mod kernels;
+mod operator;
+
+use super::calendar::{Calendar, Inputs};
+use super::cyclic::{self, Cosine};
+use super::profile::{Curve, Profile};
+use super::scaling::{self, Edge};
+use crate::model::parameters::PERIOD;
+use crate::model::{Graph, Leaves, Model, Node, NodeId, Program, RenewalModel, Slot, Stage};
+use crate::numerics::linear::gamma::Gamma;
+use crate::numerics::linear::refinement::Accuracy;
+use crate::numerics::linear::{Halt, Work};
+use crate::point::R0Method;
+use kernels::{Kernel, Kernels};
+
+pub struct Renewal {
+    model: RenewalModel,
+    pub inputs: Inputs,
+    weights: Program,
+    /// Every number of every stage, in order.
+    numbers: Program,
+    is_cosine: bool,
+}
+
+fn numbers_of(stages: &[Stage<NodeId>]) -> Vec<NodeId> {
+    stages.iter().flat_map(Stage::numbers).collect()
+}
+
+impl Renewal {
+    pub fn new(model: &Model, renewal: &RenewalModel) -> Self {
+        let weights: Vec<NodeId> = renewal.kernels.iter().map(|kernel| kernel.weight).collect();
+        let numbers: Vec<NodeId> =
+            renewal.kernels.iter().flat_map(|k| numbers_of(&k.stages)).collect();
+        let inputs = Inputs::new(model, &model.graph, &[&weights[..], &numbers].concat());
+        Self {
+            model: renewal.clone(),
+            is_cosine: Cosine::of(&model.graph, weights[0], &inputs).is_some(),
+            weights: Program::new(&model.graph, &weights),
+            numbers: Program::new(&model.graph, &numbers),
+            inputs,
+        }
+    }
+
+    pub fn is_r0_proportional_to(&self, graph: &Graph, scale: Slot) -> bool {
+        let edge = |kernel: &crate::model::Kernel| {
+            let degrees =
+                |roots: &[NodeId]| scaling::degrees_in(graph, roots, Node::Parameter(scale));
+            let keeps_timing = degrees(&numbers_of(&kernel.stages)).iter().all(|&d| d == Some(0.0));
+            let degree = degrees(&[kernel.weight])[0].filter(|_| keeps_timing);
+            Edge { from: kernel.from, to: kernel.to, is_infection: true, degree }
+        };
+        scaling::is_proportional(
+            self.model.types,
+            &self.model.kernels.iter().map(edge).collect::<Vec<_>>(),
+        )
+    }
+
+    /// Why a method other than `auto` does not apply, if it does not.
+    pub fn objection_to(&self, method: R0Method) -> Option<&'static str> {
+        let stages = self.model.kernels[0].stages.iter().filter(|s| !matches!(s, Stage::Delay(_)));
+        let is_tractable = stages.clone().count() <= 2
+            || stages.clone().all(|s| matches!(s, Stage::Exponential(_)));
+        match method {
+            R0Method::Floquet => Some("a renewal model has no differential equations"),
+            _ if self.model.kernels.len() > 1 => Some("it has more than one kernel"),
+            R0Method::Series if !self.is_cosine => Some(cyclic::NOT_A_COSINE),
+            R0Method::Discretize if !is_tractable => {
+                Some("its kernel has more than two stages, and not all are exponential")
+            }
+            _ => None,
+        }
+    }
+
+    pub fn at<'a>(
+        &'a self,
+        point: &'a [f64],
+        accuracy: Accuracy,
+        work: &'a Work<'a>,
+    ) -> Result<Kernels<'a>, Halt> {
+        let mut numbers = self.numbers.evaluate(Leaves { point, ..Leaves::default() }).into_iter();
+        let mut kernels = Vec::new();
+        for (index, kernel) in self.model.kernels.iter().enumerate() {
+            let (mut mass, mut profile) = (1.0, Profile { curves: Vec::new(), delay: 0.0 });
+            for stage in &kernel.stages {
+                let stage =
+                    stage.try_map(|_, _| non_negative(numbers.next().unwrap_or(f64::NAN)))?;
+                mass *= append(&mut profile, stage, point[PERIOD]);
+            }
+            kernels.push(Kernel {
+                index,
+                from: kernel.from,
+                to: kernel.to,
+                mass: non_negative(mass)?,
+                profile,
+            });
+        }
+        let calendar = Calendar { inputs: &self.inputs, point };
+        Ok(Kernels {
+            types: self.model.types,
+            kernels,
+            weights: &self.weights,
+            calendar,
+            accuracy,
+            work,
+        })
+    }
+}
+
+fn non_negative(value: f64) -> Result<f64, Halt> {
+    match value {
+        _ if !value.is_finite() => Err(Halt::NotFinite),
+        _ if value < 0.0 => Err(Halt::Negative),
+        _ => Ok(value),
+    }
+}
+
+/// Adds a stage to a profile as a density, and returns the stage's integral.
+fn append(profile: &mut Profile, stage: Stage<f64>, period: f64) -> f64 {
+    let table = |step: f64, values: &[f64]| {
+        let mass = step * values.iter().sum::<f64>();
+        // A kernel with no mass is never evaluated, but must still have a shape.
+        let heights = values.iter().map(|value| value * period / mass).collect();
+        (
+            if mass > 0.0 {
+                Curve::Table { step: step / period, heights }
+            } else {
+                Curve::Exponential(1.0)
+            },
+            mass,
+        )
+    };
+    let (curve, mass) = match stage {
+        Stage::Delay(delay) => {
+            profile.delay += delay / period;
+            return 1.0;
+        }
+        Stage::Exponential(rate) => (Curve::Exponential(rate * period), 1.0 / rate),
+        Stage::Fixed(duration) => table(duration, &[1.0]),
+        Stage::Table { step, values } => table(step, &values),
+        Stage::Gamma { shape, mean } | Stage::GammaDelay { shape, mean } if shape * mean == 0.0 => {
+            return f64::NAN;
+        }
+        Stage::Gamma { shape, mean } => {
+            (Curve::GammaSurvival { gamma: Gamma::new(shape), rate: shape * period / mean }, mean)
+        }
+        Stage::GammaDelay { shape, mean } => {
+            (Curve::GammaDensity { gamma: Gamma::new(shape), rate: shape * period / mean }, 1.0)
+        }
+    };
+    profile.curves.push(curve);
+    mass
+}
