@@ -1,0 +1,49 @@
+//! Scatter plots: shapes while the dots are few, and one image once they are many.
+
+use resvg::tiny_skia::{FillRule, Paint, PathBuilder, Transform};
+
+use super::canvas::{Canvas, PIXELS, Position};
+use super::colour::{Colour, FAILED};
+use super::figure::{Datum, Dot, Key};
+use super::frame::Frame;
+
+const MOST_SHAPES: usize = 2000;
+
+pub fn draw(canvas: &mut Canvas, frame: &Frame<'_>, dots: &[Dot], key: &Key) {
+    let position =
+        |dot: &Dot| if dot.y.is_nan() { frame.foot(dot.x) } else { frame.position(dot.x, dot.y) };
+    let unfinished = dots.iter().filter(|dot| dot.colour == Datum::Unfinished);
+    let finished = dots.iter().filter(|dot| dot.colour.value().is_some());
+    let discs =
+        (unfinished.chain(finished)).map(|dot| (position(dot), Colour::of_datum(key, dot.colour)));
+    let room_for_each = (frame.area.width * frame.area.height / dots.len().max(1) as f64).sqrt();
+    let radius = (2.5 * room_for_each).round().clamp(9.0, 35.0) / 10.0;
+    if dots.len() <= MOST_SHAPES {
+        frame.draw_grid(canvas);
+        discs.for_each(|(position, colour)| canvas.disc(position, radius, colour));
+    } else {
+        paint_discs(canvas, frame, discs, radius);
+    }
+    let failed: Vec<&Dot> = dots.iter().filter(|dot| dot.colour == Datum::Failed).collect();
+    for dot in failed.iter().step_by(failed.len().div_ceil(MOST_SHAPES).max(1)) {
+        canvas.cross(position(dot), FAILED);
+    }
+}
+
+fn paint_discs(
+    canvas: &mut Canvas,
+    frame: &Frame<'_>,
+    discs: impl Iterator<Item = (Position, Colour)>,
+    radius: f64,
+) {
+    let Some(disc) = PathBuilder::from_circle(0.0, 0.0, (radius * PIXELS) as f32) else { return };
+    let area = frame.area;
+    let mut image = area.blank_image();
+    let mut paint = Paint::default();
+    for ([x, y], Colour([red, green, blue])) in discs {
+        paint.set_color_rgba8(red, green, blue, u8::MAX);
+        let [x, y] = [x - area.left, y - area.top].map(|at| (at * PIXELS) as f32);
+        image.fill_path(&disc, &paint, FillRule::Winding, Transform::from_translate(x, y), None);
+    }
+    canvas.image(area, image);
+}

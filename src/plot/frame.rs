@@ -1,0 +1,129 @@
+//! A panel's place on the sheet, with its ticks and labels.
+
+use super::canvas::{Anchor, Area, Canvas, Lettering, Position};
+use super::colour::{GRID, INK};
+use super::figure::Panel;
+use super::scale::{Scale, Tick};
+use super::text;
+
+pub const TICK_SIZE: f64 = 12.0;
+pub const LABEL_SIZE: f64 = 14.0;
+pub const TICK_LENGTH: f64 = 4.0;
+/// The height under a panel that its x ticks and label take.
+pub const X_LABEL_ROOM: f64 = 44.0;
+
+pub struct Frame<'a> {
+    pub area: Area,
+    pub panel: &'a Panel,
+}
+
+pub fn vertical_ticks(scale: &Scale, height: f64) -> Vec<Tick> {
+    scale.ticks(((height / 55.0) as usize).max(3))
+}
+
+pub fn widest(ticks: &[Tick]) -> f64 {
+    ticks.iter().map(|tick| text::width(&tick.label, TICK_SIZE)).fold(0.0, f64::max)
+}
+
+/// The width beside a panel that the ticks and label of a vertical axis take.
+pub fn y_label_room(scale: &Scale, height: f64) -> f64 {
+    (widest(&vertical_ticks(scale, height)) + 34.0).ceil()
+}
+
+impl Frame<'_> {
+    pub fn position(&self, x: f64, y: f64) -> Position {
+        self.area.at(self.panel.x.scale.fraction(x), self.panel.y.scale.fraction(y))
+    }
+
+    /// Where a point with no y is marked.
+    pub fn foot(&self, x: f64) -> Position {
+        [self.across(x), self.area.bottom() - 5.0]
+    }
+
+    pub fn across(&self, x: f64) -> f64 {
+        self.area.at(self.panel.x.scale.fraction(x), 0.0)[0]
+    }
+
+    fn up(&self, y: f64) -> f64 {
+        self.area.at(0.0, self.panel.y.scale.fraction(y))[1]
+    }
+
+    /// As many as fit side by side.
+    fn x_ticks(&self) -> Vec<Tick> {
+        let scale = &self.panel.x.scale;
+        let fit = |ticks: &Vec<Tick>| {
+            let room = widest(ticks) + 8.0;
+            ticks.windows(2).all(|t| self.across(t[1].value) - self.across(t[0].value) >= room)
+        };
+        let most = ((self.area.width / 75.0) as usize).max(4);
+        (2..=most)
+            .rev()
+            .map(|wanted| scale.ticks(wanted))
+            .find(fit)
+            .unwrap_or_else(|| scale.ticks(1))
+    }
+
+    fn y_ticks(&self) -> Vec<Tick> {
+        vertical_ticks(&self.panel.y.scale, self.area.height)
+    }
+
+    pub fn draw_grid(&self, canvas: &mut Canvas) {
+        let area = self.area;
+        for x in self.x_ticks().iter().map(|tick| self.across(tick.value)) {
+            canvas.line(&[[x, area.top], [x, area.bottom()]], GRID, 0.7);
+        }
+        for y in self.y_ticks().iter().map(|tick| self.up(tick.value)) {
+            canvas.line(&[[area.left, y], [area.right(), y]], GRID, 0.7);
+        }
+    }
+
+    pub fn draw_border(&self, canvas: &mut Canvas) {
+        canvas.outline(self.area);
+        if !self.panel.title.is_empty() {
+            let [x, y] = self.area.at(0.5, 1.0);
+            let title = text::shorten(&self.panel.title, TICK_SIZE, self.area.width);
+            canvas.text([x, y - 10.0], &title, Lettering::new(TICK_SIZE, Anchor::Middle));
+        }
+    }
+
+    /// An axis that a neighbour has `labelled` gets bare ticks.
+    pub fn draw_x_axis(&self, canvas: &mut Canvas, labelled: bool) {
+        let [middle, y] = self.area.at(0.5, 0.0);
+        for tick in self.x_ticks() {
+            let x = self.across(tick.value);
+            canvas.line(&[[x, y], [x, y + TICK_LENGTH]], INK, 0.8);
+            if labelled {
+                canvas.number(
+                    [x, y + 14.0],
+                    &tick.label,
+                    Lettering::new(TICK_SIZE, Anchor::Middle),
+                );
+            }
+        }
+        if labelled {
+            let label = text::shorten(&self.panel.x.label, LABEL_SIZE, self.area.width);
+            canvas.text([middle, y + 33.0], &label, Lettering::new(LABEL_SIZE, Anchor::Middle));
+        }
+    }
+
+    /// The label goes at the far side of `room`; with none, the ticks are bare.
+    pub fn draw_y_axis(&self, canvas: &mut Canvas, room: Option<f64>) {
+        let [x, middle] = self.area.at(0.0, 0.5);
+        for tick in self.y_ticks() {
+            let y = self.up(tick.value);
+            canvas.line(&[[x - TICK_LENGTH, y], [x, y]], INK, 0.8);
+            if room.is_some() {
+                canvas.number([x - 7.0, y], &tick.label, Lettering::new(TICK_SIZE, Anchor::End));
+            }
+        }
+        if let Some(room) = room {
+            let label = text::shorten(&self.panel.y.label, LABEL_SIZE, self.area.height);
+            canvas.text([x - room + 10.0, middle], &label, upright());
+        }
+    }
+}
+
+/// The lettering of a vertical axis's label.
+pub fn upright() -> Lettering {
+    Lettering { degrees: -90.0, ..Lettering::new(LABEL_SIZE, Anchor::Middle) }
+}
