@@ -37,6 +37,8 @@ enum Command {
     #[command(flatten)]
     Sweeping(sweeping::Command),
     #[command(flatten)]
+    Exploring(exploring::Command),
+    #[command(flatten)]
     Starting(starting::Command),
 }
 
@@ -44,6 +46,7 @@ impl Command {
     fn run(self, interrupt: &Interrupt) -> Result<Exit> {
         match self {
             Self::Sweeping(command) => command.run(interrupt),
+            Self::Exploring(command) => command.run(interrupt),
             Self::Starting(command) => command.run(interrupt),
         }
     }

@@ -1,0 +1,129 @@
+//! `episweep plot`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use crate::cli::arguments::JobArguments;
+use crate::cli::{Exit, console};
+use crate::error::{Error, Result};
+use crate::explore::{self, picture};
+use crate::export::AtomicFile;
+use crate::interrupt::Interrupt;
+use crate::plot::{self, Figure, Format};
+
+pub const EXAMPLES: &str = "\
+Examples:
+  episweep plot job.toml
+  episweep plot job.toml --x t0 --y epsilon --color final_size --at R0=1.5 --output map.svg
+  episweep plot job.toml --x t0 --y final_size,waves --color R0 --facet gamma";
+
+const MOST_CONTOURS: usize = 50;
+
+#[derive(Args)]
+pub struct Plot {
+    #[command(flatten)]
+    job: JobArguments,
+
+    /// The column across
+    #[arg(long, value_name = "NAME")]
+    x: Option<String>,
+
+    /// The column upwards: an axis for a heat map, or one or more outputs for curves
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    y: Vec<String>,
+
+    /// The column shown as colour: an output on a heat map, or an axis among curves
+    #[arg(long, alias = "colour", value_name = "NAME")]
+    color: Option<String>,
+
+    /// One panel for each value of this axis; two axes make rows and columns
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    facet: Vec<String>,
+
+    /// Keeps only the nearest value of an axis, or several as in R0=1.2,1.5
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    at: Vec<(String, String)>,
+
+    /// The picture, ending in .png or .svg [default: NAME.png beside the store]
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Shows a column on a logarithmic scale
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    log: Vec<String>,
+
+    /// Shows a column on a linear scale, even if its values are spaced logarithmically
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    linear: Vec<String>,
+
+    /// The levels of a heat map's contours, as in 0.5,0.7,0.9, or `none`
+    #[arg(long, value_name = "LEVELS", allow_hyphen_values = true)]
+    contours: Option<String>,
+
+    /// Writes TEXT in place of a column's name
+    #[arg(long, value_name = "NAME=TEXT", value_parser = key_and_value)]
+    label: Vec<(String, String)>,
+
+    /// A heading above the picture
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
+}
+
+fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write a name, `=` and a value, as in R0=1.5")?;
+    Ok((key.trim().to_owned(), value.trim().to_owned()))
+}
+
+fn contour_levels(text: &str) -> Result<Vec<f64>> {
+    if text.split(',').count() > MOST_CONTOURS {
+        let remedy = format!("give at most {MOST_CONTOURS}");
+        return Err(Error::argument("--contours has too many levels", remedy));
+    }
+    let levels = text.split(',').filter(|_| text != "none");
+    levels.map(|level| explore::number("--contours", level)).collect()
+}
+
+impl Plot {
+    pub fn run(self, interrupt: &Interrupt) -> Result<Exit> {
+        let sweep = self.job.open()?;
+        let path =
+            self.output.unwrap_or_else(|| sweep.folder().join(format!("{}.png", sweep.name())));
+        let format = Format::of(&path).ok_or_else(|| {
+            let cause = format!("{} is in no known format for a picture", path.display());
+            Error::argument(cause, "end its name in .png or .svg")
+        })?;
+        let is_unguided = self.x.is_none() && self.y.is_empty() && self.color.is_none();
+        let request = picture::Request {
+            x: self.x,
+            y: self.y,
+            colour: self.color,
+            facets: self.facet,
+            at: self.at,
+            log: self.log,
+            linear: self.linear,
+            contours: self.contours.as_deref().map(contour_levels).transpose()?,
+            labels: self.label,
+            title: self.title,
+        };
+        let picture = picture::draw(&sweep, &request, interrupt)?;
+        save(&picture.figure, format, &path)?;
+        picture.caveats.iter().for_each(console::warn);
+        console::print(format_args!("Drew {}: {}", picture.description, path.display()))?;
+        if is_unguided {
+            let outputs = picture.outputs.join(", ");
+            console::note(format_args!(
+                "To choose otherwise, use --x, --y, --color, --facet and --at. Outputs: {outputs}."
+            ));
+        }
+        Ok(Exit::Done)
+    }
+}
+
+pub fn save(figure: &Figure, format: Format, path: &Path) -> Result<()> {
+    let mut file = AtomicFile::create(path)?;
+    let written = plot::render(figure, format).and_then(|bytes| file.write_all(&bytes));
+    written.map_err(|error| Error::io("write", path, error))?;
+    file.commit()
+}

@@ -1,0 +1,38 @@
+//! The sentence under a figure that says what was held fixed.
+
+use crate::job::Job;
+use crate::model::{Season, Shape};
+use crate::plot::short;
+
+/// The significant digits of a parameter in a figure.
+pub const DIGITS: usize = 5;
+
+/// The model, its seasons, the `slices` (each `name = value`) and the fixed parameters.
+pub fn setting(job: &Job, slices: impl Iterator<Item = String>) -> String {
+    let model = job.model();
+    let mut sentence = match model.builtin {
+        Some(builtin) => format!("Model {}", builtin.name),
+        None => "The job's own model".to_owned(),
+    };
+    let season = |season: &Season| {
+        format!(
+            ", {} forcing on {}",
+            shape(&season.shape),
+            model.parameters.get(season.parameter).name
+        )
+    };
+    sentence.extend(model.seasons.iter().map(season));
+    let fixed =
+        job.fixed().into_iter().map(|(name, value)| format!("{name} = {}", short(value, DIGITS)));
+    let values: Vec<String> = slices.chain(fixed).collect();
+    if values.is_empty() { sentence + "." } else { format!("{sentence}; {}.", values.join(", ")) }
+}
+
+fn shape(shape: &Shape) -> &'static str {
+    match shape {
+        _ if *shape == Shape::cosine() => "cosine",
+        _ if *shape == Shape::sine() => "sine",
+        Shape::Harmonics(_) => "Fourier",
+        Shape::Pieces(_) => "tabulated",
+    }
+}

@@ -1,0 +1,109 @@
+//! Which values of one parameter give an observed final size?
+
+mod range;
+mod search;
+
+use rayon::prelude::*;
+
+pub use search::{Findings, MOST_EVALUATIONS, Search, Solution, Target};
+
+use crate::error::{Error, Result};
+use crate::interrupt::{Interrupt, Interrupted};
+use crate::job::{Job, Setting};
+use crate::point::Output;
+
+/// Small enough to share a scan among the threads, and large enough to keep the lanes full.
+const BATCH: usize = 1024;
+
+pub struct Request<'a> {
+    /// A built-in model's name, or a job file.
+    pub model: &'a str,
+    pub settings: &'a [Setting],
+    pub parameter: &'a str,
+    pub target: Target,
+    pub from: Option<f64>,
+    pub to: Option<f64>,
+    pub points: usize,
+}
+
+pub struct Inversion {
+    pub search: Search,
+    /// Where the range came from, if not from the request.
+    pub reason_for_range: Option<&'static str>,
+    pub findings: Findings,
+    pub warnings: Vec<String>,
+}
+
+pub fn invert(request: &Request<'_>, interrupt: &Interrupt) -> Result<Inversion> {
+    let settings = request.settings_without_rival()?;
+    let request = &Request { settings: &settings, ..*request };
+    let range = range::choose(request)?;
+    // As an axis, the range is checked for invalid points as any job's is.
+    let job = request
+        .job(&format!("{{ from = {:?}, to = {:?}, points = 101 }}", range.from, range.to))?;
+    let axis =
+        job.axes().iter().position(|axis| axis.name == request.parameter).ok_or_else(|| {
+            let cause = format!("`{}` is not a parameter", request.parameter);
+            Error::argument(cause, "give --for a parameter, such as R0, epsilon, t0 or i")
+        })?;
+    let search = Search {
+        from: range.from,
+        to: range.to,
+        log: range.from > 0.0 && range.to >= 1e3 * range.from,
+        points: request.points,
+        target: request.target,
+        tolerance: job.question().tolerance,
+    };
+    let findings = search.run(|values| final_sizes(&job, axis, values, interrupt))?;
+    let warnings = job.warnings().to_vec();
+    Ok(Inversion { search, reason_for_range: range.reason, findings, warnings })
+}
+
+impl Request<'_> {
+    /// R0 and the parameter that it determines cannot both be given, so the unknown displaces the
+    /// other from a job that is complete without it.
+    fn settings_without_rival(&self) -> Result<Vec<Setting>> {
+        let mut settings = self.settings.to_vec();
+        settings.push("outputs=final_size".parse()?);
+        if let Ok(job) = Job::for_model(self.model, &settings) {
+            let scale = Output::Scale.name(job.model());
+            let (given, other) =
+                if job.question().r0_given { ("R0", scale) } else { (scale, "R0") };
+            if self.parameter == other && job.model().scales_r0.is_some() {
+                settings.push(format!("{given}=").parse()?);
+            }
+        }
+        Ok(settings)
+    }
+
+    /// The job in which the unknown has `value`, and nothing else varies.
+    fn job(&self, value: &str) -> Result<Job> {
+        let mut settings = self.settings.to_vec();
+        settings.push(format!("{}={value}", self.parameter).parse()?);
+        let job = Job::for_model(self.model, &settings)?;
+        match job.axes().iter().find(|axis| axis.name != self.parameter && axis.len > 1) {
+            None => Ok(job),
+            Some(axis) => {
+                let (name, len) = (&axis.name, axis.len);
+                let value = axis.values.first().map_or(String::new(), f64::to_string);
+                let cause = format!("`{name}` has {len} values, and only the unknown may vary");
+                Err(Error::argument(cause, format!("add {name}={value} to the command")))
+            }
+        }
+    }
+}
+
+/// NaN where a point failed.
+fn final_sizes(
+    job: &Job,
+    axis: usize,
+    values: &[f64],
+    interrupt: &Interrupt,
+) -> Result<Vec<f64>, Interrupted> {
+    let solve = |values: &[f64]| {
+        let mut results = job.solver().solve(job.points_along(axis, values), interrupt)?;
+        debug_assert_eq!(results.outputs, [Output::FinalSize]);
+        Ok(results.columns.swap_remove(0))
+    };
+    Ok(values.par_chunks(BATCH).map(solve).collect::<Result<Vec<_>, _>>()?.concat())
+}

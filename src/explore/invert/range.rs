@@ -1,0 +1,89 @@
+//! Where to look for the unknown, as far as the request leaves that open.
+
+use super::Request;
+use crate::error::{Error, Result};
+use crate::job::Job;
+use crate::model::parameters::PERIOD;
+
+/// Less than one host in any real population.
+const SMALLEST_SEED: f64 = 1e-12;
+const HIGHEST_R0_WITHOUT_A_BOUND: f64 = 20.0;
+
+pub struct Range {
+    pub from: f64,
+    pub to: f64,
+    pub reason: Option<&'static str>,
+}
+
+pub fn choose(request: &Request<'_>) -> Result<Range> {
+    // Any valid value will do to learn the model and the other parameters.
+    let job = request.job(&format!("{:?}", request.from.or(request.to).unwrap_or(1e-9)))?;
+    refuse_impossible_size(request, &job)?;
+    let range = match (request.from, request.to, natural(request, &job)) {
+        (Some(from), Some(to), _) => Range { from, to, reason: None },
+        (from, to, Some(natural)) => Range {
+            from: from.unwrap_or(natural.from),
+            to: to.unwrap_or(natural.to),
+            reason: natural.reason.filter(|_| to.is_none()),
+        },
+        (_, _, None) => {
+            let cause =
+                format!("there is no natural range in which to look for `{}`", request.parameter);
+            return Err(Error::argument(cause, "give both --from and --to"));
+        }
+    };
+    if range.from < range.to && (range.to - range.from).is_finite() {
+        return Ok(range);
+    }
+    let reason = range.reason.map_or(String::new(), |reason| format!(" ({reason})"));
+    let cause = format!("nothing lies between {} and {}{reason}", range.from, range.to);
+    Err(Error::argument(cause, "give a --from that is below --to"))
+}
+
+/// The share of hosts that are not immune at the start, in a built-in model.
+fn susceptible(request: &Request<'_>, job: &Job) -> Option<f64> {
+    job.model().builtin?;
+    let immune = job.points(0..1).column(job.model().parameters.slot("r")?).at(0);
+    Some(if request.parameter == "r" { 1.0 } else { 1.0 - immune })
+}
+
+fn refuse_impossible_size(request: &Request<'_>, job: &Job) -> Result<()> {
+    let size = request.target.high;
+    if job.model().builtin.is_some() && size > 1.0 {
+        let cause = format!("a final size of {size} is more than the whole population");
+        return Err(Error::argument(cause, "write a share, such as 0.4 or 40%"));
+    }
+    match susceptible(request, job) {
+        Some(most) if request.to.is_none() && request.parameter == "R0" && size >= most => {
+            let cause =
+                format!("the final size stays below 1 - r = {most}, so {size} sets no bound on R0");
+            Err(Error::argument(cause, "give a smaller final size, or the highest R0 with --to"))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn natural(request: &Request<'_>, job: &Job) -> Option<Range> {
+    let model = job.model();
+    let size = request.target.high;
+    let slot = model.parameters.slot(request.parameter)?;
+    let is_seed = model.flows()?.seeds.contains(&slot);
+    let (from, to, reason) = match (request.parameter, susceptible(request, job)) {
+        ("R0", Some(most)) => (
+            0.0,
+            most / (most - size),
+            "by the threshold theorem, no higher R0 gives so small a size",
+        ),
+        ("R0", None) => (0.0, HIGHEST_R0_WITHOUT_A_BOUND, "this model has no known bound on R0"),
+        ("epsilon", _) => (0.0, 1.0, "from no season to a full one"),
+        ("t0", _) => (0.0, job.points(0..1).column(PERIOD).at(0), "one period"),
+        ("r", Some(_)) => {
+            (0.0, 1.0 - request.target.low, "with more immune, too few are left to infect")
+        }
+        ("i" | "e", Some(_)) if is_seed => {
+            (SMALLEST_SEED, size, "the seed is part of the final size")
+        }
+        _ => return None,
+    };
+    Some(Range { from, to, reason: Some(reason) })
+}

@@ -1,0 +1,99 @@
+//! Scatter plots: one pass for the ranges, and one that keeps a dot for each place in a panel.
+
+use super::Style;
+use super::table::{Block, Column, Tally};
+use super::view::Tint;
+use crate::error::Result;
+use crate::interrupt::Interrupt;
+use crate::plot::{Axis, Datum, Dot, Extent, Key, Marks, Panel};
+
+/// Enough to show where the work that is left lies.
+const MOST_UNFINISHED: u64 = 100_000;
+
+/// The dots of one panel. A dot that another would hide is dropped, so no outlier ever is.
+struct Cloud {
+    side: usize,
+    /// For each place, a bit for each kind of datum that has been drawn there.
+    taken: Vec<u8>,
+    dots: Vec<Dot>,
+}
+
+impl Cloud {
+    fn new(side: usize) -> Self {
+        Self { side, taken: vec![0; side * side], dots: Vec::new() }
+    }
+
+    fn add(&mut self, dot: Dot, [x, y]: [&Axis; 2]) {
+        let kind = match dot.colour {
+            Datum::Value(_) => 1,
+            Datum::Failed => 2,
+            Datum::Unfinished => 4,
+            Datum::Null => return,
+        };
+        let place = |fraction: f64| ((fraction * self.side as f64) as usize).min(self.side - 1);
+        let place = place(y.scale.fraction(dot.y)) * self.side + place(x.scale.fraction(dot.x));
+        if self.taken[place] & kind == 0 && !dot.x.is_nan() {
+            self.taken[place] |= kind;
+            self.dots.push(dot);
+        }
+    }
+}
+
+pub fn scatter(
+    style: &Style<'_>,
+    [x, y]: [&[Column]; 2],
+    tint: &Tint,
+    interrupt: &Interrupt,
+) -> Result<(Vec<Panel>, Key, Tally)> {
+    let ramp = if let Tint::Ramp(column) = tint { Some(column) } else { None };
+    let columns: Vec<&Column> = x.iter().chain(y).chain(ramp).collect();
+    let mut axes = axes(style, &columns, interrupt)?;
+    let key = match tint {
+        Tint::Plain => Key::None,
+        Tint::Ramp(_) => Key::Ramp(axes.remove(columns.len() - 1)),
+        Tint::Series(series) => style.series_key(series),
+    };
+    let axes: Vec<Axis> = axes.into_iter().map(Axis::padded).collect();
+    let pairs: Vec<[usize; 2]> =
+        (0..y.len()).flat_map(|j| (0..x.len()).map(move |i| [i, x.len() + j])).collect();
+    let facets = style.view.facet_count();
+    let side = if pairs.len() * facets == 1 { 480 } else { 200 };
+    let mut clouds: Vec<Cloud> = (0..pairs.len() * facets).map(|_| Cloud::new(side)).collect();
+    let tally = style.table.scan(MOST_UNFINISHED, interrupt, |block| {
+        let values: Vec<_> = columns.iter().map(|c| style.table.numbers(c, block)).collect();
+        for (k, row) in block.rows.clone().enumerate() {
+            let shade = match tint {
+                Tint::Plain => Some(0.0),
+                Tint::Ramp(_) => Some(values[columns.len() - 1][k]),
+                Tint::Series(series) => series.group(row).map(|group| group as f64),
+            };
+            let (Some(facet), Some(shade)) = (style.view.facet_of(row), shade) else { continue };
+            for (pair, &[i, j]) in pairs.iter().enumerate() {
+                let dot = dot(block, k, [values[i][k], values[j][k]], shade);
+                clouds[pair * facets + facet].add(dot, [&axes[i], &axes[j]]);
+            }
+        }
+    })?;
+    let panel = |(k, cloud): (usize, Cloud)| {
+        let [x, y] = pairs[k / facets].map(|column| axes[column].clone());
+        Panel { title: style.facet_title(k % facets), x, y, marks: Marks::Dots(cloud.dots) }
+    };
+    Ok((clouds.into_iter().enumerate().map(panel).collect(), key, tally))
+}
+
+fn dot(block: &Block<'_>, k: usize, [x, y]: [f64; 2], shade: f64) -> Dot {
+    Dot { x, y, colour: block.datum(k, if y.is_nan() { y } else { shade }) }
+}
+
+fn axes(style: &Style<'_>, columns: &[&Column], interrupt: &Interrupt) -> Result<Vec<Axis>> {
+    let mut extents = vec![Extent::default(); columns.len()];
+    style.table.scan(MOST_UNFINISHED, interrupt, |block| {
+        for (column, extent) in columns.iter().zip(&mut extents) {
+            let values = style.table.numbers(column, block);
+            let rows = block.rows.clone().zip(values.iter());
+            let shown = rows.filter(|&(row, _)| style.view.facet_of(row).is_some());
+            shown.for_each(|(_, &value)| extent.include(value));
+        }
+    })?;
+    Ok(columns.iter().zip(extents).map(|(column, extent)| style.axis(column, extent)).collect())
+}

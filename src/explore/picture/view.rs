@@ -1,0 +1,102 @@
+//! What a picture of a sweep shows, and how to say so.
+
+use super::split::{Split, combination};
+use super::table::Column;
+
+pub struct View {
+    pub kind: Kind,
+    /// One panel for each combination of their groups.
+    pub facets: Vec<Split>,
+    /// The rows that these leave out are not shown.
+    pub filters: Vec<Split>,
+}
+
+pub enum Kind {
+    /// Each of `y` has panels of its own, unless they are `overlaid`.
+    Curves {
+        x: Split,
+        y: Vec<Column>,
+        series: Option<Split>,
+        overlaid: bool,
+    },
+    Heat {
+        x: Split,
+        y: Split,
+        colour: Column,
+    },
+    /// Each pair of an `x` and a `y` has panels of its own.
+    Scatter {
+        x: Vec<Column>,
+        y: Vec<Column>,
+        colour: Tint,
+    },
+}
+
+pub enum Tint {
+    Plain,
+    Ramp(Column),
+    Series(Split),
+}
+
+impl View {
+    pub fn facet_count(&self) -> usize {
+        self.facets.iter().map(Split::len).product()
+    }
+
+    /// The facet that a row is shown in.
+    #[inline]
+    pub fn facet_of(&self, row: u64) -> Option<usize> {
+        let is_shown = self.filters.iter().all(|filter| filter.group(row).is_some());
+        is_shown.then(|| combination(&self.facets, row)).flatten()
+    }
+
+    /// The values that the filters hold fixed, as `name = value`.
+    pub fn slices(&self) -> impl Iterator<Item = String> {
+        let slices = self.filters.iter().filter(|filter| filter.len() == 1);
+        slices.map(|slice| format!("{} = {}", slice.column.name, slice.label(0)))
+    }
+
+    pub fn describe(&self) -> String {
+        let mut parts = vec![match &self.kind {
+            Kind::Curves { x, y, series, .. } => {
+                let each = series.iter().map(|series| format!(", one for {}", which(series)));
+                format!(
+                    "curves of {} against {}{}",
+                    names(y),
+                    x.column.name,
+                    String::from_iter(each)
+                )
+            }
+            Kind::Heat { x, y, colour } => {
+                format!(
+                    "a heat map of {} over {} and {}",
+                    colour.name, x.column.name, y.column.name
+                )
+            }
+            Kind::Scatter { x, y, colour } => {
+                let by = match colour {
+                    Tint::Plain => String::new(),
+                    Tint::Ramp(column) => format!(", coloured by {}", column.name),
+                    Tint::Series(series) => format!(", a colour for {}", which(series)),
+                };
+                format!("a scatter of {} against {}{by}", names(y), names(x))
+            }
+        }];
+        parts.extend(self.facets.iter().map(|facet| format!("panels for {}", which(facet))));
+        parts.extend(self.slices().map(|slice| format!("at {slice}")));
+        parts.join(", ")
+    }
+}
+
+fn names(columns: &[Column]) -> String {
+    columns.iter().map(|column| column.name.as_str()).collect::<Vec<_>>().join(", ")
+}
+
+fn which(split: &Split) -> String {
+    let name = &split.column.name;
+    if split.len() == split.distinct {
+        format!("each {name}")
+    } else {
+        format!("{} of the {} values of {name}", split.len(), split.distinct)
+    }
+}

@@ -1,0 +1,145 @@
+//! The course in time of one point, or of a few side by side.
+
+mod figure;
+mod table;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+pub use figure::{MOST_OVERLAID, figure};
+
+use super::typed;
+use crate::error::{Error, Result};
+use crate::interrupt::Interrupt;
+use crate::job::Job;
+use crate::model::parameters::{PERIOD, T0};
+use crate::model::{Expr, FlowModel};
+use crate::point::Status;
+use crate::solver::Trajectory;
+use crate::spelling::suggest;
+
+/// Traces are held in memory, as doubles.
+const MOST_NUMBERS: u64 = 50_000_000;
+
+pub struct Traces<'a> {
+    job: &'a Job,
+    flows: &'a FlowModel,
+    /// One for each of the job's points.
+    courses: Vec<Result<Trajectory, Status>>,
+}
+
+/// A column of every trajectory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Quantity {
+    Time,
+    Compartment(usize),
+    Incidence,
+    Prevalence,
+    Log10Prevalence,
+    SeasonFactor(usize),
+}
+
+impl Quantity {
+    fn of(self, course: &Trajectory) -> &[f64] {
+        match self {
+            Self::Time => &course.times,
+            Self::Compartment(k) => &course.compartments[k],
+            Self::Incidence => &course.incidence,
+            Self::Prevalence => &course.prevalence,
+            Self::Log10Prevalence => &course.log10_prevalence,
+            Self::SeasonFactor(k) => &course.season_factors[k],
+        }
+    }
+}
+
+impl<'a> Traces<'a> {
+    /// Each point at `rows` times, from its t0 to the expression `until` or to its own end.
+    pub fn new(
+        job: &'a Job,
+        until: Option<&str>,
+        rows: usize,
+        interrupt: &Interrupt,
+    ) -> Result<Self> {
+        let flows = job.model().flows().ok_or_else(|| {
+            let cause = "this model has no compartments to follow in time";
+            Error::argument(cause, "trace a model of flows, or ask `eval` for its R0")
+        })?;
+        let (points, width) = (job.total_points(), flows.compartments.len() as u64 + 5);
+        if points.saturating_mul(rows as u64).saturating_mul(width) > MOST_NUMBERS {
+            let cause = format!("{points} traces of {rows} rows are too many");
+            return Err(Error::argument(cause, "fix the axes with KEY=VALUE, or lower --rows"));
+        }
+        let until = until.map(|text| typed::expression("--until", text)).transpose()?;
+        let trace = |point: u64| {
+            let point = point..point + 1;
+            let end =
+                until.as_ref().map(|until| end_time(job, point.clone(), until)).transpose()?;
+            Ok(job.solver().trace(job.points(point), end, rows, interrupt)?)
+        };
+        let courses = (0..points).into_par_iter().map(trace).collect::<Result<_>>()?;
+        Ok(Self { job, flows, courses })
+    }
+
+    /// Each point that could not be followed, and why.
+    pub fn failures(&self) -> impl Iterator<Item = (String, Status)> {
+        let numbered = self.courses.iter().zip(0..);
+        numbered.filter_map(|(course, point)| Some((self.name(point), *course.as_ref().err()?)))
+    }
+
+    fn followed(&self) -> impl Iterator<Item = (u64, &Trajectory)> {
+        (0..).zip(&self.courses).filter_map(|(point, course)| Some((point, course.as_ref().ok()?)))
+    }
+
+    /// What tells a point from the others, as `R0 = 1.2, i = 1e-6`.
+    fn name(&self, point: u64) -> String {
+        let varying = self.job.axes().iter().filter(|axis| axis.len > 1);
+        let settings = varying.map(|axis| match axis.values.get(axis.index(point) as usize) {
+            Some(&value) => format!("{} = {}", axis.name, crate::plot::short(value, 9)),
+            None => format!("point {}", axis.index(point) + 1),
+        });
+        settings.collect::<Vec<_>>().join(", ")
+    }
+
+    fn quantities(&self) -> Vec<(String, Quantity)> {
+        let model = self.job.model();
+        let compartments =
+            self.flows.compartments.iter().cloned().zip((0..).map(Quantity::Compartment));
+        let totals = [
+            ("incidence", Quantity::Incidence),
+            ("prevalence", Quantity::Prevalence),
+            ("log10_prevalence", Quantity::Log10Prevalence),
+        ];
+        let factors = (model.seasons.iter())
+            .map(|season| format!("{}_factor", model.parameters.get(season.parameter).name))
+            .zip((0..).map(Quantity::SeasonFactor));
+        let mut quantities = vec![("time".to_owned(), Quantity::Time)];
+        quantities.extend(compartments);
+        quantities.extend(totals.map(|(name, quantity)| (name.to_owned(), quantity)));
+        quantities.extend(factors);
+        quantities
+    }
+}
+
+fn end_time(job: &Job, point: Range<u64>, until: &Expr) -> Result<f64> {
+    let (values, parameters) = (job.points(point), &job.model().parameters);
+    if let Some(name) = until.names().find(|name| parameters.slot(name).is_none()) {
+        let remedy = suggest(name, parameters.iter().map(|parameter| parameter.name.as_str()));
+        return Err(Error::argument(
+            format!("--until uses `{name}`, which is no parameter"),
+            remedy,
+        ));
+    }
+    if until.uses_units() && values.column(PERIOD).at(0) != 1.0 {
+        let cause = "units in --until are ambiguous when the period is not 1";
+        return Err(Error::argument(cause, "give a plain number, or write \"t0 + 2 * period\""));
+    }
+    let value_of =
+        |name: &String| parameters.slot(name).map_or(f64::NAN, |k| values.column(k).at(0));
+    let (start, end) = (values.column(T0).at(0), until.evaluate(&value_of));
+    if end > start && end.is_finite() {
+        return Ok(end);
+    }
+    let cause = format!("--until is {end}, which is not after t0 = {start}");
+    Err(Error::argument(cause, "give a later time; for a duration, write \"t0 + 2\""))
+}
