@@ -1,0 +1,129 @@
+//! `invert` finds what a dense scan finds, and each solution gives the size back.
+
+use serde_json::Value;
+
+use super::{assert_near, run};
+use crate::support::Folder;
+
+const JOB: &str = r#"
+model = "sir"
+outputs = ["final_size"]
+parameters = { R0 = 1.3, gamma = 52, epsilon = 0.5, t0 = 0.5, i = 1e-6 }
+forcing.beta.shape = "sin"
+"#;
+
+fn numbers(list: &Value) -> Vec<f64> {
+    list.as_array().unwrap().iter().map(|number| number.as_f64().unwrap()).collect()
+}
+
+fn invert(folder: &Folder, arguments: &str) -> Value {
+    run(folder, &format!("invert job.toml {arguments} --json")).exits(0).json()
+}
+
+fn final_size(folder: &Folder, setting: &str) -> f64 {
+    let point = run(folder, &format!("eval job.toml {setting} --json")).exits(0).json();
+    point["final_size"].as_f64().unwrap()
+}
+
+/// Where a sweep of `name` over `range` passes `size`, to within one of its steps.
+fn crossings(folder: &Folder, name: &str, range: &str, size: f64) -> Vec<f64> {
+    run(folder, &format!("run job.toml --set {name}={{{range}}}")).exits(0);
+    let table = folder.table("output/job.parquet");
+    let (values, sizes) = (table.numbers(name), table.numbers("final_size"));
+    (1..table.rows())
+        .filter(|&k| (sizes[k - 1] < size) != (sizes[k] < size))
+        .map(|k| values[k])
+        .collect()
+}
+
+#[test]
+fn every_r0_of_a_dense_scan_is_found() {
+    let folder = Folder::with_job(JOB);
+    let answer = invert(&folder, "--for R0 --final-size 0.4");
+    let solutions = numbers(&answer["solutions"]);
+    assert!(solutions.len() > 1);
+    assert_near(&solutions, &crossings(&folder, "R0", "from=0,to=2,step=2e-5", 0.4), 2e-5);
+    assert_near(&[answer["to"].as_f64().unwrap()], &[1.0 / 0.6], 1e-12);
+    for r0 in solutions {
+        assert_near(&[final_size(&folder, &format!("R0={r0}"))], &[0.4], 1e-8);
+    }
+}
+
+#[test]
+fn any_other_parameter_can_be_the_unknown() {
+    let folder = Folder::with_job(JOB);
+    for (name, flags, range, step) in [
+        ("t0", "", "from=0,to=1,step=1e-4", 1e-4),
+        ("epsilon", "", "from=0,to=1,step=1e-4", 1e-4),
+        ("gamma", "--from 10 --to 100", "from=10,to=100,step=0.01", 0.01),
+    ] {
+        let answer =
+            invert(&folder, &format!("--for {name} --final-size 50% --points 501 {flags}"));
+        let expected = crossings(&folder, name, range, 0.5);
+        assert!(!expected.is_empty(), "{name}");
+        assert_near(&numbers(&answer["solutions"]), &expected, step);
+    }
+}
+
+#[test]
+fn a_seed_is_sought_on_a_logarithmic_scale() {
+    let folder = Folder::with_job(JOB);
+    let size = final_size(&folder, "i=1e-9");
+    let answer = invert(&folder, &format!("--for i --final-size {size} --points 501"));
+    assert_eq!(answer["scale"], "log");
+    assert!(numbers(&answer["solutions"]).iter().any(|seed| (seed / 1e-9 - 1.0).abs() < 1e-4));
+}
+
+#[test]
+fn without_a_season_the_one_solution_is_kermack_and_mckendricks() {
+    let answer = invert(&Folder::with_job(JOB), "epsilon=0 r=0.2 --final-size 0.5 --points 101");
+    let r0 = 0.8 / 0.5 * ((0.8 - 1e-6) / 0.3_f64).ln();
+    assert_near(&numbers(&answer["solutions"]), &[r0], 1e-7);
+    assert_near(&[answer["to"].as_f64().unwrap()], &[0.8 / 0.3], 1e-12);
+}
+
+#[test]
+fn an_interval_ends_where_its_own_ends_are_met() {
+    let folder = Folder::with_job(JOB);
+    let solve = |size| invert(&folder, &format!("--from 1.05 --points 2001 --final-size {size}"));
+    let mut expected =
+        [numbers(&solve("0.38")["solutions"]), numbers(&solve("0.42")["solutions"])].concat();
+    expected.sort_by(f64::total_cmp);
+    let answer = solve("0.38..0.42");
+    let mut ends: Vec<f64> =
+        answer["solutions"].as_array().unwrap().iter().flat_map(numbers).collect();
+    ends.retain(|&end| end > 1.05);
+    assert!(ends.len() > 2);
+    assert_near(&ends, &expected, 1e-7);
+}
+
+#[test]
+fn the_report_says_where_and_how_finely_it_looked() {
+    let folder = Folder::with_job(JOB);
+    run(&folder, "invert job.toml --final-size 0.4 --from 2 --to 3 --points 101")
+        .exits(0)
+        .prints("No R0 in the range")
+        .prints("from 2 to 3")
+        .prints("101 points in steps of 0.01");
+    let size = final_size(&folder, "epsilon=0");
+    run(&folder, &format!("invert job.toml epsilon=0 --for t0 --final-size {size} --points 101"))
+        .exits(0)
+        .prints("any t0 from 0 to 1");
+}
+
+#[test]
+fn a_bad_request_is_refused_with_its_remedy() {
+    let folder = Folder::with_job(JOB);
+    for (arguments, remedy) in [
+        ("--final-size 40", "40%"),
+        ("--final-size 0.5..0.4", "LOW..HIGH"),
+        ("--final-size nan", "finite number"),
+        ("--final-size 0.9 r=0.2", "--to"),
+        ("--final-size 0.4 --for gamma", "--from and --to"),
+        ("--final-size 0.4 --for gama", "gamma"),
+        ("--final-size 0.4 --from 2 --to 1", "below --to"),
+        ("--final-size 0.4 t0=0,0.5", "t0=0"),
+    ] {
+        run(&folder, &format!("invert job.toml {arguments}")).exits(2).says(remedy);
+    }
+}

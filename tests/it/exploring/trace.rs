@@ -1,0 +1,68 @@
+//! `trace` gives a course that obeys the model, under names that every reader can tell apart.
+
+use std::collections::HashSet;
+use std::f64::consts::TAU;
+
+use super::{assert_near, run};
+use crate::support::Folder;
+
+const SIR: &str = "trace sir gamma=52 epsilon=0.5 t0=0.5 forcing.beta.shape=sin";
+
+#[test]
+fn the_course_ends_at_the_final_size_and_obeys_the_equations() {
+    let folder = Folder::new();
+    run(&folder, &format!("{SIR} R0=2 i=1e-3 --output course.parquet")).exits(0);
+    let table = folder.table("course.parquet");
+    let [time, s, i, r] = ["time", "S", "I", "R"].map(|name| table.numbers(name));
+    let rows = || 0..table.rows();
+    assert_near(&[time[0], s[0], i[0]], &[0.5, 0.999, 1e-3], 1e-15);
+    assert_near(&[1.0 - s[table.rows() - 1]], &[0.832_055_51], 1e-7);
+    assert!(rows().all(|k| (s[k] + i[k] + r[k] - 1.0).abs() < 1e-8));
+
+    let factor: Vec<f64> = time.iter().map(|time| 1.0 + 0.5 * (TAU * time).sin()).collect();
+    assert_near(&table.numbers("beta_factor"), &factor, 1e-12);
+    let incidence: Vec<f64> = rows().map(|k| 104.0 * factor[k] * s[k] * i[k]).collect();
+    assert_near(&table.numbers("incidence"), &incidence, 1e-6);
+}
+
+#[test]
+fn several_values_make_one_table_whose_names_differ_in_any_case() {
+    let line = format!("{SIR} R0=2.5 i=1e-6,1e-3 --until t0+1 --rows 3");
+    let csv = run(&Folder::new(), &line).exits(0).stdout;
+    let rows: Vec<Vec<&str>> = csv.lines().map(|line| line.split(',').collect()).collect();
+    assert_eq!(rows[0][..5], ["i_parameter", "time", "S", "I", "R"]);
+    let names: HashSet<String> = rows[0].iter().map(|name| name.to_lowercase()).collect();
+    assert_eq!(names.len(), rows[0].len());
+    let column =
+        |k: usize| rows[1..].iter().map(|row| row[k].parse().unwrap()).collect::<Vec<f64>>();
+    assert_eq!(column(0), [1e-6, 1e-6, 1e-6, 1e-3, 1e-3, 1e-3]);
+    assert_eq!(column(1), [0.5, 1.0, 1.5, 0.5, 1.0, 1.5]);
+}
+
+#[test]
+fn a_picture_overlays_the_values_and_shows_troughs() {
+    let folder = Folder::new();
+    run(&folder, &format!("{SIR} R0=1.15,1.2 i=1e-6 --log --output course.svg")).exits(0);
+    let svg = String::from_utf8(folder.read("course.svg")).unwrap();
+    for text in
+        [">R0 = 1.15<", ">R0 = 1.2<", ">prevalence<", ">beta_factor<", "10<tspan", "gamma = 52"]
+    {
+        assert!(svg.contains(text), "no {text}");
+    }
+}
+
+#[test]
+fn a_bad_request_is_refused_with_its_remedy() {
+    let folder = Folder::new();
+    for (arguments, remedy) in [
+        ("--until 0.2", "t0 + 2"),
+        ("--until t1+2", "t0"),
+        ("--output course.pdf", ".svg"),
+        ("--output course.png --y prevalance", "prevalence"),
+        ("--rows 100000000", "--rows"),
+        ("t0={from=0,to=1,points=50} --output course.png", "KEY=VALUE"),
+    ] {
+        run(&folder, &format!("{SIR} R0=2 i=1e-3 {arguments}")).exits(2).says(remedy);
+    }
+    assert!(folder.list(".").is_empty());
+}
