@@ -4,6 +4,8 @@ mod advice;
 mod columns;
 mod differences;
 mod error;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod exercise;
 mod limits;
 mod names;
 mod plan;

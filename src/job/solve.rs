@@ -119,3 +119,52 @@ impl Job {
         Table { columns: inputs.chain(outputs).chain([status]).collect(), rows }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn job(parameters: &str) -> Job {
+        Job::parse(&format!("model = 'sir'\noutputs = ['beta']\n[parameters]\n{parameters}"), &[])
+            .unwrap()
+    }
+
+    #[test]
+    fn any_range_or_list_of_points_agrees_with_the_whole() {
+        let job = job("R0 = [1, 2, 3]\nD = [1, 2]\ngamma = 'R0 / D'\nt0 = [0.1, 0.2, 0.3, 0.4]");
+        let whole = job.points(0..24);
+        let (mut expected, mut actual) = (Vec::new(), Vec::new());
+        for (start, end) in (0..24).flat_map(|start| (start..=24).map(move |end| (start, end))) {
+            let listed: Vec<u64> = (start..end).collect();
+            for part in [job.points(start..end), job.points(&listed[..])] {
+                assert_eq!(part.len(), listed.len());
+                for (row, &point) in listed.iter().enumerate() {
+                    whole.read_row(point as usize, &mut expected);
+                    part.read_row(row, &mut actual);
+                    assert_eq!(format!("{actual:?}"), format!("{expected:?}"));
+                }
+            }
+        }
+        let gamma = job.model.parameters.slot("gamma").unwrap();
+        assert_eq!(job.points(12..16).column(gamma), &Values::Fixed(1.0));
+        assert_eq!(
+            job.points_along(1, &[4.0, 8.0]).column(gamma),
+            &Values::Varying(vec![0.25, 0.125])
+        );
+    }
+
+    #[test]
+    fn an_invalid_point_that_escapes_the_search_gets_a_status() {
+        // Intervals cannot see that the cubes cancel, and the one bad slice is at no corner.
+        let axis = "{ from = 1, to = 1001, step = 1 }";
+        let job = job(&format!(
+            "a = {axis}\nb = {axis}\nc = {axis}\nR0 = 2\n\
+             gamma = 'a * b * c - a * (b * c) + (a - 900) * (a - 900) / 1e6'"
+        ));
+        assert!(job.warnings()[0].contains("too many points to rule out"));
+        let first_bad = 899 * 1001 * 1001;
+        let results = job.solve(first_bad - 1..first_bad + 1, &Interrupt::new()).unwrap();
+        assert_eq!(results.statuses, [Status::Ok, Status::Undefined]);
+        assert_eq!(format!("{:?}", results.columns), "[[2e-6, NaN]]");
+    }
+}

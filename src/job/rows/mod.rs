@@ -18,6 +18,8 @@ pub use read::{from_sheet, request};
 pub struct Rows {
     pub columns: Vec<FileColumn>,
     file: String,
+    /// How the file was understood.
+    format: String,
     /// The first row and line of each run of rows on consecutive lines.
     lines: Vec<(usize, usize)>,
 }
@@ -115,7 +117,10 @@ pub fn load(
         [true, false].map(|which| wording::names(rows.named(which).map(|(_, name)| name)));
     let carried =
         if carried.is_empty() { carried } else { format!("; carried into the result: {carried}") };
-    let file = if rows.file.is_empty() { "the store" } else { &rows.file };
+    let file = match rows.file.as_str() {
+        "" => "the store".into(),
+        name => format!("{name} ({})", rows.format),
+    };
     remarks.notes.push(format!(
         "points: {} rows of {parameters} from {file}{carried}",
         count(rows.len() as u64)

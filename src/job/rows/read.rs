@@ -36,7 +36,7 @@ pub fn from_sheet(
     remarks: &mut Remarks,
 ) -> Result<Rows, JobError> {
     let mut fillings = fillings(&sheet, uses(&sheet.header)?)?;
-    let mut rows = Rows { file: sheet.name.clone(), ..Rows::default() };
+    let mut rows = Rows { file: sheet.name.clone(), format: sheet.format(), ..Rows::default() };
     let (mut row, mut len) = (Row::default(), 0);
     let mut footer: Option<Row> = None;
     while sheet.next_row(&mut row)? {

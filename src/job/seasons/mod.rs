@@ -7,6 +7,9 @@ mod timeline;
 
 use serde::Serialize;
 
+#[cfg(any(test, fuzzing))]
+pub use file::from_sheet;
+
 use super::plan::{Context, Remarks};
 use super::text::{Document, ForcingSpec, Interpolation, ShapeName, Source};
 use super::wording::{count, number};

@@ -2,9 +2,11 @@
 
 use std::io::{self, Read};
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 const CHUNK: usize = 1 << 16;
+const UTF_32_MARK: &[u8] = b"\xff\xfe\0\0";
 
 /// What one pass over a file's bytes tells.
 pub struct Survey {
@@ -19,14 +21,16 @@ pub struct Survey {
 pub fn survey(mut bytes: impl Read, most_lines: u64) -> io::Result<Survey> {
     let (mut chunk, mut text) = (Vec::new(), String::with_capacity(CHUNK + 8));
     let mut utf8 = Some(UTF_8.new_decoder_without_bom_handling());
-    let (mut marked, mut has_nul) = (None, false);
+    let (mut marked, mut foreign_words) = (None, Vec::new());
     let (mut feeds, mut returns, mut unbroken, mut longest_line) = (0, 0, 0, 0);
     for index in 0.. {
         chunk.clear();
         let is_last = bytes.by_ref().take(CHUNK as u64).read_to_end(&mut chunk)? < CHUNK;
         if index == 0 {
             marked = evident_encoding(&chunk);
-            has_nul = chunk.starts_with(b"\xff\xfe\0\0") || marked.is_none() && is_binary(&chunk);
+            if chunk.starts_with(UTF_32_MARK) || marked.is_none() && is_binary(&chunk) {
+                return Ok(Survey { encoding: None, lines: 0, longest_line: 0 });
+            }
         }
         text.clear();
         utf8.take_if(|decoder| {
@@ -34,17 +38,38 @@ pub fn survey(mut bytes: impl Read, most_lines: u64) -> io::Result<Survey> {
                 decoder.decode_to_string_without_replacement(&chunk, &mut text, is_last);
             result != DecoderResult::InputEmpty
         });
+        if foreign_words.len() < CHUNK && !chunk.is_ascii() {
+            let words = chunk.split_inclusive(|byte| b",;\t\n".contains(byte));
+            foreign_words.extend(words.filter(|word| !word.is_ascii()).flatten());
+        }
         let [new_feeds, new_returns] = [b'\n', b'\r'].map(|end| occurrences(&chunk, end));
         (feeds, returns) = (feeds + new_feeds, returns + new_returns);
         unbroken = if new_feeds + new_returns == 0 { unbroken + chunk.len() } else { 0 };
         longest_line = longest_line.max(unbroken);
-        if is_last || has_nul || feeds.max(returns) > most_lines {
+        if is_last || feeds.max(returns) > most_lines {
             break;
         }
     }
-    let unmarked = if utf8.is_some() { UTF_8 } else { WINDOWS_1252 };
-    let encoding = (!has_nul).then_some(marked.unwrap_or(unmarked));
-    Ok(Survey { encoding, lines: feeds.max(returns) + 1, longest_line })
+    let encoding = marked.or(utf8.map(|_| UTF_8)).unwrap_or_else(|| guess(&foreign_words));
+    Ok(Survey { encoding: Some(encoding), lines: feeds.max(returns) + 1, longest_line })
+}
+
+/// The encoding of `words` from a file that is not valid UTF-8.
+fn guess(words: &[u8]) -> &'static Encoding {
+    let wide = |text: &str| text.chars().filter(|c| !c.is_ascii()).count();
+    let (valid, stray) = words.utf8_chunks().fold((0, 0), |(valid, stray), chunk| {
+        (valid + wide(chunk.valid()), stray + chunk.invalid().len())
+    });
+    if valid > 2 * stray {
+        return UTF_8;
+    }
+    // Latin code pages are too alike to tell apart from a few names; other scripts are not.
+    if !words.windows(4).any(|run| run.iter().all(|byte| !byte.is_ascii())) {
+        return WINDOWS_1252;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(words, true);
+    detector.guess(None, Utf8Detection::Deny)
 }
 
 fn occurrences(bytes: &[u8], wanted: u8) -> u64 {
@@ -138,6 +163,14 @@ mod tests {
             let decoded = decode(format!("{start}é\r\nb\rc").as_bytes());
             assert_eq!(decoded, Some(format!("{start}é\nb\nc\n")));
         }
+    }
+
+    #[test]
+    fn other_scripts_and_stray_bytes_leave_the_text_readable() {
+        let cities = "Москва,1\nНовосибирск,2\n";
+        assert_eq!(decode(&encoding_rs::WINDOWS_1251.encode(cities).0).unwrap(), cities);
+        let stray = ["Saint-Étienne,Nîmes,Orléans".as_bytes(), b"\xe9\n"].concat();
+        assert_eq!(decode(&stray).unwrap(), "Saint-Étienne,Nîmes,Orléans\u{fffd}\n");
     }
 
     #[test]

@@ -18,47 +18,64 @@ pub fn is_numeric_column(rows: &[Row], column: usize) -> bool {
 }
 
 pub fn find(rows: &[Row], is_heading: &dyn Fn(&str) -> bool) -> Found {
-    let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-    let numeric: Vec<bool> = (0..width).map(|column| is_numeric_column(rows, column)).collect();
     let headings = |row: &Row| row.filled().filter(|(_, cell)| is_heading(name(cell))).count();
-    let has_number = |row: &Row| row.filled().any(|(_, cell)| looks_numeric(cell));
-    let is_data = |row: &Row| {
-        let fits = |(column, cell): (usize, &str)| {
-            !numeric[column] || is_missing(cell) || looks_numeric(cell)
-        };
-        row.filled().any(|(column, _)| numeric[column])
-            && row.filled().all(fits)
-            && headings(row) == 0
-    };
-    // A line above the header, such as "Exported, 2024", can look like data, but hardly two can.
-    let run = if width == 1 { 1 } else { 2 };
-    let starts_data = |&first: &usize| rows[first..].iter().take(run).all(is_data);
-    let first_data = (0..rows.len()).find(starts_data).unwrap_or(rows.len());
-
-    let typical =
-        rows[first_data..].iter().take(3).map(|row| row.filled().count()).max().unwrap_or(1);
+    let first_data = start_of_data(rows, &headings);
+    let data = rows[first_data..].iter().take(3);
+    let typical = data.clone().map(|row| row.filled().count()).max().unwrap_or(1);
     let first_column =
-        rows.get(first_data).and_then(|row| row.filled().next()).map_or(0, |(k, _)| k);
+        data.filter_map(|row| row.filled().next()).map(|(k, _)| k).min().unwrap_or(0);
     // A title sits in the first column. A header reaches further, or has only that one to name.
     let is_wide = |row: &Row| typical == 1 || row.filled().any(|(column, _)| column > first_column);
-    let candidates =
-        rows[..first_data].iter().enumerate().filter(|(_, row)| is_wide(row) || headings(row) > 0);
+    let above = rows[..first_data].iter().enumerate();
+    let candidates = above.filter(|(_, row)| is_wide(row) || headings(row) > 0);
     let header = candidates.max_by_key(|&(index, row)| {
-        // Among equals the first wins, so that a bad row of data is reported and not taken for it.
-        let order = if typical == 1 { index } else { rows.len() - index };
+        // A bad row of data must be reported, and never taken for the header.
+        let is_damaged = row
+            .filled()
+            .any(|(_, cell)| looks_numeric(cell) || typical == 1 && is_nearly_number(cell));
         let is_full = row.filled().count() + 1 >= typical;
+        let is_comment = row.cell(0).starts_with('#');
+        let order = if typical == 1 { index } else { rows.len() - index };
         (
             is_wide(row),
             is_full,
-            !has_number(row),
+            !is_damaged,
             headings(row),
-            !row.cell(0).starts_with('#'),
+            !is_comment,
             row.filled().count(),
             order,
         )
     });
-    let header = header.map(|(index, _)| index);
-    Found { header, first_row: header.map_or(first_data, |index| index + 1) }
+    let Some((header, _)) = header else { return Found { header: None, first_row: first_data } };
+    let has_units = typical > 1 && rows.get(header + 1).is_some_and(is_units);
+    Found { header: Some(header), first_row: header + 1 + usize::from(has_units) }
+}
+
+fn start_of_data(rows: &[Row], headings: &dyn Fn(&Row) -> usize) -> usize {
+    let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+    let numeric: Vec<bool> = (0..width).map(|column| is_numeric_column(rows, column)).collect();
+    let fits = |(k, cell): (usize, &str)| !numeric[k] || is_missing(cell) || looks_numeric(cell);
+    let is_data = |row: &Row| {
+        row.filled().any(|(k, _)| numeric[k]) && row.filled().all(fits) && headings(row) == 0
+    };
+    // A line above the header, such as "Exported, 2024", can look like data, but hardly two can.
+    let run = if width == 1 { 1 } else { 2 };
+    let starts_data = |&first: &usize| rows[first..].iter().take(run).all(is_data);
+    (0..rows.len()).find(starts_data).unwrap_or(rows.len())
+}
+
+/// Such as `<5`, `ca. 12` or `inf`, but not `Counts 2020`.
+fn is_nearly_number(cell: &str) -> bool {
+    let letters = cell.chars().filter(|c| c.is_alphabetic()).count();
+    let has_fraction = cell.split(' ').any(|word| looks_numeric(word) && word.contains(['.', ',']));
+    cell.parse::<f64>().is_ok() || has_fraction || cell.contains(char::is_numeric) && letters < 4
+}
+
+/// A row such as `-, (per year), [days]`.
+fn is_units(row: &Row) -> bool {
+    let is_unit =
+        |cell: &str| cell.starts_with(['(', '[']) || cell.starts_with("per ") || cell == "-";
+    row.filled().all(|(_, cell)| is_unit(cell))
 }
 
 /// NumPy writes its header as a comment, and quotes after a space are not taken off by the reader.

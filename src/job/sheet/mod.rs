@@ -55,6 +55,12 @@ impl Row {
 }
 
 fn trimmed(cell: &str) -> &str {
+    if let [first, .., last] = cell.as_bytes()
+        && first.is_ascii_graphic()
+        && last.is_ascii_graphic()
+    {
+        return cell;
+    }
     cell.trim_matches(|c: char| {
         c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
     })
@@ -186,21 +192,21 @@ impl Sheet {
 
     fn is_comment(&self, row: &Row) -> bool {
         let first = row.cell(0);
-        let is_label =
-            row.filled().count() > 1 && !self.first_column_is_numeric && !first.starts_with("# ");
-        first.starts_with('#') && !is_label && !is_missing(first) && !first.ends_with('!')
+        let is_label = || {
+            row.filled().count() > 1 && !self.first_column_is_numeric && !first.starts_with("# ")
+        };
+        // A spreadsheet's errors, such as #N/A and #DIV/0!, start the same way.
+        first.starts_with('#') && !is_label() && !is_missing(first) && !first.ends_with(['!', '?'])
     }
 
     /// Whether the row is words rather than data, such as a line that names the source.
     pub fn is_remark(&self, row: &Row) -> bool {
         let is_prose = |(_, cell): (usize, &str)| {
-            cell.starts_with(|c: char| c.is_alphabetic() || c == '*' || c == '(')
-                && !is_missing(cell)
+            cell.starts_with(|c: char| c.is_alphabetic() || "*(`".contains(c)) && !is_missing(cell)
         };
-        let is_short = row.filled().count() == 1 && self.header.len() > 1;
-        let opens_with_words = row.filled().next().is_some_and(is_prose);
+        let is_short = || row.filled().count() == 1 && self.header.len() > 1;
         let is_sentence = || row.cell(0).contains(':') || row.cell(0).split(' ').count() > 3;
-        opens_with_words && (is_short || row.filled().all(is_prose) && is_sentence())
+        row.filled().all(is_prose) && (is_short() || is_sentence())
     }
 
     /// The cell's number, or `None` if it is blank or marked as missing.

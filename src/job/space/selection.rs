@@ -44,15 +44,19 @@ impl Selection<'_> {
         let Self::Consecutive(points) = self else {
             return (0..self.len()).map(|row| at(axis.index(self.point(row)))).collect();
         };
-        // Filling whole runs spares a division for each point.
+        // Filling whole runs, and copying whole cycles, spares a division for each point.
         let len = self.len();
         let mut filled = Vec::with_capacity(len);
         let mut index = axis.index(points.start);
         let mut run = axis.stride - points.start % axis.stride;
-        while filled.len() < len {
-            filled.resize((filled.len() as u64 + run).min(len as u64) as usize, at(index));
+        let cycle = (axis.len * axis.stride).min(len as u64);
+        while (filled.len() as u64) < cycle {
+            filled.resize((filled.len() as u64 + run).min(cycle) as usize, at(index));
             index = if index + 1 == axis.len { 0 } else { index + 1 };
             run = axis.stride;
+        }
+        while filled.len() < len {
+            filled.extend_from_within(..filled.len().min(len - filled.len()));
         }
         filled
     }

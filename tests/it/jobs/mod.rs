@@ -1,1 +1,45 @@
-//! Tests of jobs.
+//! Job files, the files that they name, and the commands for getting started.
+
+mod commands;
+mod examples;
+mod grids;
+mod limits;
+mod points;
+mod reference;
+mod refusals;
+mod tables;
+
+use episweep::job::{Job, JobError, Setting};
+
+use crate::support::Folder;
+
+/// A valid job of one point, for settings to vary.
+const SIR: &str = "model = 'sir'\n[parameters]\nR0 = 1.5\ngamma = 52\ni = 1e-4\n";
+
+fn settings(texts: &[&str]) -> Vec<Setting> {
+    texts.iter().map(|text| text.parse().unwrap()).collect()
+}
+
+#[track_caller]
+fn job(text: &str, changes: &[&str]) -> Job {
+    Job::parse(text, &settings(changes)).unwrap_or_else(|error| panic!("{changes:?}: {error}"))
+}
+
+/// The job `text`, in a folder with `data` as `data.csv`.
+fn with_data(text: &str, data: impl AsRef<[u8]>, changes: &[&str]) -> Result<Job, JobError> {
+    let folder = Folder::with_job(text);
+    folder.write("data.csv", data);
+    Job::load(folder.path("job.toml"), &settings(changes))
+}
+
+#[track_caller]
+fn assert_refused(result: Result<Job, JobError>, expected: &[&str]) {
+    let message = result.expect_err(expected[0]).to_string();
+    for text in expected {
+        assert!(message.contains(text), "no `{text}` in:\n{message}");
+    }
+}
+
+fn utf16(text: &str) -> Vec<u8> {
+    text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+}

@@ -1,0 +1,85 @@
+//! `eval`, `models`, `init`, `schema` and `completions`.
+
+use episweep::job::Job;
+
+use super::{job, settings};
+use crate::support::{Folder, project_file};
+
+fn words(line: &str) -> Vec<&str> {
+    line.split(' ').collect()
+}
+
+#[test]
+fn eval_prints_one_point_and_writes_nothing() {
+    let folder = Folder::new();
+    let point = "eval sir R0=2 gamma=52 epsilon=0.5 t0=0.5 i=1e-3 forcing.beta.shape=sin";
+    let row = folder.run(&words(&format!("{point} --json"))).exits(0).json();
+    assert!((row["final_size"].as_f64().unwrap() - 0.832_055_51).abs() < 2e-8);
+    assert_eq!((row["R0"].as_f64(), row["status"].as_str()), (Some(2.0), Some("ok")));
+    let table = folder.run(&words(&format!("{point} outputs=beta,waves"))).exits(0);
+    assert_eq!(table.stdout, "beta    104\nwaves   1\nstatus  ok\n");
+    assert!(folder.list("").is_empty());
+}
+
+#[test]
+fn eval_takes_one_point_of_a_job_file() {
+    let (folder, flu) = (Folder::new(), project_file("jobs/flu-timing.toml"));
+    folder.run(&["eval", &flu]).exits(2).says("t0=... epsilon=...");
+    folder.run(&["eval", &flu, "t0=0.5", "epsilon=1"]).exits(0).prints("0.928411");
+    let with_points = project_file("tests/reference/sir-reported.toml");
+    let arguments =
+        [&["eval", &with_points][..], &words("t0=0.4 epsilon=0.8 R0=1.5 gamma=52 i=1e-6")];
+    folder.run(&arguments.concat()).exits(0).prints("0.903167");
+}
+
+#[test]
+fn eval_refuses_bad_arguments() {
+    let folder = Folder::new();
+    folder.run(&words("eval sier")).exits(2).says("did you mean");
+    folder.run(&words("eval sir R0 2")).exits(2).says("not KEY=VALUE");
+    folder.run(&words("eval missing.toml")).exits(2).says("cannot read missing.toml");
+}
+
+#[test]
+fn a_printed_model_is_the_start_of_a_job() {
+    let folder = Folder::new();
+    folder.run(&["models"]).exits(0).prints("chikungunya");
+    let printed = folder.run(&["models", "seir"]).exits(0).prints("E' = beta * S * I - delta * E");
+    let printed = printed.prints("beta (or R0)").prints("final_size, R0").stdout;
+    let point = words("beta=90 delta=100 gamma=52 i=1e-4 epsilon=0.3");
+    assert_eq!(job(&printed, &point).evaluate(), job("model = 'seir'", &point).evaluate());
+    folder.run(&["models", "sirs"]).exits(2).says("did you mean `sir`?");
+}
+
+#[test]
+fn init_writes_a_valid_job_and_never_replaces_one() {
+    let folder = Folder::new();
+    folder.run(&["init"]).exits(0).prints("episweep run job.toml");
+    assert!(folder.read("job.toml").starts_with(b"#:schema ./episweep.schema.json\n"));
+    assert_eq!(folder.read("episweep.schema.json"), folder.run(&["schema"]).stdout.as_bytes());
+    assert!(Job::load(folder.path("job.toml"), &settings(&[])).unwrap().warnings().is_empty());
+
+    folder.write("job.toml", "mine");
+    folder.write("episweep.schema.json", "mine");
+    folder.run(&["init"]).exits(2).says("exists already");
+    folder.run(&["init", "second"]).exits(0).prints("second.toml").says("left as it is");
+    assert_eq!([folder.read("job.toml"), folder.read("episweep.schema.json")], [b"mine"; 2]);
+}
+
+#[test]
+fn the_schema_describes_every_key() {
+    let schema = Folder::new().run(&["schema"]).exits(0).json();
+    let keys: Vec<&String> = schema["properties"].as_object().unwrap().keys().collect();
+    assert_eq!(keys.len(), 9, "{keys:?}");
+    assert!(schema["properties"]["R0_method"]["description"].is_string());
+    assert!(
+        schema["definitions"]["ForcingSpec"]["properties"]["closed"]["description"].is_string()
+    );
+}
+
+#[test]
+fn completions_name_the_commands() {
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        Folder::new().run(&["completions", shell]).exits(0).prints("eval");
+    }
+}

@@ -1,0 +1,168 @@
+//! A season's table as people save it. Each file must give what its plain `values` give.
+
+use episweep::job::{Job, JobError};
+use jiff::ToSpan;
+use jiff::civil::{Date, date};
+
+use super::{SIR, assert_refused, job, utf16, with_data};
+use crate::support::project_file;
+
+const COUNTS: [f64; 12] = [3.0, 2.5, 0.0, 0.0, 11.0, 46.25, 1200.0, 1640.5, 98.0, 37.0, 9.0, 4.0];
+const ENGLISH: &str =
+    "January February March April May June July August September October November December";
+const FRENCH: &str = "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.";
+
+fn season(data: impl AsRef<[u8]>, changes: &[&str]) -> Result<Job, JobError> {
+    with_data(
+        &format!("{SIR}epsilon = 0.2\nt0 = [0.1, 0.6]\n[forcing.beta]\nfile = 'data.csv'"),
+        data,
+        changes,
+    )
+}
+
+#[track_caller]
+fn assert_reads(data: impl AsRef<[u8]>, changes: &[&str], values: &[f64]) -> Job {
+    let shown = String::from_utf8_lossy(data.as_ref()).into_owned();
+    let read = season(data, changes).unwrap_or_else(|error| panic!("{error}\n{shown}"));
+    let plain =
+        job(SIR, &["epsilon=0.2", "t0=0.1,0.6", &format!("forcing.beta.values={values:?}")]);
+    assert_eq!(read.evaluate(), plain.evaluate(), "{:?}\n{shown}", read.notes());
+    read
+}
+
+fn monthly(header: &str, row: impl Fn(usize, f64) -> String) -> String {
+    COUNTS
+        .iter()
+        .zip(1..)
+        .fold(header.to_owned(), |text, (&count, month)| text + &row(month, count) + "\n")
+}
+
+fn month(names: &str, month: usize) -> &str {
+    names.split(' ').nth(month - 1).unwrap()
+}
+
+#[test]
+fn months_in_any_form() {
+    let comma = |count: f64| count.to_string().replace('.', ",");
+    let french = monthly("Pièges, La Réunion\n\nMois;Moustiques\n", |k, x| {
+        format!("{};{}", month(FRENCH, k), comma(x))
+    });
+    for text in [
+        monthly("month,count\n", |k, x| format!("{k},{x}")),
+        monthly(" N , T \n", |k, x| format!(" {x} , {k} ")),
+        monthly("", |k, x| format!("{k},{x}")),
+        monthly("", |_, x| format!("{x}")),
+        monthly("Survey 2020\ncount\n", |_, x| comma(x)),
+        monthly(",count\n", |k, x| format!("{},{x}", k - 1)),
+        monthly("month  count\n", |k, x| format!("{k}   {x}")),
+        monthly("sep=|\nyear|month|n\n", |k, x| format!("2020|{k}|{x}")),
+        monthly("Survey,,\nYear,2020,\n,,\nsite,MONTH,n\n", |k, x| {
+            format!("A,{},{x}", month(ENGLISH, k))
+        }),
+        monthly("when\tn\n", |k, x| format!("{}-20\t{x}", &month(ENGLISH, k)[..3])),
+        monthly("Date,n\n", |k, x| format!("2019-{k:02},{}\n2020-{k:02},{}", x * 2.0, 0)),
+        monthly("month,n\n", |k, x| format!("{k},{x}\n")) + "Total,3051.25\nSource: traps\n",
+        monthly("month,n\n", |k, _| format!("{},{}", 13 - k, COUNTS[12 - k])),
+        french.clone(),
+    ] {
+        assert!(assert_reads(&text, &[], &COUNTS).warnings().is_empty(), "{text}");
+    }
+    assert_reads(french.chars().map(|c| c as u8).collect::<Vec<_>>(), &[], &COUNTS);
+    let note = assert_reads(utf16(&format!("\u{feff}{french}")), &[], &COUNTS).notes().concat();
+    assert!(note.contains("12 months from column `Moustiques`"), "{note}");
+    assert!(note.contains("UTF-16LE, semicolons, decimal commas, header on line 3"), "{note}");
+}
+
+#[test]
+fn weeks_are_averaged_across_years_and_week_53_joins_52() {
+    let mut expected: Vec<f64> = (1..=52).map(|week| f64::from(week) + 1.0).collect();
+    expected[51] = (52.0 + 54.0 + 55.0 + 51.0) / 4.0;
+    let rows = (1..=53)
+        .map(|week| (2019, week, week.min(104 - week)))
+        .chain((1..=53).map(|week| (2020, week, week + 2)));
+    let forms: [(&str, fn(i32, i32) -> String); 4] = [
+        ("Date", |year, week| format!("{year}-{week:02}")),
+        ("t", |year, week| format!("{year}-W{week:02}")),
+        ("epiweek", |year, week| format!("{year}{week:02}")),
+        ("Year,Week", |year, week| format!("{year},{week}")),
+    ];
+    for (header, stamp) in forms {
+        let lines: String =
+            rows.clone().map(|(year, week, n)| format!("{},{n}\n", stamp(year, week))).collect();
+        assert_reads(format!("{header},cases per week\n{lines}"), &[], &expected);
+    }
+}
+
+#[test]
+fn dates_fill_365_bins_and_29_february_joins_the_28th() {
+    let mut expected: Vec<f64> = (1..=366).filter(|&day| day != 60).map(f64::from).collect();
+    expected[58] = 59.5;
+    let days = date(2020, 1, 1).series(1.day()).take(366);
+    for (header, format) in [
+        ("date", "%F"),
+        ("date", "%F 00:00:00"),
+        ("Datum", "%d.%m.%Y"),
+        ("collected", "%-m/%-d/%y"),
+        ("date", "%-d %b %Y"),
+        ("year,month,day", "%Y,%-m,%-d"),
+    ] {
+        let line = |day: Date| format!("{},{}\n", day.strftime(format), day.day_of_year());
+        assert_reads(
+            format!("{header},n\n{}", days.clone().map(line).collect::<String>()),
+            &[],
+            &expected,
+        );
+    }
+}
+
+#[test]
+fn an_empty_bin_is_interpolated_with_a_warning() {
+    let text = monthly("month,n\n", |k, x| if k == 5 { "5,NA".into() } else { format!("{k},{x}") });
+    let mut expected = COUNTS;
+    expected[4] = 46.25 / 2.0;
+    let warnings = assert_reads(text, &[], &expected).warnings().concat();
+    assert!(warnings.contains("1 of 12 months are empty, and are interpolated: 5"), "{warnings}");
+}
+
+#[test]
+fn what_is_ambiguous_names_the_key_that_settles_it() {
+    let first_days = monthly("date,n\n", |k, x| format!("01/{k:02}/2020,{x}"));
+    assert_refused(season(&first_days, &[]), &["`01/01/2020`", "date_order", "2 | 01/01/2020,3"]);
+    assert_reads(
+        &first_days,
+        &["forcing.beta.date_order=dmy", "forcing.beta.time_unit=month"],
+        &COUNTS,
+    );
+
+    let two_traps = monthly("month,north,south\n", |k, x| format!("{k},7,{x}"));
+    assert_refused(season(&two_traps, &[]), &[r#"column = "north" or "south""#]);
+    assert_reads(&two_traps, &["forcing.beta.column=South"], &COUNTS);
+    assert_refused(season(&two_traps, &["forcing.beta.column=sout"]), &["did you mean `south`?"]);
+
+    assert_refused(season("t,n\n2020-01,1\n2020-02,2\n2020-03,4\n", &[]), &["time_unit"]);
+    let grouped = "quarter;n\nQ1;1,500\nQ2;2,250\nQ3;3\nQ4;1\n";
+    assert_refused(season(grouped, &[]), &["`1,500` is ambiguous", "decimal"]);
+    assert_reads(grouped, &["forcing.beta.decimal=,"], &[1.5, 2.25, 3.0, 1.0]);
+
+    let workbook = std::fs::read(project_file("tests/it/jobs/data/two-sheets.xlsx")).unwrap();
+    assert_refused(season(&workbook, &[]), &["several sheets", "sheet = "]);
+    assert_reads(
+        &workbook,
+        &["forcing.beta.sheet=counts", "forcing.beta.time_unit=month"],
+        &COUNTS,
+    );
+}
+
+#[test]
+fn a_bad_cell_is_never_skipped() {
+    let spoilt = |bad: usize, cell: &str| {
+        monthly("month,n\n", |k, x| if k == bad { cell.into() } else { format!("{k},{x}") })
+    };
+    assert_refused(season(spoilt(1, "1,many"), &[]), &["`many`", "2 | 1,many"]);
+    assert_refused(season(spoilt(7, "7,#DIV/0!"), &[]), &["8 | 7,#DIV/0!"]);
+    assert_refused(season(spoilt(3, "13,5"), &[]), &["`13` in column `month` is not a month"]);
+    assert_refused(season(spoilt(3, ",5"), &[]), &["a value but no time"]);
+    assert_refused(season("count\n<5\n7\n9\n", &[]), &["`<5`"]);
+    assert_refused(season(b"\xd0\xcf\x11\xe0\0\0\0\x01", &[]), &["save it as CSV"]);
+    assert_refused(season(b"PK\x03\x04 cut short", &[]), &["not a readable xlsx"]);
+}
