@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::plan::{Draft, Remarks};
-use super::scope::{Term, Written};
+use super::scope::Written;
 use super::space::Space;
 use super::validity::{Requirement, counterexample};
 use super::wording::number;
@@ -12,35 +12,36 @@ use crate::model::{Graph, NodeId, Shape};
 use crate::spelling::nearest;
 
 pub fn warn(draft: &Draft<'_>, space: &mut Space, remarks: &mut Remarks) {
-    remarks.warnings.extend(idle_parameters(draft));
+    remarks.warnings.extend(idle_parameters(draft, space));
     remarks.warnings.extend(flat_seasons(draft, space));
     remarks.warnings.extend(misspelt_columns(draft, space));
     remarks.warnings.extend(negative_vector_births(draft, space));
 }
 
-fn idle_parameters<'a>(draft: &'a Draft<'_>) -> impl Iterator<Item = String> + 'a {
-    let given = draft.document.parameters.keys();
-    given
-        .filter_map(|name| Some(format!("`{name}` has no effect: {}", draft.names.why_idle(name)?)))
+fn idle_parameters(draft: &Draft<'_>, space: &Space) -> Vec<String> {
+    // A column such as `cases` is more likely to be data than a parameter.
+    let in_file = space.rows.carried().map(|(_, name)| name).filter(|&name| name == "epsilon");
+    let given = draft.document.parameters.keys().map(String::as_str).chain(in_file);
+    let warning = |name| Some(format!("`{name}` has no effect: {}", draft.names.why_idle(name)?));
+    given.filter_map(warning).collect()
 }
 
 /// A forcing that was written out, but whose amplitude is still the default of 0.
 fn flat_seasons(draft: &Draft<'_>, space: &Space) -> Vec<String> {
-    let is_unset = |name: &String| matches!(draft.scope.variables[name].written, Written::Default);
-    let seasons =
-        draft.seasons.iter().zip(&draft.scope.seasons).filter(|(season, [amplitude, _])| {
-            draft.document.forcing.is_some()
-                && amplitude.fixed(&space.graph) == Some(0.0)
-                && season.amplitude.names().any(|name| name == "epsilon" && is_unset(name))
-        });
-    let warning = |(season, _): (&super::seasons::SeasonPlan, &[Term; 2])| {
-        format!(
-            "the season of `{}` has no effect, as `epsilon` is 0 by default: set `epsilon` or \
-             the forcing's `amplitude` (1 gives a table its own shape)",
-            season.name()
-        )
-    };
-    seasons.map(warning).collect()
+    let is_unset = matches!(draft.scope.variables["epsilon"].written, Written::Default);
+    let mut warnings = Vec::new();
+    for (season, [amplitude, _]) in draft.seasons.iter().zip(&draft.scope.seasons) {
+        let follows_epsilon = season.amplitude.names().any(|name| name == "epsilon");
+        let is_flat = amplitude.fixed(&space.graph) == Some(0.0);
+        if draft.document.forcing.is_some() && is_unset && follows_epsilon && is_flat {
+            warnings.push(format!(
+                "the season of `{}` has no effect, as `epsilon` is 0 by default: set `epsilon` or \
+                 the forcing's `amplitude` (1 gives a table its own shape)",
+                season.name()
+            ));
+        }
+    }
+    warnings
 }
 
 fn misspelt_columns(draft: &Draft<'_>, space: &Space) -> Vec<String> {
@@ -56,7 +57,7 @@ fn misspelt_columns(draft: &Draft<'_>, space: &Space) -> Vec<String> {
     space.rows.carried().filter_map(warning).collect()
 }
 
-/// A population m(t) with death rate mu implies births m' + mu·m (Bacaër 2007, section 4.1).
+/// A population m(t) with death rate mu implies births m' + mu·m.
 fn negative_vector_births(draft: &Draft<'_>, space: &mut Space) -> Option<String> {
     let Draft { model, scope, .. } = draft;
     model.builtin?;

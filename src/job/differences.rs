@@ -29,8 +29,8 @@ fn compare(path: &str, old: &Value, new: &Value, lines: &mut Vec<String>) {
     let inner = |key: &str| if path.is_empty() { key.to_owned() } else { format!("{path}.{key}") };
     let name = path.strip_prefix("parameters.").unwrap_or(path);
     match (old, new) {
-        // Text is compared because equality ignores the order of a model's compartments.
-        _ if old.to_string() == new.to_string() => {}
+        // Equality alone ignores the order of a model's compartments.
+        _ if old == new && text(old) == text(new) => {}
         _ if path == "points.sha256" => lines.push("points: the file's contents changed".into()),
         (Value::Object(_), Value::Object(_)) if old == new => {
             lines.push(format!("{name}: the order changed"))

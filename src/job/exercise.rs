@@ -69,9 +69,8 @@ mod tests {
     #[test]
     fn kept_inputs_pass() {
         let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/it/jobs/fuzzed");
-        let targets: [(&str, fn(&[u8])); 3] =
-            [("expression", super::expression), ("job", super::job), ("table", super::table)];
-        for (name, target) in targets {
+        let targets: [fn(&[u8]); 3] = [super::expression, super::job, super::table];
+        for (name, target) in ["expression", "job", "table"].into_iter().zip(targets) {
             for file in kept.join(name).read_dir().unwrap() {
                 let path = file.unwrap().path();
                 println!("{}", path.display());

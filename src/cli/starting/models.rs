@@ -47,7 +47,9 @@ fn equations(definition: &Definition) -> String {
             _ => None,
         });
         let sum = terms.collect::<Vec<_>>().join(" ");
-        format!("#   {compartment}' = {}", sum.trim_start_matches("+ "))
+        let sum =
+            sum.strip_prefix("- ").map_or(sum.replacen("+ ", "", 1), |rest| format!("-{rest}"));
+        format!("#   {compartment}' = {sum}")
     };
     definition.initial.keys().map(equation).collect::<Vec<_>>().join("\n")
 }

@@ -17,6 +17,8 @@ const DELIMITERS: [(u8, &str); 5] =
     [(b'\t', "tabs"), (b';', "semicolons"), (b'|', "bars"), (b',', "commas"), (b' ', "spaces")];
 /// Stands for the delimiter of a file with one column.
 const UNIT_SEPARATOR: u8 = 0x1f;
+/// Put after the last line. It is a blank row, unless a quote that is never closed swallows it.
+const END_MARK: &str = "\u{1a}\n";
 const SAMPLE_BYTES: u64 = 1 << 18;
 const SAMPLE_LINES: usize = 200;
 /// Titles, headers and blank lines do not count against the limit on rows.
@@ -45,7 +47,8 @@ pub fn open(
     text.by_ref().take(SAMPLE_BYTES).read_to_end(&mut sample).map_err(failed)?;
     let (delimiter, word) =
         choose_delimiter(&sample, request.decimal).unwrap_or((UNIT_SEPARATOR, "one column"));
-    let text: Box<dyn Read> = Box::new(io::Cursor::new(sample).chain(text));
+    let text: Box<dyn Read> =
+        Box::new(io::Cursor::new(sample).chain(text).chain(END_MARK.as_bytes()));
     Ok(Opened {
         rows: Box::new(Records {
             name: name.to_owned(),
@@ -76,8 +79,7 @@ impl Rows for Records {
             return Ok(false);
         }
         row.line = self.reader.position().line() as usize - 1;
-        // A quote that is never closed swallows the rest of the file, with its last line feed.
-        if row.cells.as_slice().ends_with('\n') && self.reader.is_done()
+        if row.cells.as_slice().ends_with(END_MARK)
             || row.cells.as_slice().len() > limits::LINE_BYTES
         {
             let cause =

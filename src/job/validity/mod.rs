@@ -7,6 +7,8 @@ mod rates;
 mod search;
 mod units;
 
+use indexmap::IndexSet;
+
 use super::JobError;
 use super::names::key_of;
 use super::plan::{Draft, Remarks};
@@ -15,6 +17,9 @@ use super::wording::number;
 use crate::model::{Node, NodeId, Program};
 use interval::Interval;
 use search::{Search, Verdict};
+
+/// How many parameters' values a refusal gives.
+const MOST_SHOWN: usize = 12;
 
 /// Something that must hold at every point.
 #[derive(Clone, Debug)]
@@ -99,41 +104,38 @@ pub fn counterexample(space: &Space, nodes: &[NodeId], requirement: Requirement)
 }
 
 fn refusal(condition: &Condition, point: u64, draft: &Draft<'_>, space: &Space) -> JobError {
-    let leaves: Vec<_> = Program::new(&space.graph, &[condition.node])
-        .parameters()
-        .map(|k| &space.leaves[k])
-        .collect();
-    let (mut involved, key): (Vec<&str>, _) = match &condition.subject {
+    let mut leaves: Vec<usize> =
+        Program::new(&space.graph, &[condition.node]).parameters().collect();
+    leaves.sort_unstable();
+    let leaves = leaves.iter().map(|&leaf| &space.leaves[leaf]);
+    let (named, key): (Vec<&str>, _) = match &condition.subject {
         Subject::Key(key) => (Vec::from_iter(key.strip_prefix("parameters.")), key),
         Subject::OfModel(node, key) => (model_parameters(*node, draft), key),
     };
-    for leaf in &leaves {
-        if !involved.contains(&leaf.name.as_str()) {
-            involved.push(&leaf.name);
-        }
-    }
-    let value_of = |name: &&str| {
-        let node = draft.scope.variables.get(*name)?.term.node;
-        let value = space.values(&[node], &(point..point + 1).into())[0].at(0);
-        Some(format!("{name} = {}", number(value)))
-    };
-    let mut places: Vec<String> = involved.iter().filter_map(value_of).collect();
-    let is_in_file = leaves.iter().any(|leaf| matches!(leaf.supply, Supply::File(_)));
-    places.extend(
-        is_in_file.then(|| format!("on {}", space.rows.whereabouts(space.axes[0].index(point)))),
-    );
-    let mut cause = condition.fault.clone();
-    if !places.is_empty() {
-        cause += &format!(" ({})", places.join(", "));
-    }
+    let involved: IndexSet<&str> =
+        named.into_iter().chain(leaves.clone().map(|leaf| &leaf.name[..])).collect();
+    let variables = involved.iter().filter_map(|name| draft.scope.variables.get_key_value(*name));
 
-    let mut written = involved.iter().filter(|name| draft.document.parameters.contains_key(**name));
-    let varying = written.clone().find(|name| draft.scope.variables[**name].term.axes != 0);
-    let key = match (&condition.subject, varying.or(written.next())) {
-        (Subject::Key(_), _) if !key.starts_with("parameters.") && leaves.is_empty() => key.clone(),
-        (_, None) if is_in_file => "points".into(),
-        (_, Some(name)) => key_of(name),
-        (_, None) => key.clone(),
+    let value = |node| space.values(&[node], &(point..point + 1).into())[0].at(0);
+    let shown = variables.clone().take(MOST_SHOWN);
+    let mut places: Vec<String> =
+        shown.map(|(name, x)| format!("{name} = {}", number(value(x.term.node)))).collect();
+    let is_in_file = leaves.clone().any(|leaf| matches!(leaf.supply, Supply::File(_)));
+    if is_in_file {
+        places.push(format!("on {}", space.rows.whereabouts(space.axes[0].index(point))));
+    }
+    let cause = match places.is_empty() {
+        true => condition.fault.clone(),
+        false => format!("{} ({})", condition.fault, places.join(", ")),
+    };
+
+    // The line to show is that of a parameter that varies, as it is the likeliest to have strayed.
+    let mut written = variables.filter(|(name, _)| draft.document.parameters.contains_key(*name));
+    let varying = written.clone().find(|(_, variable)| variable.term.axes != 0);
+    let key = match (varying, written.next()) {
+        (None, _) if is_in_file => "points".into(),
+        (Some((name, _)), _) | (None, Some((name, _))) => key_of(name),
+        (None, None) => key.clone(),
     };
     JobError::new(cause, &condition.remedy).at(key)
 }

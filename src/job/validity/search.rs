@@ -61,17 +61,25 @@ impl<'a> Search<'a> {
                 whole[axis].end = self.space.axes[axis].len;
             }
         }
-        let verdict = self.halve(&parts, requirement, whole.clone());
+        // Half is held back, so that one hard question leaves time for the easy ones after it.
+        let reserve = self.budget / 2;
+        let verdict = self.halve(&parts, requirement, whole.clone(), reserve);
         let Verdict::Unsettled = verdict else { return verdict };
         self.first_failure(&parts, requirement, &self.corners(&whole))
             .map_or(verdict, Verdict::FailsAt)
     }
 
     /// `parts` end with the node in question.
-    fn halve(&mut self, parts: &[NodeId], requirement: Requirement, whole: Region) -> Verdict {
+    fn halve(
+        &mut self,
+        parts: &[NodeId],
+        requirement: Requirement,
+        whole: Region,
+        reserve: u64,
+    ) -> Verdict {
         let mut waiting = vec![whole];
         while let Some(mut region) = waiting.pop() {
-            if self.budget == 0 {
+            if self.budget <= reserve {
                 return Verdict::Unsettled;
             }
             if requirement.holds_throughout(self.bounds(parts, &region)[&parts[parts.len() - 1]]) {

@@ -16,7 +16,7 @@ fn eval_prints_one_point_and_writes_nothing() {
     let row = folder.run(&words(&format!("{point} --json"))).exits(0).json();
     assert!((row["final_size"].as_f64().unwrap() - 0.832_055_51).abs() < 2e-8);
     assert_eq!((row["R0"].as_f64(), row["status"].as_str()), (Some(2.0), Some("ok")));
-    let table = folder.run(&words(&format!("{point} outputs=beta,waves"))).exits(0);
+    let table = folder.run(&words(&format!("{point} epsilon=0 outputs=beta,waves"))).exits(0);
     assert_eq!(table.stdout, "beta    104\nwaves   1\nstatus  ok\n");
     assert!(folder.list("").is_empty());
 }

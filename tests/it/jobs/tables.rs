@@ -80,15 +80,9 @@ fn weeks_are_averaged_across_years_and_week_53_joins_52() {
     let rows = (1..=53)
         .map(|week| (2019, week, week.min(104 - week)))
         .chain((1..=53).map(|week| (2020, week, week + 2)));
-    let forms: [(&str, fn(i32, i32) -> String); 4] = [
-        ("Date", |year, week| format!("{year}-{week:02}")),
-        ("t", |year, week| format!("{year}-W{week:02}")),
-        ("epiweek", |year, week| format!("{year}{week:02}")),
-        ("Year,Week", |year, week| format!("{year},{week}")),
-    ];
-    for (header, stamp) in forms {
-        let lines: String =
-            rows.clone().map(|(year, week, n)| format!("{},{n}\n", stamp(year, week))).collect();
+    for (header, between) in [("Date", "-"), ("t", "-W"), ("epiweek", ""), ("Year,Week", ",")] {
+        let line = |(year, week, n)| format!("{year}{between}{week:02},{n}\n");
+        let lines: String = rows.clone().map(line).collect();
         assert_reads(format!("{header},cases per week\n{lines}"), &[], &expected);
     }
 }
