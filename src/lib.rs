@@ -2,6 +2,8 @@
 
 pub mod cli;
 pub mod error;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 pub mod job;
 pub mod sweep;
 

@@ -60,22 +60,3 @@ pub fn table(bytes: &[u8]) {
 fn shown<T>(result: Result<T, JobError>) -> Option<T> {
     result.inspect_err(|error| assert!(!error.to_string().is_empty())).ok()
 }
-
-#[cfg(test)]
-mod tests {
-    use std::path::Path;
-
-    /// Holds a seed for each target, and every input that once crashed one.
-    #[test]
-    fn kept_inputs_pass() {
-        let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/it/jobs/fuzzed");
-        let targets: [fn(&[u8]); 3] = [super::expression, super::job, super::table];
-        for (name, target) in ["expression", "job", "table"].into_iter().zip(targets) {
-            for file in kept.join(name).read_dir().unwrap() {
-                let path = file.unwrap().path();
-                println!("{}", path.display());
-                target(&std::fs::read(path).unwrap());
-            }
-        }
-    }
-}

@@ -14,7 +14,7 @@ mod scan;
 mod shard;
 mod status;
 mod survey;
-mod table;
+pub(crate) mod table;
 pub(crate) mod units;
 mod verify;
 
