@@ -13,6 +13,10 @@ const EXPONENT_BIAS: f64 = 1023.0;
 const LN_2_HIGH: f64 = f64::from_bits(LN_2.to_bits() & !0xffff_ffff);
 const LN_2_LOW: f64 = (LN_2 - LN_2_HIGH) + 2.319_046_813_846_299_6e-17;
 
+/// sin(πx)/x and cos(πx) in powers of x², for |x| ≤ 1/2.
+const SINE: [f64; 11] = taylor_terms(PI, 1, 2, -1.0);
+const COSINE: [f64; 11] = taylor_terms(PI, 0, 2, -1.0);
+
 /// Every `stride`-th Taylor coefficient of e^(rate·x) from the `first`, each times `sign` the last.
 const fn taylor_terms<const N: usize>(
     rate: f64,
@@ -63,9 +67,25 @@ pub fn sin_cos_turns<S: Simd>(turns: Wide<S>) -> (Wide<S>, Wide<S>) {
     let sign = nearest.abs().mul_add(-2.0, 1.0);
     let rest = half_turns - nearest;
     let square = rest * rest;
-    let sin = horner(const { taylor_terms::<11>(PI, 1, 2, -1.0) }, square) * (rest * sign);
-    let cos = horner(const { taylor_terms::<11>(PI, 0, 2, -1.0) }, square) * sign;
+    let sin = horner(SINE, square) * (rest * sign);
+    let cos = horner(COSINE, square) * sign;
     (sin, cos)
+}
+
+/// `x` less the nearest whole number, without the library call that `round` is on older x86.
+#[inline]
+pub fn fraction(x: f64) -> f64 {
+    const SHIFT: f64 = 1.5 * TWO_TO_52;
+    if x.abs() < TWO_TO_52 / 2.0 { x - ((x + SHIFT) - SHIFT) } else { x % 1.0 }
+}
+
+/// [`sin_cos_turns`] of one angle within half a turn of zero.
+#[inline]
+pub fn sin_cos_turn(turn: f64) -> (f64, f64) {
+    let rest = fraction(2.0 * turn);
+    let sign = 1.0 - 2.0 * (2.0 * turn - rest).abs();
+    let sum = |terms: [f64; 11]| super::polynomial::evaluate(&terms, rest * rest);
+    (sum(SINE) * rest * sign, sum(COSINE) * sign)
 }
 
 /// The most by which [`rough_log2`] falls short.

@@ -66,6 +66,15 @@ impl IndexMut<usize> for Row {
     }
 }
 
+/// Makes the calling function align its stack for vectors. Otherwise the compiler spills registers
+/// across cache lines, which costs a kernel that spills much a good part of its speed.
+#[inline(always)]
+pub fn align_stack() {
+    #[repr(align(64))]
+    struct Aligned(u8);
+    std::hint::black_box(&mut Aligned(0).0);
+}
+
 /// A set of lanes, which iterates in ascending order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct LaneSet(u32);

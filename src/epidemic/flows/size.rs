@@ -87,8 +87,8 @@ impl<'a> SizeKernel<'a> {
             let size = (before + after).abs().mul_add(0.5, stepper.allowance[variable].load(simd));
             depletion = depletion.max((after - before).abs() / size);
         }
-        let error = Wide::splat(simd, stepper.step_error) / bound.max(self.tail)
-            + (stepper.step_error + f64::EPSILON);
+        let error = stepper.error.load(simd);
+ let error = error / bound.max(self.tail) + (error + f64::EPSILON);
         let sample = self.watch.observe(stepper, error);
         let errors = [depletion.mul_add(error, f64::EPSILON / 4.0), error];
         self.drift.advance(simd, Stride { depletion, pressure: sample.pressure, errors });

@@ -9,7 +9,7 @@ use fearless_simd::{Level, Simd, dispatch};
 use super::season::SeasonLanes;
 use super::system::System;
 use crate::model::Leaves;
-use crate::numerics::elementary::{rough_exp2, rough_log2};
+use crate::numerics::elementary::{ROUGH_LOG2_SHORTFALL, rough_exp2, rough_log2};
 use crate::numerics::lanes::{LANES, LaneSet, Row, Wide};
 use crate::numerics::taylor::{ORDER, Series, change};
 use crate::point::{Points, Status};
@@ -24,6 +24,10 @@ const FADED: f64 = 1e-280;
 const EMPTY_SHARE: f64 = 1e-12;
 /// An uninfected compartment below this share of its starting value is held to an absolute error.
 const DEPLETED_SHARE: f64 = 1e-3;
+/// The last term but one may be 2 to this power times the error allowed to the last.
+const PREVIOUS_TERM_BITS: f64 = 2.0;
+/// The terms left out of a step, as a share of the last one kept.
+const NEXT_TERM: f64 = 0.1;
 
 pub struct Stepper<'a> {
     pub system: &'a System,
@@ -37,6 +41,8 @@ pub struct Stepper<'a> {
     pub allowance: Vec<Row>,
     /// The length of the last step.
     pub length: Row,
+    /// The relative error of the last step, which is less than allowed if the step was cut short.
+    pub error: Row,
     /// The time until the lane is due for attention; a step ends there.
     pub alarm: Row,
     /// How many times the infected are scaled up.
@@ -60,6 +66,7 @@ impl<'a> Stepper<'a> {
             series: vec![[Row::ZERO; ORDER + 1]; system.tape.series_count()],
             allowance: vec![Row::ZERO; variables],
             length: Row::ZERO,
+            error: Row::ZERO,
             alarm: Row::ZERO,
             depth: Row::ZERO,
             faded: vec![LaneSet::NONE; system.infected_count],
@@ -133,7 +140,10 @@ impl<'a> Stepper<'a> {
         }
         self.system.tape.expand(simd, &self.constants, &mut self.series);
 
-        let length = self.longest_step(simd, largest).min(limit);
+        let log_longest = self.log_longest_step(simd, largest);
+        let length = rough_exp2(log_longest).min(limit);
+        let log_share = (rough_log2(length) + ROUGH_LOG2_SHORTFALL - log_longest) * ORDER as f64;
+        self.error.store(rough_exp2(log_share.min(0.0).max(-64.0)) * (self.step_error * NEXT_TERM));
         let mut total = Wide::splat(simd, 0.0);
         for (row, series) in self.state.iter_mut().zip(&self.series) {
             let value = row.load(simd) + change(series, length);
@@ -181,9 +191,9 @@ impl<'a> Stepper<'a> {
         largest
     }
 
-    /// The longest step in which the last two terms of every variable are within its error.
+    /// log2 of the longest step in which the last two terms of every variable are within its error.
     #[inline(always)]
-    fn longest_step<S: Simd>(&self, simd: S, largest: Wide<S>) -> Wide<S> {
+    fn log_longest_step<S: Simd>(&self, simd: S, largest: Wide<S>) -> Wide<S> {
         let (mut last, mut previous) = (Wide::splat(simd, 0.0), Wide::splat(simd, 0.0));
         for (series, allowance) in self.series.iter().zip(&self.allowance) {
             let size = series[0].load(simd).abs();
@@ -194,6 +204,6 @@ impl<'a> Stepper<'a> {
         }
         let allowed = rough_log2(Wide::splat(simd, self.step_error));
         let by_last = (allowed - rough_log2(last)) * (1.0 / ORDER as f64);
-        rough_exp2(by_last.min((allowed - rough_log2(previous)) * (1.0 / (ORDER - 1) as f64)))
+        by_last.min((allowed + PREVIOUS_TERM_BITS - rough_log2(previous)) * (1.0 / (ORDER - 1) as f64))
     }
 }

@@ -18,11 +18,14 @@ use crate::point::{Points, Status, Values};
 use slow_tail::{Bracket, Start};
 
 /// The error allowed in one step on the first attempt, as a share of the tolerance.
-pub const FIRST_STEP_SHARE: f64 = 0.01;
+pub const FIRST_STEP_SHARE: f64 = 0.7;
 /// Most epidemics are over by this many periods, and never pay for a look at their tail.
-const FIRST_ALARM: f64 = 2.0;
+const FIRST_ALARM: f64 = 3.0;
 /// An epidemic that dies away faster than this per period soon meets the plain bound.
-const FAST_DECAY: f64 = 3.0;
+const FAST_DECAY: f64 = 4.0;
+/// Epidemics near the threshold have more waves to amplify errors, so their steps get this share of
+/// the error. It only saves second attempts: the error estimate decides what is accepted.
+const NEAR_THRESHOLD: f64 = 0.08;
 /// Smaller seeds are held as logarithms, since the growth from them could overflow.
 const SMALLEST_PLAIN_SEED: f64 = 1e-30;
 /// A fall of ln S that changes nothing, even when a trough amplifies it.
@@ -110,12 +113,16 @@ impl Kernel for SirKernel<'_> {
         let lanes = &mut *self.lanes;
         (lanes.beta[lane], lanes.swing[lane]) = (beta, swing.abs());
         lanes.gamma[lane] = gamma.at(row) * period;
-        lanes.phase[lane] = t0.at(row) / period - crest;
-        (lanes.seed[lane], lanes.level[lane]) =
-            if seed < SMALLEST_PLAIN_SEED { (1.0, libm::log(seed)) } else { (seed, 0.0) };
-        lanes.reach[lane] = 0.0;
+        lanes.set_phase(lane, t0.at(row) / period - crest);
+        if seed < SMALLEST_PLAIN_SEED {
+            lanes.set_infected(lane, 1.0, libm::log(seed));
+        } else {
+            lanes.set_infected(lane, seed, 0.0);
+        }
         (lanes.susceptible[lane], lanes.susceptible_rest[lane]) = (susceptible, 0.0);
-        (lanes.step_error[lane], lanes.alarm[lane]) = (self.precision.step, FIRST_ALARM);
+        let excess = beta * susceptible / lanes.gamma[lane] - 1.0;
+        let ease = (excess * excess + NEAR_THRESHOLD).min(1.0);
+        (lanes.step_error[lane], lanes.alarm[lane]) = (self.precision.step * ease, FIRST_ALARM);
         lanes.drift.reset(lane);
         self.notes[lane] = Notes { seed, first_susceptible: susceptible, measuring_from: None };
         None
@@ -129,7 +136,7 @@ impl Kernel for SirKernel<'_> {
 
     #[inline]
     fn attend(&mut self, lane: usize, steps: u64) -> Verdict<FinalSize> {
-        if !(self.lanes.level[lane] + self.lanes.susceptible[lane]).is_finite() {
+        if !(self.lanes.growth[lane] + self.lanes.susceptible[lane]).is_finite() {
             Some(Err(Status::NotFinite))
         } else if self.over.contains(lane) {
             Some(Ok(self.final_size(lane, steps, 0.0, 0.0)))
@@ -186,7 +193,8 @@ impl SirKernel<'_> {
             return None;
         }
         // The logarithm of a bound on the fall of ln S in the coming period.
-        let crest = self.lanes.level[lane] + self.lanes.reach[lane] + start.growth.max(0.0);
+        let crest =
+            self.lanes.growth[lane] + self.lanes.seasonal_rise(lane) + start.growth.max(0.0);
         let log_loss = crest + libm::log(self.lanes.beta[lane] * self.lanes.seed[lane]);
         if log_loss < libm::log(self.precision.tail) {
             let bracket = start.bracket([0.0, libm::exp(log_loss)]);
@@ -205,7 +213,8 @@ impl SirKernel<'_> {
         let room = libm::log(NEGLIGIBLE * start.growth.min(1.0)) - log_loss;
         if start.growth > 0.0 && room > start.growth {
             let periods = (room / start.growth).floor();
-            self.lanes.level[lane] += periods * start.growth;
+            let growth = self.lanes.growth[lane] + periods * start.growth;
+            self.lanes.set_infected(lane, self.lanes.seed[lane], growth);
             self.lanes.drift.wait(lane, periods * start.pressure);
         }
     }
@@ -219,11 +228,13 @@ impl SirKernel<'_> {
         let bracket = start.bracket([(fallen - error).max(0.0), fallen.max(0.0) + error]);
         let size = self.close(lane, steps, start, bracket, fallen);
         // The errors of all the periods that the epidemic lingers for add up.
-        self.lanes.step_error[lane] = self.precision.step * bracket.final_decay.min(1.0);
+        self.lanes.step_error[lane] =
+            self.precision.step * NEAR_THRESHOLD * bracket.final_decay.min(1.0);
         // Past the peak, the bracket narrows as the square of the prevalence.
         let excess = (bracket.upper - bracket.lower).min(1e-4) / self.precision.tail;
         let wait = bracket.periods_to_peak + libm::log(excess) / (2.0 * bracket.final_decay);
-        self.lanes.alarm[lane] = if wait > 1.5 { wait - 1.0 } else { 0.5 };
+        let was_too_coarse = error > self.precision.tail * bracket.final_decay.min(1.0);
+        self.lanes.alarm[lane] = if wait > 1.5 && !was_too_coarse { wait - 1.0 } else { 0.5 };
         size
     }
 }

@@ -10,9 +10,9 @@ use fearless_simd::prelude::*;
 
 use crate::epidemic::drift::{Drift, Stride};
 use crate::numerics::elementary::{
-    ROUGH_LOG2_SHORTFALL, exp, rough_exp2, rough_log2, sin_cos_turns,
+    ROUGH_LOG2_SHORTFALL, exp, fraction, rough_exp2, rough_log2, sin_cos_turn, sin_cos_turns,
 };
-use crate::numerics::lanes::{LaneSet, Row, VECTORS, Wide};
+use crate::numerics::lanes::{LaneSet, Row, VECTORS, Wide, align_stack};
 
 const ORDER: usize = 16;
 /// Below e^this, I is too small to move S, and the series only has to stay finite.
@@ -20,27 +20,33 @@ const LOWEST_LOG: f64 = -300.0;
 /// The last terms bound the error only while they are small beside the first. This holds them so
 /// when I is far below the tolerance.
 const CONVERGENCE: f64 = 0.25;
+/// The last term but one may be 2 to this power times the error allowed to the last.
+const PREVIOUS_TERM_BITS: f64 = 1.0;
+/// The defect grows a little faster than t^ORDER, so its mean over a step is its end over this.
+const DEFECT_SPREAD: f64 = ORDER as f64 + 1.2;
+/// The share of a correction that is taken to be wrong.
+const LEFT_BY_CORRECTION: f64 = 0.12;
+/// The defect can vanish by chance, so a step is charged at least this share of its allowance.
+const LEAST_ERROR: f64 = 0.003;
 
 /// Repeats a block for each order, so that every index in it is known when compiling.
 macro_rules! for_each_order {
     ($k:ident => $body:block) => {
-        for_each_order!($k => $body; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19)
+        for_each_order!($k => $body; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
     };
     ($k:ident => $body:block; $($order:literal)*) => {
-        $({ let $k: usize = $order; if $k < ORDER $body })*
+        $({ let $k: usize = $order; $body })*
     };
 }
 
-/// β(t) = `beta` + `swing`·cos 2π`phase`, and I = `seed`·exp(`level` + `reach`·sin 2π`phase`).
+/// β(t) = `beta` + `swing`·cos 2π`phase`, and I = `seed`·exp(`growth`).
 #[derive(Default)]
 pub struct Lanes {
     pub beta: Row,
     pub swing: Row,
     pub gamma: Row,
-    pub phase: Row,
     pub seed: Row,
-    pub level: Row,
-    pub reach: Row,
+    pub growth: Row,
     pub susceptible: Row,
     /// What rounding has left out of `susceptible`, whose steps can be below its last bit.
     pub susceptible_rest: Row,
@@ -51,18 +57,14 @@ pub struct Lanes {
     /// The time until the lane is due for attention; a step ends there.
     pub alarm: Row,
     pub drift: Drift,
-    series: Series,
-}
-
-#[derive(Default)]
-struct Series {
-    cos: Row,
+    phase: Row,
     sin: Row,
+    cos: Row,
     infected: Row,
     /// The coefficients of t^1 to t^ORDER in S.
-    susceptible: [Row; ORDER],
+    susceptible_series: [Row; ORDER],
     /// The coefficients of t^1 to t^ORDER in the integral of β·(S − S(0)).
-    shortfall: [Row; ORDER],
+    shortfall_series: [Row; ORDER],
 }
 
 pub struct Signals {
@@ -73,94 +75,134 @@ pub struct Signals {
 }
 
 impl Lanes {
+    #[inline]
+    pub fn set_phase(&mut self, lane: usize, phase: f64) {
+        self.phase[lane] = fraction(phase);
+        (self.sin[lane], self.cos[lane]) = sin_cos_turn(self.phase[lane]);
+    }
+
+    #[inline]
+    pub fn set_infected(&mut self, lane: usize, seed: f64, growth: f64) {
+        (self.seed[lane], self.growth[lane]) = (seed, growth);
+        self.infected[lane] =
+            if growth == 0.0 { seed } else { seed * libm::exp(growth.max(LOWEST_LOG)) };
+    }
+
+    /// The most that the season can add to ln I, beyond its mean trend.
+    pub fn seasonal_rise(&self, lane: usize) -> f64 {
+        self.susceptible[lane] * self.swing[lane] * (1.0 - self.sin[lane]) / TAU
+    }
+
     #[inline(always)]
     pub fn step<S: Simd>(&mut self, simd: S, tail: f64) -> Signals {
-        let phase = self.phase.load(simd);
-        let phase = phase - phase.floor();
-        let (sin, cos) = sin_cos_turns(phase);
-        let log_infected = self.reach.load(simd).mul_add(sin, self.level.load(simd));
-        self.series.sin.store(sin);
-        self.series.cos.store(cos);
-        self.series.infected.store(exp(log_infected.max(LOWEST_LOG)) * self.seed.load(simd));
+        align_stack();
         for vector in 0..VECTORS {
             self.expand(simd, vector);
         }
-
-        let (length, error) = self.step_length(simd);
-        let (mut change, mut shortfall) = (Wide::splat(simd, 0.0), Wide::splat(simd, 0.0));
-        for k in (0..ORDER).rev() {
-            change = change.mul_add(length, self.series.susceptible[k].load(simd));
-            shortfall = shortfall.mul_add(length, self.series.shortfall[k].load(simd));
-        }
+        let (length, allowed) = self.step_length(simd);
+        let [change, slope, shortfall] = self.sum_series(length);
         let (before, rest) = (self.susceptible.load(simd), self.susceptible_rest.load(simd));
-        let change = change.mul_add(length, rest);
+        let change = change + rest;
+        let pressure = self.advance_infected(length, shortfall);
+
+        // The series' slope misses the equation by a defect, whose integral is nearly all the error.
+        let beta = self.beta.load(simd);
+        let force = self.swing.load(simd).mul_add(self.cos.load(simd), beta) * (before + change);
+        let correction =
+            force.mul_add(self.infected.load(simd), slope) * length * (-1.0 / DEFECT_SPREAD);
+        let change = change + correction;
         let after = before + change;
         self.susceptible.store(after);
         self.susceptible_rest.store(change - (after - before));
 
-        let beta = self.beta.load(simd);
-        let growth = beta.mul_add(rest, beta.mul_add(before, -self.gamma.load(simd)));
-        let reach = before * self.swing.load(simd) * (1.0 / TAU);
-        let level = (growth + shortfall).mul_add(length, (-reach).mul_add(sin, log_infected));
-        self.level.store(level);
-        self.reach.store(reach);
-        self.phase.store(phase + length);
+        let growth = self.growth.load(simd).abs();
+        let error = correction.abs().mul_add(LEFT_BY_CORRECTION, allowed * LEAST_ERROR);
+        let growth_error = (beta * length * (allowed + correction.abs()))
+            .mul_add(1.0 / DEFECT_SPREAD, (growth + pressure + 1.0) * f64::EPSILON);
+        let per_susceptible = Wide::splat(simd, 2.0) / (before + after);
+        let depletion = change.abs() * per_susceptible;
+        let errors = [depletion.mul_add(f64::EPSILON, error * per_susceptible), growth_error];
+        self.drift.advance(simd, Stride { depletion, pressure, errors });
         self.summed_error.store(self.summed_error.load(simd) + error);
+
         let alarm = self.alarm.load(simd) - length;
         self.alarm.store(alarm);
-
-        let middle = (before + after) * 0.5;
-        let per_susceptible = Wide::splat(simd, 1.0) / middle;
-        let pressure = self.swing.load(simd).mul_add(cos, beta).max(beta * 0.5) * middle * length;
-        let depletion = change.abs() * per_susceptible;
-        let rounding = (level.abs() + reach + 1.0) * f64::EPSILON;
-        let errors = [depletion.mul_add(f64::EPSILON, error * per_susceptible), rounding];
-        self.drift.advance(simd, Stride { depletion, pressure, errors });
-
-        let running = alarm.above(0.0).lanes() & level.abs().below(f64::INFINITY).lanes();
+        let running = alarm.above(0.0).lanes() & growth.below(f64::INFINITY).lanes();
         Signals { over: self.is_over(simd, tail), alarmed: !running }
+    }
+
+    /// The change of S after `length`, its slope there, and the mean shortfall, by Horner's rule.
+    #[inline(always)]
+    fn sum_series<S: Simd>(&self, length: Wide<S>) -> [Wide<S>; 3] {
+        let simd = length.simd();
+        let mut change = self.susceptible_series[ORDER - 1].load(simd);
+        let mut shortfall = self.shortfall_series[ORDER - 1].load(simd);
+        let mut slope = change;
+        for k in (0..ORDER - 1).rev() {
+            change = change.mul_add(length, self.susceptible_series[k].load(simd));
+            slope = slope.mul_add(length, change);
+            shortfall = shortfall.mul_add(length, self.shortfall_series[k].load(simd));
+        }
+        [change * length, slope, shortfall]
+    }
+
+    /// Moves the season and I on by `length`, and returns the integral of βS over it.
+    #[inline(always)]
+    fn advance_infected<S: Simd>(&mut self, length: Wide<S>, shortfall: Wide<S>) -> Wide<S> {
+        let simd = length.simd();
+        let phase = self.phase.load(simd) + length;
+        let (sin, cos) = sin_cos_turns(phase);
+        let (beta, susceptible) = (self.beta.load(simd), self.susceptible.load(simd));
+        let trend = beta.mul_add(susceptible, -self.gamma.load(simd));
+        let trend = beta.mul_add(self.susceptible_rest.load(simd), trend);
+        let seasonal =
+            susceptible * self.swing.load(simd) * (1.0 / TAU) * (sin - self.sin.load(simd));
+        let growth = self.growth.load(simd) + (trend + shortfall).mul_add(length, seasonal);
+        self.growth.store(growth);
+        self.infected.store(exp(growth.max(LOWEST_LOG)) * self.seed.load(simd));
+        self.phase.store(phase - phase.floor());
+        self.sin.store(sin);
+        self.cos.store(cos);
+        beta.mul_add(susceptible, shortfall).mul_add(length, seasonal).abs()
     }
 
     /// Fills in one vector's series. One vector at a time, the coefficients stay near the registers.
     #[inline(always)]
     fn expand<S: Simd>(&mut self, simd: S, vector: usize) {
         let zero = f64x8::splat(simd, 0.0);
-        let (mut beta, mut force, mut susceptible, mut infected) =
-            ([zero; ORDER], [zero; ORDER], [zero; ORDER + 1], [zero; ORDER + 1]);
-        let swing = self.swing.load_vector(simd, vector);
-        let gamma = self.gamma.load_vector(simd, vector);
-        let cos = swing * self.series.cos.load_vector(simd, vector);
-        let sin = swing * self.series.sin.load_vector(simd, vector);
-        susceptible[0] = self.susceptible.load_vector(simd, vector);
-        infected[0] = self.series.infected.load_vector(simd, vector);
-        let mut size = 1.0;
+        let (swing, gamma) =
+            (self.swing.load_vector(simd, vector), self.gamma.load_vector(simd, vector));
+        let cos = swing * self.cos.load_vector(simd, vector);
+        let sin = swing * self.sin.load_vector(simd, vector);
+        let first = self.susceptible.load_vector(simd, vector);
+        let (mut beta, mut size) = ([zero; ORDER], 1.0);
+        for_each_order!(k => {
+            beta[k] = if k % 2 == 0 { cos } else { sin } * size;
+            size *= TAU / if k % 2 == 0 { -((k + 1) as f64) } else { (k + 1) as f64 };
+        });
+        beta[0] += self.beta.load_vector(simd, vector);
+        let (mut force, mut susceptible, mut infected) =
+            ([zero; ORDER], [first; ORDER + 1], [zero; ORDER + 1]);
+        infected[0] = self.infected.load_vector(simd, vector);
         for_each_order!(k => {
             let inverse = 1.0 / (k + 1) as f64;
-            beta[k] = match k % 4 {
-                0 if k == 0 => cos + self.beta.load_vector(simd, vector),
-                0 => cos * size,
-                1 => sin * -size,
-                2 => cos * -size,
-                _ => sin * size,
-            };
-            size *= TAU * inverse;
-            // Each sum takes its newest terms last, so that it can start before they are known.
-            let mut shortfall = zero;
+            let held = beta[k] * first;
+            force[k] = held;
             for j in 1..k + 1 {
-                shortfall = susceptible[j].mul_add(beta[k - j], shortfall);
+                force[k] = susceptible[j].mul_add(beta[k - j], force[k]);
             }
-            force[k] = beta[k].mul_add(susceptible[0], shortfall);
-            let (mut early, mut late) = (zero, zero);
+            // Each sum takes its newest terms last, so that it can start before they are known.
+            let mut incidence = zero;
             for j in (0..k / 2 + 1).rev() {
-                early = force[j].mul_add(infected[k - j], early);
+                incidence = force[j].mul_add(infected[k - j], incidence);
+                if 2 * j < k {
+                    incidence = force[k - j].mul_add(infected[j], incidence);
+                }
             }
-            for j in k / 2 + 1..k + 1 {
-                late = force[j].mul_add(infected[k - j], late);
-            }
-            susceptible[k + 1] = (early + late) * -inverse;
-            infected[k + 1] = (gamma * infected[k]).mul_sub(-inverse, susceptible[k + 1]);
-            self.series.susceptible[k].store_vector(vector, susceptible[k + 1]);
-            self.series.shortfall[k].store_vector(vector, shortfall * inverse);
+            susceptible[k + 1] = incidence * -inverse;
+            infected[k + 1] = incidence.mul_add(inverse, gamma * infected[k] * -inverse);
+            self.susceptible_series[k].store_vector(vector, susceptible[k + 1]);
+            self.shortfall_series[k].store_vector(vector, (force[k] - held) * inverse);
         });
     }
 
@@ -168,28 +210,32 @@ impl Lanes {
     #[inline(always)]
     fn step_length<S: Simd>(&self, simd: S) -> (Wide<S>, Wide<S>) {
         let force = self.beta.load(simd) * self.susceptible.load(simd);
-        let first_term =
-            self.series.infected.load(simd) * force / (force + self.gamma.load(simd) + TAU);
+        let first_term = self.infected.load(simd) * force / (force + self.gamma.load(simd) + TAU);
         let error = self.step_error.load(simd).min(first_term * CONVERGENCE);
         let allowed = rough_log2(error);
-        let last = rough_log2(self.series.susceptible[ORDER - 1].load(simd).abs());
-        let previous = rough_log2(self.series.susceptible[ORDER - 2].load(simd).abs());
+        let last = rough_log2(self.susceptible_series[ORDER - 1].load(simd).abs());
+        let previous = rough_log2(self.susceptible_series[ORDER - 2].load(simd).abs());
         let log_length = ((allowed - last) * (1.0 / ORDER as f64))
-            .min((allowed - previous) * (1.0 / (ORDER - 1) as f64));
+            .min((allowed + PREVIOUS_TERM_BITS - previous) * (1.0 / (ORDER - 1) as f64));
         (rough_exp2(log_length).min(self.alarm.load(simd)), error)
     }
 
-    /// S only falls, so I stays below seed·exp(level + reach − decay·t), and what is yet to be
-    /// infected is at most the integral of that times the highest βS. It is also at most S.
+    /// S only falls, so I stays below its path with S held: under the mean decay from the season's
+    /// crest, and under the slowest decay from now. What is yet to be infected is at most the
+    /// integral of either times the highest βS. It is also at most S.
     #[inline(always)]
     fn is_over<S: Simd>(&self, simd: S, tail: f64) -> LaneSet {
-        let (beta, susceptible) = (self.beta.load(simd), self.susceptible.load(simd));
-        let decay = self.gamma.load(simd) - beta * susceptible;
-        let highest_force = (beta + self.swing.load(simd)) * susceptible * self.seed.load(simd);
-        let crest = self.level.load(simd) + self.reach.load(simd);
-        let log_bound =
-            crest.mul_add(LOG2_E, rough_log2(highest_force.abs()) + ROUGH_LOG2_SHORTFALL);
-        let bounded = log_bound.below(rough_log2((decay * tail).abs())).lanes();
-        (bounded & decay.above(0.0).lanes()) | susceptible.abs().below(tail).lanes()
+        let (susceptible, gamma) = (self.susceptible.load(simd), self.gamma.load(simd));
+        let (mean, swing) =
+            (self.beta.load(simd) * susceptible, self.swing.load(simd) * susceptible);
+        let (decay, highest) = (gamma - mean, mean + swing);
+        let crest =
+            (swing * (1.0 / TAU)).mul_add(-self.sin.load(simd) + 1.0, self.growth.load(simd));
+        let log_bound = crest.mul_add(LOG2_E, rough_log2((highest * self.seed.load(simd)).abs()));
+        let allowed = rough_log2((decay * tail).abs()) - ROUGH_LOG2_SHORTFALL;
+        let by_mean = log_bound.below(allowed).lanes() & decay.above(0.0).lanes();
+        let by_slowest =
+            (highest * self.infected.load(simd)).below((gamma - highest) * tail).lanes();
+        by_mean | by_slowest | susceptible.abs().below(tail).lanes()
     }
 }
