@@ -115,13 +115,24 @@ impl Operation {
         simd: S,
         k: usize,
         constants: &[Row],
-        series: &[Series],
+        series: &mut [Series],
         own: usize,
     ) -> Wide<S> {
         match *self {
             Self::Sum(ref sum) => sum.coefficient(simd, k, constants, series),
-            Self::Product { left, left_degree, right } => {
+            Self::Product { left, left_degree, right } if left_degree < ORDER => {
                 convolve(simd, &series[left][..=k.min(left_degree)], &series[right][..=k])
+            }
+            Self::Product { left, right, .. } if k % 2 == 0 => {
+                let (this, next) = convolve_pair(simd, &series[left][..=k], &series[right][..=k]);
+                series[own][k + 1].store(next);
+                this
+            }
+            Self::Product { left, right, .. } => {
+                let (left, right) = (&series[left], &series[right]);
+                let sum =
+                    left[0].load(simd).mul_add(right[k].load(simd), series[own][k].load(simd));
+                left[k].load(simd).mul_add(right[0].load(simd), sum)
             }
             Self::Quotient { numerator, denominator } => {
                 let known = convolve(simd, &series[own][..k], &series[denominator][..=k]);
@@ -158,6 +169,20 @@ fn convolve<S: Simd>(simd: S, left: &[Row], right: &[Row]) -> Wide<S> {
         sum = left.load(simd).mul_add(right.load(simd), sum);
     }
     sum
+}
+
+/// A product's coefficient, and as much of the next as is known. Sharing the loads between the two
+/// halves them, and loads are what limits a convolution.
+#[inline(always)]
+fn convolve_pair<S: Simd>(simd: S, left: &[Row], right: &[Row]) -> (Wide<S>, Wide<S>) {
+    let (mut this, mut next) = (Wide::splat(simd, 0.0), Wide::splat(simd, 0.0));
+    let newest = right[right.len() - 1].load(simd);
+    let mut above = newest;
+    for (left, right) in left[1..].iter().zip(right[..right.len() - 1].iter().rev()) {
+        let (left, right) = (left.load(simd), right.load(simd));
+        (this, next, above) = (left.mul_add(right, this), left.mul_add(above, next), right);
+    }
+    (left[0].load(simd).mul_add(newest, this), next)
 }
 
 /// The coefficient of t^k in the integral of x'·y, from the terms of x up to `last`.

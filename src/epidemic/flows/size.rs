@@ -13,9 +13,10 @@ use crate::model::Leaves;
 use crate::numerics::lanes::{LANES, LaneSet, Row, Wide};
 use crate::point::Points;
 
-/// A wave has passed once the infected are falling and a step depletes less than this share. The
-/// bounds are then worth another look if at least as much has gone since the last.
-const CALM: f64 = 0.01;
+/// A wave has passed once the infected are falling and a step depletes less than this share.
+const CALM: f64 = 0.03;
+/// The bounds are then worth another look, if this share has gone since the last.
+const RETRY: f64 = 0.1;
 /// A compartment that hardly matters to the final size must still stay stable.
 const LOOSEST: f64 = 1e6;
 /// The tail is extrapolated only if this many times smaller than the uninfected's weight in the
@@ -88,7 +89,7 @@ impl<'a> SizeKernel<'a> {
             depletion = depletion.max((after - before).abs() / size);
         }
         let error = stepper.error.load(simd);
- let error = error / bound.max(self.tail) + (error + f64::EPSILON);
+        let error = error / bound.max(self.tail) + (error + f64::EPSILON);
         let sample = self.watch.observe(stepper, error);
         let errors = [depletion.mul_add(error, f64::EPSILON / 4.0), error];
         self.drift.advance(simd, Stride { depletion, pressure: sample.pressure, errors });
@@ -97,7 +98,7 @@ impl<'a> SizeKernel<'a> {
         self.unseen.store(unseen);
         self.over = bound.below(self.tail).lanes() & !sample.superlinear;
         self.calmed =
-            unseen.above(CALM).lanes() & depletion.below(CALM).lanes() & growth.below(0.0).lanes();
+            unseen.above(RETRY).lanes() & depletion.below(CALM).lanes() & growth.below(0.0).lanes();
     }
 
     /// The final size if the epidemic ended now, and its change per relative change of the uninfected.

@@ -10,7 +10,7 @@ use super::season::SeasonLanes;
 use super::system::System;
 use crate::model::Leaves;
 use crate::numerics::elementary::{ROUGH_LOG2_SHORTFALL, rough_exp2, rough_log2};
-use crate::numerics::lanes::{LANES, LaneSet, Row, Wide};
+use crate::numerics::lanes::{LANES, LaneSet, Row, Wide, align_stack};
 use crate::numerics::taylor::{ORDER, Series, change};
 use crate::point::{Points, Status};
 
@@ -130,6 +130,7 @@ impl<'a> Stepper<'a> {
 
     #[inline(always)]
     fn step_with<S: Simd>(&mut self, simd: S) -> LaneSet {
+        align_stack();
         let largest = self.keep_in_range(simd);
         for (series, row) in self.series.iter_mut().zip(&self.state) {
             series[0] = *row;
@@ -204,6 +205,7 @@ impl<'a> Stepper<'a> {
         }
         let allowed = rough_log2(Wide::splat(simd, self.step_error));
         let by_last = (allowed - rough_log2(last)) * (1.0 / ORDER as f64);
-        by_last.min((allowed + PREVIOUS_TERM_BITS - rough_log2(previous)) * (1.0 / (ORDER - 1) as f64))
+        by_last
+            .min((allowed + PREVIOUS_TERM_BITS - rough_log2(previous)) * (1.0 / (ORDER - 1) as f64))
     }
 }
