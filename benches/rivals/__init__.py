@@ -1,0 +1,1 @@
+"""Other tools' solutions of the benchmark workloads, each as fast as we could make it."""
