@@ -8,6 +8,7 @@ use super::figure::{Datum, Heat, Key};
 use super::frame::Frame;
 use super::{short, text};
 
+const WIDTH: f64 = 0.7;
 const LABEL_SIZE: f64 = 10.5;
 /// The distance between the vertices of a line, which makes their count a length.
 const STEP: f64 = 1.5;
@@ -20,22 +21,23 @@ pub fn draw(canvas: &mut Canvas, frame: &Frame<'_>, heat: &Heat, key: &Key) {
     let levels: Vec<Vec<Line>> =
         heat.contours.iter().map(|&level| lines(frame, heat, &values, level)).collect();
     let mut labels: Vec<Position> = Vec::new();
-    for (k, (&level, lines)) in heat.contours.iter().zip(&levels).enumerate() {
+    for (&level, lines) in heat.contours.iter().zip(&levels) {
         let colour = Colour::of_datum(key, Datum::Value(level)).contrasting();
         let label = short(level, 12).replace('-', "−");
         let half = ((text::width(&label, LABEL_SIZE) / 2.0 + 3.0) / STEP).ceil() as usize;
-        let others = levels.iter().enumerate().filter(|other| other.0 != k).flat_map(|o| o.1);
-        let crowd = thinned(others);
         for (rank, line) in lines.iter().enumerate() {
             let labelled = rank == 0 || (rank < MOST_LABELS_OF_A_LEVEL && line.len() > 10 * half);
-            let room = Room { frame, labels: &labels, crowd: &crowd };
-            let Some(middle) = labelled.then(|| room.best_vertex(line, half)).flatten() else {
-                canvas.line(line, colour, 0.8);
+            let best_vertex = || {
+                let others = levels.iter().flatten().filter(|&other| !std::ptr::eq(other, line));
+                Room { frame, labels: &labels, crowd: &thinned(others) }.best_vertex(line, half)
+            };
+            let Some(middle) = labelled.then(best_vertex).flatten() else {
+                canvas.line(line, colour, WIDTH);
                 continue;
             };
             let (before, after) = (&line[..=middle - half], &line[middle + half..]);
-            canvas.line(before, colour, 0.8);
-            canvas.line(after, colour, 0.8);
+            canvas.line(before, colour, WIDTH);
+            canvas.line(after, colour, WIDTH);
             let ([x0, y0], [x1, y1]) = (line[middle - half], line[middle + half]);
             let degrees = ((y1 - y0) / (x1 - x0)).atan().to_degrees();
             let lettering = Lettering { size: LABEL_SIZE, anchor: Anchor::Middle, colour, degrees };
@@ -120,7 +122,7 @@ fn thinned<'a>(lines: impl Iterator<Item = &'a Line> + Clone) -> Vec<Position> {
 struct Room<'a> {
     frame: &'a Frame<'a>,
     labels: &'a [Position],
-    /// The contours of other levels.
+    /// The other lines.
     crowd: &'a [Position],
 }
 
@@ -137,9 +139,12 @@ impl Room<'_> {
             let straightness = distance(line[vertex - half], line[vertex + half]) / (2.0 * reach);
             let edge =
                 (x - area.left).min(area.right() - x).min(y - area.top).min(area.bottom() - y);
-            let (label, crowd) = (nearest(at, self.labels), nearest(at, self.crowd));
+            let own =
+                [&line[..vertex - half], &line[vertex + half..]].map(|rest| nearest(at, rest));
+            let crowd = nearest(at, self.crowd).min(own[0]).min(own[1]);
+            let label = nearest(at, self.labels);
             let fits =
-                straightness > 0.85 && edge > 0.7 * reach && label > 1.8 * reach && crowd > 3.5;
+                straightness > 0.85 && edge > 0.7 * reach && label > 1.8 * reach && crowd > 4.5;
             let space = edge.min(40.0) / 8.0 + label.min(60.0) / 10.0 + 2.0 * crowd.min(12.0);
             fits.then_some((vertex, 60.0 * straightness + space))
         };

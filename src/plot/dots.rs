@@ -17,7 +17,9 @@ pub fn draw(canvas: &mut Canvas, frame: &Frame<'_>, dots: &[Dot], key: &Key) {
     let discs =
         (unfinished.chain(finished)).map(|dot| (position(dot), Colour::of_datum(key, dot.colour)));
     let room_for_each = (frame.area.width * frame.area.height / dots.len().max(1) as f64).sqrt();
-    let radius = (2.5 * room_for_each).round().clamp(9.0, 35.0) / 10.0;
+    // A colour needs more area to be read than a position does.
+    let fullness = if matches!(key, Key::Ramp(_)) { 0.5 } else { 0.25 };
+    let radius = (10.0 * fullness * room_for_each).round().clamp(9.0, 40.0) / 10.0;
     if dots.len() <= MOST_SHAPES {
         frame.draw_grid(canvas);
         discs.for_each(|(position, colour)| canvas.disc(position, radius, colour));

@@ -118,12 +118,13 @@ impl Frame<'_> {
         }
         if let Some(room) = room {
             let label = text::shorten(&self.panel.y.label, LABEL_SIZE, self.area.height);
-            canvas.text([x - room + 10.0, middle], &label, upright());
+            canvas.text([x - room + 10.0, middle], &label, upright(&label));
         }
     }
 }
 
-/// The lettering of a vertical axis's label.
-pub fn upright() -> Lettering {
-    Lettering { degrees: -90.0, ..Lettering::new(LABEL_SIZE, Anchor::Middle) }
+/// The lettering of a vertical axis's label. A lone symbol reads better unturned.
+pub fn upright(label: &str) -> Lettering {
+    let degrees = if label.chars().count() <= 2 { 0.0 } else { -90.0 };
+    Lettering { degrees, ..Lettering::new(LABEL_SIZE, Anchor::Middle) }
 }

@@ -66,7 +66,8 @@ fn draw_bar(canvas: &mut Canvas, axis: &Axis, bar: Area) {
     }
     let [x, middle] = bar.at(1.0, 0.5);
     let x = x + frame::y_label_room(&axis.scale, bar.height) - 10.0;
-    canvas.text([x, middle], &text::shorten(&axis.label, LABEL_SIZE, bar.height), frame::upright());
+    let label = text::shorten(&axis.label, LABEL_SIZE, bar.height);
+    canvas.text([x, middle], &label, frame::upright(&label));
 }
 
 /// The kinds of missing value that `figure` shows, with their names.

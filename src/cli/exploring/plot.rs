@@ -34,6 +34,10 @@ pub struct Plot {
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     y: Vec<String>,
 
+    /// Draws the outputs of --y in one panel, on one scale
+    #[arg(long, requires = "y", conflicts_with = "color")]
+    overlay: bool,
+
     /// The column shown as colour: an output on a heat map, or an axis among curves
     #[arg(long, alias = "colour", value_name = "NAME")]
     color: Option<String>,
@@ -94,10 +98,15 @@ impl Plot {
             let cause = format!("{} is in no known format for a picture", path.display());
             Error::argument(cause, "end its name in .png or .svg")
         })?;
+        if !sweep.store_path().exists() && sweep.shard_count()?.is_some() {
+            let remedy = "run `episweep merge` first, which also takes in unfinished shards";
+            return Err(Error::argument("the results are still in their shards", remedy));
+        }
         let is_unguided = self.x.is_none() && self.y.is_empty() && self.color.is_none();
         let request = picture::Request {
             x: self.x,
             y: self.y,
+            overlay: self.overlay,
             colour: self.color,
             facets: self.facet,
             at: self.at,

@@ -59,11 +59,14 @@ impl Trace {
         self.check(&job, format)?;
         let usual_rows = if format.is_some() { ROWS_IN_A_PICTURE } else { ROWS_IN_A_TABLE };
         let rows = self.rows.unwrap_or(usual_rows) as usize;
-        let traces = Traces::new(&job, self.until.as_deref(), rows, interrupt)?;
+        let mut traces = Traces::new(&job, self.until.as_deref(), rows, interrupt)?;
         match (&self.output, format) {
             (None, _) => print_table(&traces)?,
             (Some(path), None) => save_table(&job, &traces, path)?,
             (Some(path), Some(format)) => {
+                if self.until.is_none() && job.total_points() > 1 {
+                    traces.prolong(interrupt)?;
+                }
                 super::plot::save(&trace::figure(&traces, &self.y, self.log)?, format, path)?;
             }
         }

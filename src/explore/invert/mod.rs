@@ -52,7 +52,8 @@ pub fn invert(request: &Request<'_>, interrupt: &Interrupt) -> Result<Inversion>
         log: range.from > 0.0 && range.to >= 1e3 * range.from,
         points: request.points,
         target: request.target,
-        tolerance: job.question().tolerance,
+        // Above 1, as in a model that counts its hosts, the tolerance is relative.
+        tolerance: job.question().tolerance * request.target.high.max(1.0),
     };
     let findings = search.run(|values| final_sizes(&job, axis, values, interrupt))?;
     let warnings = job.warnings().to_vec();

@@ -128,11 +128,7 @@ pub fn curves(
     let x_axis = grid_axis(style, x).padded();
     let mut panels = Vec::new();
     for (columns, cells) in y.chunks(together).zip(cells.chunks(together)) {
-        let mut shown = columns[0].clone();
-        if let Some((stem, _)) = columns[0].name.rsplit_once('_').filter(|_| overlaid) {
-            shown.name = stem.to_owned();
-        }
-        let y_axis = style.axis(&shown, extent(cells.iter().flatten())).padded();
+        let y_axis = style.shared_axis(columns, extent(cells.iter().flatten())).padded();
         for facet in 0..style.view.facet_count() {
             let lines = (cells.iter())
                 .flat_map(|cells| cells[facet * per_facet..][..per_facet].chunks(x.len()));
@@ -148,11 +144,7 @@ pub fn curves(
     }
     let key = match series {
         Some(series) => style.series_key(series),
-        None if overlaid => {
-            let statistic = |column: &Column| column.name.rsplit('_').next().map(str::to_owned);
-            let names = y.iter().filter_map(statistic).collect();
-            Key::Series { title: String::new(), names, ordered: false }
-        }
+        None if overlaid => style.columns_key(y),
         None => Key::None,
     };
     Ok((panels, key, tally))

@@ -9,7 +9,7 @@ mod table;
 mod view;
 
 use super::caption;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::job::wording::count;
 use crate::plot::Figure;
@@ -23,6 +23,8 @@ use view::{Kind, View};
 pub struct Request {
     pub x: Option<String>,
     pub y: Vec<String>,
+    /// Whether the curves of `y` share their panels.
+    pub overlay: bool,
     pub colour: Option<String>,
     pub facets: Vec<String>,
     /// Each column with a comma-separated list of its values.
@@ -52,6 +54,9 @@ pub fn draw(sweep: &Sweep, request: &Request, interrupt: &Interrupt) -> Result<P
         table.column(flag, name)?;
     }
     let view = choice::choose(&table, request)?;
+    if request.overlay && !matches!(view.kind, Kind::Curves { .. }) {
+        return Err(Error::argument("--overlay joins curves", "give --x an axis and --y outputs"));
+    }
     let style = Style { table: &table, view: &view, request };
     let (panels, key, tally) = match &view.kind {
         Kind::Heat { x, y, colour } => cells::heat_map(&style, [x, y], colour, interrupt)?,

@@ -2,7 +2,7 @@
 
 use super::Request;
 use super::split::Split;
-use super::table::{Column, Table};
+use super::table::{Column, Source, Table};
 use super::view::View;
 use crate::plot::{Axis, Extent, Key, Scale};
 
@@ -34,6 +34,25 @@ impl Style<'_> {
         let scale =
             if is_count(column) { Scale::of_counts(extent) } else { Scale::new(extent, log) };
         Axis { label: self.label(name), scale }
+    }
+
+    /// The axis of several columns; for statistics of one reduced output, under that output's name.
+    pub fn shared_axis(&self, columns: &[Column], extent: Extent) -> Axis {
+        let stem = |column: &Column| column.name.rsplit_once('_').map(|parts| parts.0.to_owned());
+        let first = &columns[0];
+        let is_one_output = columns.len() > 1 && columns.iter().all(|c| stem(c) == stem(first));
+        match stem(first).filter(|_| is_one_output && self.table.is_reduced()) {
+            Some(name) => self.axis(&Column { name, ..first.clone() }, extent),
+            None => Axis { label: self.labels(columns).join(", "), ..self.axis(first, extent) },
+        }
+    }
+
+    fn labels(&self, columns: &[Column]) -> Vec<String> {
+        columns.iter().map(|column| self.label(&column.name)).collect()
+    }
+
+    pub fn columns_key(&self, columns: &[Column]) -> Key {
+        Key::Series { title: String::new(), names: self.labels(columns), ordered: false }
     }
 
     /// Round levels of the colour bar, unless the request gives its own. Counts have none.
@@ -69,5 +88,5 @@ impl Style<'_> {
 }
 
 fn is_count(column: &Column) -> bool {
-    ["waves", "waves_min", "waves_max"].contains(&column.name.as_str())
+    column.source == Source::Number || ["waves", "waves_min", "waves_max"].contains(&&*column.name)
 }

@@ -32,7 +32,7 @@ impl Dimension {
 pub enum Source {
     Input(usize),
     Output(usize),
-    /// The number of a point in a sample or a points file, from 1.
+    /// The number of a point in a sample or a points file, from 1; or of a sweep's only point.
     Number,
 }
 
@@ -113,7 +113,9 @@ impl<'a> Table<'a> {
         columns.extend(outputs.map(|(k, name)| plain(name, Source::Output(k), None)));
         let dimensions: Vec<Dimension> = by_axis.into_iter().flatten().collect();
         let design = dimensions.iter().find(|dimension| dimension.is_design);
-        columns.extend(design.map(|&design| plain("point".into(), Source::Number, Some(design))));
+        if design.is_some() || sweep.total_rows() == 1 {
+            columns.push(plain("point".into(), Source::Number, design.copied()));
+        }
         Self { sweep, dimensions, columns }
     }
 
@@ -161,9 +163,9 @@ impl<'a> Table<'a> {
                 as_numbers(self.job().input_column(k, &points[..])).into()
             }
             (Source::Input(k), ..) => as_numbers(self.job().input_column(k, rows)).into(),
-            (Source::Number, _, Some(design)) => {
-                rows.map(|row| (design.index(row) + 1) as f64).collect()
-            }
+            (Source::Number, _, design) => rows
+                .map(|row| (design.map_or(row, |design| design.index(row)) + 1) as f64)
+                .collect(),
             _ => rows.map(|_| f64::NAN).collect(),
         }
     }

@@ -82,7 +82,10 @@ impl View {
                 format!("a scatter of {} against {}{by}", names(y), names(x))
             }
         }];
-        parts.extend(self.facets.iter().map(|facet| format!("panels for {}", which(facet))));
+        if !self.facets.is_empty() {
+            let facets: Vec<String> = self.facets.iter().map(which).collect();
+            parts.push(format!("panels for {}", facets.join(" and ")));
+        }
         parts.extend(self.slices().map(|slice| format!("at {slice}")));
         parts.join(", ")
     }

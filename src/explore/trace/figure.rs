@@ -73,25 +73,30 @@ fn panel(traces: &Traces<'_>, (label, quantities): &Row, time: &Axis, log: bool)
         [quantity] => quantity == Quantity::Incidence,
         _ => false,
     };
-    let mut curves = Vec::new();
+    let is_log = in_exponents || (log && is_infection);
+    let (mut curves, mut extent) = (Vec::new(), Extent::default());
     for (point, course) in traces.followed() {
+        // The decline after an epidemic's end has no floor, and would squash the troughs before it.
+        let last_shown = if is_log { traces.own_ends[point as usize] } else { f64::INFINITY };
         for (k, &quantity) in quantities.iter().enumerate() {
             let series = match (traces.courses.len(), quantities.len()) {
                 (1, 1) => None,
                 (1, _) => Some(k),
                 _ => Some(point as usize),
             };
-            let quantity = if in_exponents { Quantity::Log10Prevalence } else { quantity };
-            curves.push(Curve { series, points: points(course, quantity) });
+            let points =
+                points(course, if in_exponents { Quantity::Log10Prevalence } else { quantity });
+            let shown = points.iter().take_while(|point| point.0 <= last_shown);
+            shown.filter_map(|point| point.1.value()).for_each(|value| extent.include(value));
+            curves.push(Curve { series, points });
         }
     }
-    let values = curves.iter().flat_map(|curve| &curve.points).filter_map(|point| point.1.value());
-    let extent: Extent = values.collect();
-    let scale = if in_exponents {
-        Scale::of_exponents(extent)
-    } else {
-        Scale::new(extent, log && is_infection)
-    };
+    // A season that all the traces share belongs to none of them.
+    if curves.len() > 1 && curves.windows(2).all(|pair| pair[0].points == pair[1].points) {
+        curves.truncate(1);
+        curves[0].series = None;
+    }
+    let scale = if in_exponents { Scale::of_exponents(extent) } else { Scale::new(extent, is_log) };
     let y = Axis { label: label.clone(), scale }.padded();
     Panel { title: String::new(), x: time.clone(), y, marks: Marks::Curves(curves) }
 }

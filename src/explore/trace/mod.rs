@@ -27,6 +27,8 @@ pub struct Traces<'a> {
     flows: &'a FlowModel,
     /// One for each of the job's points.
     courses: Vec<Result<Trajectory, Status>>,
+    /// Where each ended before any prolonging.
+    own_ends: Vec<f64>,
 }
 
 /// A column of every trajectory.
@@ -77,8 +79,24 @@ impl<'a> Traces<'a> {
                 until.as_ref().map(|until| end_time(job, point.clone(), until)).transpose()?;
             Ok(job.solver().trace(job.points(point), end, rows, interrupt)?)
         };
-        let courses = (0..points).into_par_iter().map(trace).collect::<Result<_>>()?;
-        Ok(Self { job, flows, courses })
+        let courses: Vec<_> = (0..points).into_par_iter().map(trace).collect::<Result<_>>()?;
+        let end = |course: &Result<Trajectory, _>| course.as_ref().ok()?.times.last().copied();
+        let own_ends = courses.iter().map(|course| end(course).unwrap_or(f64::NAN)).collect();
+        Ok(Self { job, flows, courses, own_ends })
+    }
+
+    /// Carries each trace on to the end of the longest, so that none stops short in a picture.
+    pub fn prolong(&mut self, interrupt: &Interrupt) -> Result<()> {
+        let last = self.own_ends.iter().copied().fold(f64::MIN, f64::max);
+        for (point, course) in (0..).zip(&mut self.courses) {
+            if let Ok(short) = course {
+                let (point, rows) = (self.job.points(point..point + 1), short.times.len());
+                if let Ok(long) = self.job.solver().trace(point, Some(last), rows, interrupt)? {
+                    *short = long;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Each point that could not be followed, and why.

@@ -66,6 +66,17 @@ fn any_other_parameter_can_be_the_unknown() {
 }
 
 #[test]
+fn r0_and_the_rate_that_it_determines_displace_each_other() {
+    let folder = Folder::with_job(JOB);
+    let solve =
+        |flags| numbers(&invert(&folder, &format!("--final-size 0.4 {flags}"))["solutions"]);
+    let by_r0 = solve("R0= beta=60 --for R0 --points 501");
+    let by_beta = solve("--for beta --from 0 --to 90 --points 501");
+    assert_eq!(by_r0.len(), 3);
+    assert_near(&by_beta, &by_r0.iter().map(|r0| 52.0 * r0).collect::<Vec<_>>(), 1e-6);
+}
+
+#[test]
 fn a_seed_is_sought_on_a_logarithmic_scale() {
     let folder = Folder::with_job(JOB);
     let size = final_size(&folder, "i=1e-9");

@@ -87,7 +87,7 @@ fn one_axis_gives_a_curve_and_a_short_second_one_gives_several() {
 fn more_axes_become_facets_and_then_slices() {
     let axes = [T0, EPSILON, "R0 = [1.2, 1.5, 2]", "i = [1e-6, 1e-3]", "r = [0, 0.1]"];
     let folder = swept("", &axes);
-    let svg_of_all = svg(&folder, "", "panels for each i, panels for each R0, at r = 0");
+    let svg_of_all = svg(&folder, "", "panels for each i and each R0, at r = 0");
     assert!(svg_of_all.contains(">i = 1e-6, R0 = 1.2<"));
     let sliced =
         svg(&folder, "--facet R0 --at R0=1.5,2 --at i=1e-3 --at r=0.1", "2 of the 3 values of R0");
@@ -101,6 +101,20 @@ fn a_sample_gives_a_scatter() {
     let map = svg(&folder, "", "scatter of epsilon against R0, coloured by final_size");
     assert_eq!(map.matches("<circle").count(), 64);
     svg(&folder, "--x R0 --y final_size", "scatter of final_size against R0");
+}
+
+#[test]
+fn outputs_get_a_panel_each_unless_overlaid() {
+    let folder = swept("outputs = [\"R0\", \"R_apparent\"]", &[T0, "beta = 78", "epsilon = 0.5"]);
+    let panels =
+        |flags| svg(&folder, flags, "curves of R0, R_apparent").matches("<clipPath").count();
+    assert_eq!([panels("--y R0,R_apparent"), panels("--y R0,R_apparent --overlay")], [2, 1]);
+}
+
+#[test]
+fn a_single_point_is_a_dot() {
+    let folder = swept("", &["R0 = 1.5", "i = 1e-4"]);
+    assert_eq!(svg(&folder, "", "scatter of final_size").matches("<circle").count(), 1);
 }
 
 #[test]
@@ -141,6 +155,7 @@ fn unfinished_points_are_hatched() {
         ],
     );
     run(&folder, "run job.toml --shard 0/2").exits(0);
+    run(&folder, "plot job.toml").exits(2).says("episweep merge");
     run(&folder, "merge job.toml").exits(3);
     let svg = svg(&folder, "", "heat map");
     assert!(svg.contains(">not computed yet<") && svg.contains("Unfinished: "));
