@@ -1,6 +1,7 @@
 //! Pictures, traces, inversion, submission to Slurm, and the values that the papers publish.
 
 mod invert;
+mod papers;
 mod plot;
 mod submit;
 mod trace;
