@@ -10,6 +10,8 @@ pub struct Coverage {
     /// Ascending, with gaps between them.
     done: Vec<Range<u64>>,
     pub failures: Tally,
+    /// Whether any chunk claims no points, or points that another has.
+    pub is_garbled: bool,
 }
 
 impl Coverage {
@@ -24,6 +26,8 @@ impl Coverage {
     }
 
     fn add(&mut self, points: Range<u64>) {
+        self.is_garbled |=
+            points.is_empty() || self.done.last().is_some_and(|last| points.start < last.end);
         match self.done.last_mut() {
             _ if points.is_empty() => {}
             Some(last) if points.start <= last.end => last.end = last.end.max(points.end),

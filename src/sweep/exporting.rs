@@ -88,7 +88,10 @@ impl Sweep {
             false => Err(Error::Unfinished { done_points, total_points }),
         };
         let mut writer = self.table_writer(record, path)?;
-        require_all(Coverage::read(store, record)?.points())?;
+        let coverage = Coverage::read(store, record)?;
+        if !coverage.is_garbled {
+            require_all(coverage.points())?;
+        }
         let scan = self.write_rows(store, record, &mut writer, control)?;
         scan.refuse_damage(store)?;
         require_all(scan.sound_points)?;

@@ -1,1 +1,161 @@
-//! Tests of sweeps.
+//! The commands that compute a sweep and look after its store, on the real binary.
+
+mod damage;
+mod disk;
+mod exports;
+mod identity;
+mod kills;
+mod reductions;
+mod running;
+mod shards;
+mod stopping;
+
+use std::process::{Child, Stdio};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use rusqlite::Connection;
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::support::{Folder, Ran, Table};
+
+const STORE: &str = "output/job.sqlite";
+const PARQUET: &str = "output/job.parquet";
+
+/// 6,000 points, which take milliseconds.
+const SMALL: &str = r#"
+model = "sir"
+
+[parameters]
+gamma = 52
+i = 1e-4
+R0 = [1.2, 1.5, 2]
+epsilon = { from = 0, to = 1, points = 20 }
+t0 = { from = 0, to = 1, points = 100, endpoint = false }
+"#;
+
+/// A billion points, so that a run is still going whenever a test wants it to be.
+const ENDLESS: &str = r#"
+model = "sir"
+
+[parameters]
+gamma = 52
+i = 1e-8
+R0 = { from = 1.01, to = 1.02, points = 1000 }
+epsilon = { from = 0.5, to = 1, points = 1000 }
+t0 = { from = 0, to = 1, points = 1000 }
+"#;
+
+/// Six points. At the two with k = 0.9, the recovery rate ceases to exist during the epidemic.
+const PARTLY_FAILING: &str = r#"
+outputs = ["final_size"]
+parameters = { beta = 100, i = 1e-3, epsilon = 0.1, t0 = [0, 0.5], k = [-1, -2, 0.9] }
+
+[model]
+infected = ["I"]
+seeds = ["i"]
+final_size = "1 - S"
+seasonal = "beta"
+initial = { S = "1 - i", I = "i" }
+flows = [
+  { from = "S", to = "I", rate = "beta * S * I", infection = true },
+  { from = "I", rate = "(30 + sqrt(S - k)) * I" },
+]
+"#;
+
+/// One point, so stiff that it uses up its work budget.
+const SLOW_POINT: &str = r#"
+model = "seir"
+outputs = ["final_size"]
+parameters = { beta = 100, gamma = 52, delta = 1e11, i = 1e-6, epsilon = 0.5 }
+"#;
+
+/// A folder in which `job` has been run to its end.
+fn finished(job: &str) -> Folder {
+    let folder = Folder::with_job(job);
+    folder.run(&["run", "job.toml"]).exits(0);
+    folder
+}
+
+fn sql(folder: &Folder, store: &str) -> Connection {
+    Connection::open(folder.path(store)).unwrap()
+}
+
+fn number(store: &Connection, query: &str) -> u64 {
+    store.query_row(query, [], |row| row.get::<_, i64>(0)).unwrap() as u64
+}
+
+/// Leaves a store as an interrupted run could have, and returns the number of points lost.
+fn forget_some_chunks(folder: &Folder, store: &str) -> u64 {
+    let store = sql(folder, store);
+    let lost = number(&store, "SELECT sum(points) FROM chunks WHERE id % 3 = 1");
+    store.execute("DELETE FROM chunks WHERE id % 3 = 1", []).unwrap();
+    lost
+}
+
+fn computed_points(folder: &Folder, more: &[&str]) -> u64 {
+    let ran = folder.run(&[&["run", "job.toml", "--json"], more].concat()).exits(0);
+    ran.json()["computed_points"].as_u64().unwrap()
+}
+
+fn done_points(folder: &Folder) -> u64 {
+    folder.run(&["status", "job.toml", "--json"]).exits(0).json()["done_points"].as_u64().unwrap()
+}
+
+/// Waits until more than `points` are committed, and returns how many are.
+fn wait_for_more_than(points: u64, folder: &Folder) -> u64 {
+    let started = Instant::now();
+    loop {
+        match done_points(folder) {
+            done if done > points => return done,
+            _ => assert!(started.elapsed().as_secs() < 60, "nothing was committed for a minute"),
+        }
+        thread::sleep(Duration::from_millis(50));
+    }
+}
+
+/// A process that is killed if its test fails.
+struct Background(Option<Child>);
+
+impl Background {
+    fn start(folder: &Folder, arguments: &[&str]) -> Self {
+        let mut command = folder.command(arguments);
+        Self(Some(command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()))
+    }
+
+    fn id(&self) -> u32 {
+        self.0.as_ref().unwrap().id()
+    }
+
+    fn stop(self, signal: Signal) -> Ran {
+        kill_process(Pid::from_child(self.0.as_ref().unwrap()), signal).unwrap();
+        self.wait()
+    }
+
+    fn wait(mut self) -> Ran {
+        self.0.take().unwrap().wait_with_output().unwrap().into()
+    }
+}
+
+impl Drop for Background {
+    fn drop(&mut self) {
+        if let Some(child) = &mut self.0 {
+            child.kill().and_then(|()| child.wait()).ok();
+        }
+    }
+}
+
+/// Asserts that the rows of `part` are rows of `whole`, in the same order.
+#[track_caller]
+fn assert_is_part_of(part: &Table, whole: &Table) {
+    let rows = |table: &Table| {
+        let names = table.names().into_iter().filter(|&name| name != "status");
+        let columns: Vec<Vec<f64>> = names.map(|name| table.numbers(name)).collect();
+        let row = |row: usize| columns.iter().map(|column| column[row]).collect::<Vec<_>>();
+        (0..table.rows()).map(row).collect::<Vec<_>>()
+    };
+    let mut remaining = rows(whole).into_iter();
+    for row in rows(part) {
+        assert!(remaining.any(|candidate| candidate == row), "{row:?} is wrong or out of order");
+    }
+}

@@ -1,0 +1,89 @@
+//! Signals, time limits, and other processes on the same store.
+
+use super::*;
+
+const RUN: [&str; 5] = ["run", "job.toml", "--threads", "1", "--json"];
+
+#[test]
+fn a_signal_stops_a_run_and_the_next_goes_on_from_there() {
+    let folder = Folder::with_job(ENDLESS);
+    let mut done = 0;
+    for signal in [Signal::INT, Signal::TERM] {
+        let run = Background::start(&folder, &RUN);
+        wait_for_more_than(done, &folder);
+        let ran = run.stop(signal).exits(3).says("To resume").says("run job.toml --threads 1");
+        done += ran.json()["computed_points"].as_u64().unwrap();
+        assert_eq!(done_points(&folder), done);
+        assert_eq!(folder.list("output"), ["job.sqlite"]);
+    }
+}
+
+#[test]
+fn a_time_limit_stops_a_run_whose_log_is_plain_lines() {
+    let folder = Folder::with_job(ENDLESS);
+    let ran = folder.run(&[&RUN[..], &["--time-limit", "3s"]].concat()).exits(3).says("To resume");
+    assert!(!ran.stderr.contains(['\r', '\x1b']) && ran.stderr.lines().count() < 8, "{ran:?}");
+    ran.says("of 1,000,000,000 points, 0%").says("points/s").says(" left\n");
+}
+
+/// The JSON shows that the run wound down by itself, and was not cut off after its grace.
+#[test]
+fn a_time_limit_reaches_inside_a_slow_point() {
+    let folder = Folder::with_job(SLOW_POINT);
+    let ran = folder.run(&[&RUN[..], &["--time-limit", "200ms"]].concat()).exits(3);
+    assert_eq!(ran.json()["computed_points"], 0);
+}
+
+#[test]
+fn a_second_run_is_refused_by_name_until_the_first_is_dead() {
+    let folder = Folder::with_job(ENDLESS);
+    let first = Background::start(&folder, &RUN);
+    let done = wait_for_more_than(0, &folder);
+    let holder = format!("process {}", first.id());
+    for command in ["run", "merge", "prune"] {
+        folder.run(&[command, "job.toml"]).exits(1).says("in use").says(&holder);
+    }
+    folder.run(&["status", "job.toml"]).exits(0).prints("running").prints("time left");
+    folder.run(&["export", "job.toml", "--partial"]).exits(0);
+    assert!(folder.table(PARQUET).rows() as u64 >= done);
+
+    first.stop(Signal::KILL);
+    assert!(folder.path("output/job.sqlite.lock").exists());
+    folder.run(&["status", "job.toml"]).exits(0).prints("paused");
+    let survived = done_points(&folder);
+    assert!(survived >= done);
+    let _second = Background::start(&folder, &RUN);
+    wait_for_more_than(survived, &folder);
+}
+
+#[test]
+fn a_reader_in_a_long_transaction_does_not_stop_a_run() {
+    let folder = finished(SMALL);
+    let lost = forget_some_chunks(&folder, STORE);
+    let reader = sql(&folder, STORE);
+    reader.execute_batch("BEGIN").unwrap();
+    let seen = || number(&reader, "SELECT sum(done_points) FROM progress");
+    assert_eq!(seen(), 6000 - lost);
+
+    assert_eq!(computed_points(&folder, &[]), lost);
+    assert_eq!(computed_points(&folder, &["--set", "gamma=50"]), 6000);
+    assert_eq!(seen(), 6000 - lost);
+    reader.execute_batch("COMMIT").unwrap();
+    assert_eq!(seen(), 12_000);
+}
+
+#[test]
+fn a_shard_waits_for_a_reader_instead_of_failing() {
+    const SHARD: &str = "output/job.shard-0-of-2.sqlite";
+    let folder = Folder::with_job(SMALL);
+    let arguments = ["run", "job.toml", "--shard", "0/2", "--json"];
+    folder.run(&arguments).exits(0);
+    let lost = forget_some_chunks(&folder, SHARD);
+    let reader = sql(&folder, SHARD);
+    reader.execute_batch("BEGIN; SELECT count(*) FROM chunks;").unwrap();
+
+    let run = Background::start(&folder, &arguments);
+    thread::sleep(Duration::from_millis(1500));
+    drop(reader);
+    assert_eq!(run.wait().exits(0).json()["computed_points"], lost);
+}
