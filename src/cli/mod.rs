@@ -54,6 +54,7 @@ impl Command {
 
 /// Runs the `episweep` program with the process's arguments, and takes over its signals.
 pub fn main() -> ExitCode {
+    keep_freed_memory();
     let command = Cli::parse().command;
     let interrupt = stopping::watch_signals();
     let exit = command.run(&interrupt).unwrap_or_else(|error| {
@@ -61,4 +62,10 @@ pub fn main() -> ExitCode {
         Exit::from(&error)
     });
     ExitCode::from(exit as u8)
+}
+
+/// glibc hands every batch's buffers back to the kernel, only to fault them in again for the next.
+/// Once it has seen a block of some size freed, it keeps twice that (see `mallopt(3)`).
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
 }

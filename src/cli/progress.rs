@@ -101,7 +101,8 @@ impl Meter {
 
     fn figures(&self, done: u64, total: u64, age: Duration) -> String {
         let percent = super::phrases::percent_done(done, total);
-        if done == self.done_at_start {
+        // The first batches are tiny, and say nothing of the speed.
+        if done == self.done_at_start || age < REDRAW / 4 {
             return percent;
         }
         let speed = (done - self.done_at_start) as f64 / age.as_secs_f64();

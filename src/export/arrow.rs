@@ -22,8 +22,7 @@ impl<W: Write> ArrowWriter<W> {
         FileWriter::try_new(out, &schema).map(Self).map_err(into_io)
     }
 
-    pub fn write(&mut self, batch: &[Cells<'_>]) -> io::Result<()> {
-        let arrays = batch.iter().copied().map(array).collect();
+    pub fn append(&mut self, arrays: Vec<ArrayRef>) -> io::Result<()> {
         let batch = RecordBatch::try_new(self.0.schema().clone(), arrays).map_err(into_io)?;
         self.0.write(&batch).map_err(into_io)
     }
@@ -45,7 +44,7 @@ pub fn schema(fields: &[Field]) -> Schema {
     Schema::new(fields.iter().map(field).collect::<Vec<_>>())
 }
 
-fn array(cells: Cells<'_>) -> ArrayRef {
+pub fn array(cells: Cells<'_>) -> ArrayRef {
     match cells {
         Cells::Float(cells) => {
             Arc::new(Float64Array::from_iter(cells.iter().map(|&x| (!x.is_nan()).then_some(x))))

@@ -5,32 +5,40 @@ use std::io::{self, Write};
 
 use super::{Cells, Field, rows_in};
 
-pub struct CsvWriter<W: Write>(csv::Writer<W>);
+pub struct CsvWriter<W: Write>(W);
 
 impl<W: Write> CsvWriter<W> {
-    pub fn new(out: W, fields: &[Field]) -> io::Result<Self> {
-        let mut writer = csv::Writer::from_writer(out);
-        let names = fields.iter().map(|field| format!("{}{}", guard(&field.name), field.name));
-        writer.write_record(names).map_err(into_io)?;
-        Ok(Self(writer))
+    pub fn new(mut out: W, fields: &[Field]) -> io::Result<Self> {
+        let names: Vec<_> = fields.iter().map(|field| [Some(field.name.clone())]).collect();
+        let header: Vec<Cells<'_>> = names.iter().map(|name| Cells::Text(name)).collect();
+        out.write_all(&encode(&header)?).map(|()| Self(out))
     }
 
     pub fn write(&mut self, batch: &[Cells<'_>]) -> io::Result<()> {
-        let mut text = String::new();
-        for row in 0..rows_in(batch) {
-            for &cells in batch {
-                text.clear();
-                format_cell(cells, row, &mut text).map_err(io::Error::other)?;
-                self.0.write_field(&text).map_err(into_io)?;
-            }
-            self.0.write_record(None::<&[u8]>).map_err(into_io)?;
-        }
-        Ok(())
+        self.append(&encode(batch)?)
     }
 
-    pub fn finish(self) -> io::Result<W> {
-        self.0.into_inner().map_err(csv::IntoInnerError::into_error)
+    pub(super) fn append(&mut self, lines: &[u8]) -> io::Result<()> {
+        self.0.write_all(lines)
     }
+
+    pub fn finish(mut self) -> io::Result<W> {
+        self.0.flush().map(|()| self.0)
+    }
+}
+
+pub fn encode(batch: &[Cells<'_>]) -> io::Result<Vec<u8>> {
+    let mut lines = csv::Writer::from_writer(Vec::new());
+    let mut text = String::new();
+    for row in 0..rows_in(batch) {
+        for &cells in batch {
+            text.clear();
+            format_cell(cells, row, &mut text).map_err(io::Error::other)?;
+            lines.write_field(&text)?;
+        }
+        lines.write_record(None::<&[u8]>)?;
+    }
+    lines.into_inner().map_err(csv::IntoInnerError::into_error)
 }
 
 /// A null is an empty cell.
@@ -52,15 +60,6 @@ fn guard(text: &str) -> &'static str {
         text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
     let is_number = || text.parse::<f64>().is_ok_and(f64::is_finite);
     if starts_formula && !is_number() { "'" } else { "" }
-}
-
-/// Keeps the kind of the error, by which a closed pipe and a full disk are recognised.
-fn into_io(error: csv::Error) -> io::Error {
-    let message = error.to_string();
-    match error.into_kind() {
-        csv::ErrorKind::Io(error) => error,
-        _ => io::Error::other(message),
-    }
 }
 
 #[cfg(test)]

@@ -8,6 +8,7 @@ use std::time::Duration;
 use rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE as NO_CHECKPOINT_ON_CLOSE;
 use rusqlite::{Connection, OpenFlags};
 use rusqlite_migration::{M, Migrations};
+use rustix::fs::{Access, access};
 
 use super::failure::explain;
 use super::{Lock, Store, side_file};
@@ -19,6 +20,9 @@ const SQLITE_MAGIC: &[u8; 16] = b"SQLite format 3\0";
 
 /// Each page costs several system calls, which at 4 KiB would be most of the store's time.
 const PAGE_BYTES: u32 = 16 << 10;
+
+/// Writing over a small log is cheaper than growing a large one, and leaves little to do at the end.
+const SMALL_LOG: &str = "PRAGMA wal_autocheckpoint = 128; PRAGMA journal_size_limit = 67108864;";
 
 /// How long to wait for another connection. A writer then looks for a signal and tries again.
 const READER_PATIENCE: Duration = Duration::from_secs(30);
@@ -45,12 +49,16 @@ impl Store {
         if !path.exists() {
             return Ok(None);
         }
-        let as_it_stands = screen(path)?;
         // Only a connection that may write can recover from a kill, and tidy up after itself.
-        let store = match (Self::connect_checked(path, READER_PATIENCE), as_it_stands) {
-            // A write-ahead log cannot be set up in a read-only folder, but there is none to read.
-            (Err(Error::Io { .. }), Some(store)) => store,
-            (connected, _) => connected?,
+        let connect = || Self::connect_checked(path, READER_PATIENCE);
+        let store = match screen(path)? {
+            None => connect()?,
+            Some(as_it_stands) if access(path, Access::WRITE_OK).is_err() => as_it_stands,
+            Some(as_it_stands) => match connect() {
+                // A full or read-only folder has no room for a log, but there is none to read.
+                Err(Error::Io { .. }) => as_it_stands,
+                connected => connected?,
+            },
         };
         store.read(|connection| connection.pragma_update(None, "query_only", true))?;
         Ok((store.format()? > 0).then_some(store))
@@ -73,7 +81,7 @@ impl Store {
         let layout = if store.format()? == 0 { layout.as_str() } else { "" };
         let settings = format!(
             "{layout} PRAGMA journal_mode = {mode}; PRAGMA synchronous = FULL;
-             PRAGMA foreign_keys = OFF; PRAGMA journal_size_limit = 67108864;"
+             PRAGMA foreign_keys = OFF; {SMALL_LOG}"
         );
         store.connection.execute_batch(&settings).map_err(|error| explain(path, "write", error))?;
         match Migrations::from_slice(MIGRATIONS).to_latest(&mut store.connection) {

@@ -1,16 +1,22 @@
 //! From the store to a table in a file.
 
-use std::fs;
-use std::ops::Range;
+use std::collections::VecDeque;
+use std::mem::replace;
 use std::os::unix::fs::MetadataExt;
+use std::panic::resume_unwind;
 use std::path::Path;
+use std::{fs, thread};
 
 use super::coverage::Coverage;
 use super::scan::{Scan, failed_checksums};
-use super::{Control, Event, Rows, Stage, Sweep};
+use super::table::Batch;
+use super::{Control, Event, Stage, Sweep};
 use crate::error::{Error, Result};
 use crate::export::{self, TableWriter};
 use crate::store::{Record, Store};
+
+/// More would only wait for the thread that reads and writes, and take memory.
+const MOST_ENCODING_THREADS: usize = 4;
 
 /// What an export wrote.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -109,7 +115,7 @@ impl Sweep {
         TableWriter::create(path, self.columns(), &metadata)
     }
 
-    /// Regroups the rows into batches of one size, so that no trace of the chunks reaches the file.
+    /// This thread reads the store and writes the file, while others encode the batches between.
     fn write_rows(
         &self,
         store: &Store,
@@ -117,35 +123,45 @@ impl Sweep {
         writer: &mut TableWriter,
         control: &Control<'_>,
     ) -> Result<Scan> {
-        const CELLS_PER_BATCH: usize = 1 << 18;
-        let batch_rows = (CELLS_PER_BATCH / self.columns().len()).clamp(256, 32_768);
-        let mut batch = Rows::new(0, self.layout.width());
-        let mut numbers: Vec<Range<u64>> = Vec::new();
-        let scan = self.scan(store, record, control, Stage::Exporting, |rows| {
-            let mut start = 0;
-            while start < rows.len() {
-                let end = rows.len().min(start + batch_rows - batch.len());
-                batch.append(&rows, start..end);
-                extend(&mut numbers, rows.first + start as u64..rows.first + end as u64);
-                if batch.len() == batch_rows {
-                    self.layout.write(&self.job, &std::mem::take(&mut numbers), &batch, writer)?;
-                    batch.clear();
+        let (encoder, batch_rows) = (&writer.encoder(), self.batch_rows());
+        let threads = control.thread_count().min(MOST_ENCODING_THREADS);
+        let new_batch = || Batch::with_capacity(self.layout.width(), batch_rows);
+        thread::scope(|scope| {
+            let mut encoding = VecDeque::new();
+            let mut submit = |batch: Batch, left_running: usize| -> Result<()> {
+                if batch.len() > 0 {
+                    let encode = move || self.layout.encode(&self.job, &batch, encoder);
+                    encoding.push_back(scope.spawn(encode));
                 }
-                start = end;
-            }
-            Ok(())
-        })?;
-        if batch.len() > 0 {
-            self.layout.write(&self.job, &numbers, &batch, writer)?;
-        }
-        Ok(scan)
+                for oldest in encoding.drain(..encoding.len().saturating_sub(left_running)) {
+                    writer.append(oldest.join().unwrap_or_else(|panic| resume_unwind(panic))?)?;
+                }
+                Ok(())
+            };
+            let mut batch = new_batch();
+            let scan = self.scan(store, record, control, Stage::Exporting, |rows| {
+                let mut start = 0;
+                while start < rows.len() {
+                    let end = rows.len().min(start + batch_rows - batch.len());
+                    batch.append(&rows, start..end);
+                    if batch.len() == batch_rows {
+                        submit(replace(&mut batch, new_batch()), threads - 1)?;
+                    }
+                    start = end;
+                }
+                Ok(())
+            })?;
+            submit(batch, 0).map(|()| scan)
+        })
     }
-}
 
-fn extend(ranges: &mut Vec<Range<u64>>, next: Range<u64>) {
-    match ranges.last_mut() {
-        Some(last) if last.end == next.start => last.end = next.end,
-        _ => ranges.push(next),
+    /// It depends on the job alone, so that no trace of the chunks or the threads reaches the file.
+    fn batch_rows(&self) -> usize {
+        const CELLS_PER_BATCH: usize = 3 << 18;
+        /// Half the row groups that a Parquet file can have.
+        const MOST_BATCHES: u64 = 1 << 14;
+        let rows = (CELLS_PER_BATCH / self.columns().len()).clamp(256, 1 << 17);
+        rows.max(self.total_rows().div_ceil(MOST_BATCHES).min(1 << 22) as usize)
     }
 }
 

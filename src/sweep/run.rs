@@ -8,7 +8,7 @@ use super::coverage::{Coverage, count};
 use super::{Control, Event, Outcome, Shard, Sweep};
 use crate::error::{Error, Result};
 use crate::job::wording;
-use crate::store::{Record, Store};
+use crate::store::{Identity, Record, Store};
 
 /// What a run did.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -51,6 +51,7 @@ impl Sweep {
             report.done_points = report.share_points - count(&missing);
             report.failed_points = coverage.failures.total();
             if !missing.is_empty() {
+                self.warn_of_unmerged_shards(&coverage, control);
                 self.warn_if_short_of_space(count(&missing), parquet.is_some(), control);
                 self.compute_missing(missing, store, record, control, &mut report)?;
             }
@@ -90,6 +91,22 @@ impl Sweep {
         report.computed_points += writer.committed_points;
         report.failed_points += writer.committed_failures.total();
         filled
+    }
+
+    /// A shard's store that cannot be read is no concern of this run.
+    fn warn_of_unmerged_shards(&self, coverage: &Coverage, control: &Control<'_>) {
+        if self.place.shard.is_some() {
+            return;
+        }
+        let shards = self.survey_shards(&Identity::of(&self.job), coverage).unwrap_or_default();
+        let done: u64 = shards.iter().map(|shard| shard.share_points - shard.missing_points).sum();
+        if done > coverage.points() {
+            control.tell(Event::Warning(format!(
+                "shards have already computed {} of these points: stop this run and use \
+                 `episweep merge` to take them in",
+                wording::count(done - coverage.points())
+            )));
+        }
     }
 
     /// The points of `shard`, in the sweep's numbering.

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::table::Unpacker;
 use super::{Control, Event, Rows, Stage, Sweep, open_existing};
 use crate::error::Result;
+use crate::export;
 use crate::interrupt::Interrupt;
 use crate::solver::NUMERICS_VERSION;
 use crate::store::{Record, Store, Tally};
@@ -121,10 +122,10 @@ impl Sweep {
     }
 
     fn widen(&self, ranges: &mut [(f64, f64)], rows: &Rows) {
-        for (output, (min, max)) in ranges.iter_mut().enumerate() {
-            let (least, greatest) = self.layout.extremes(output);
-            *min = rows.values(least).iter().copied().fold(*min, f64::min);
-            *max = rows.values(greatest).iter().copied().fold(*max, f64::max);
+        for (output, range) in ranges.iter_mut().enumerate() {
+            for column in self.layout.extremes(output) {
+                *range = export::widen(*range, rows.values(column));
+            }
         }
     }
 

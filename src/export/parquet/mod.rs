@@ -1,34 +1,43 @@
 //! Parquet, with the pages encoded here and the file around them by the `parquet` crate.
 //!
 //! The crate's own column writer hashes every value into a dictionary. A grid's columns are runs
-//! and cycles, which need no hashing, and exporting them that way is several times cheaper.
+//! and cycles, which need no hashing.
 
-mod column;
-mod dictionary;
+mod chunk;
+mod page;
 mod runs;
 
 use std::io::{self, Write};
 use std::sync::Arc;
 
 use parquet::arrow::ArrowSchemaConverter;
-use parquet::errors::{ParquetError, Result};
+use parquet::errors::ParquetError;
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
+use parquet::schema::types::SchemaDescriptor;
 
-use self::column::{ColumnChunk, PageCompressor};
-use super::{Cells, Field, rows_in};
+use self::chunk::ColumnChunk;
+use self::page::Pages;
+use super::{Cells, Field};
 
-/// Each batch becomes one page of each column.
-const BATCHES_PER_ROW_GROUP: usize = 32;
+/// Finds repeats but skips entropy coding, which gains little on doubles and is slow on them.
+const ZSTD_LEVEL: i32 = -1;
 
-pub struct ParquetWriter<W: Write + Send> {
-    file: SerializedFileWriter<W>,
-    compressor: PageCompressor,
-    /// The row group being filled, and the number of batches in it.
-    columns: Vec<ColumnChunk>,
-    batches: usize,
+/// One batch, ready to be written.
+pub struct RowGroup(Vec<ColumnChunk>);
+
+impl RowGroup {
+    pub fn encode(fields: &[Field], batch: &[Cells<'_>]) -> io::Result<Self> {
+        let (schema, mut zstd) = (schema(fields)?, zstd::bulk::Compressor::new(ZSTD_LEVEL)?);
+        let columns = batch.iter().zip(schema.columns());
+        let chunks =
+            columns.map(|(&cells, column)| ColumnChunk::new(Pages::of(cells), column, &mut zstd));
+        chunks.collect::<Result<_, _>>().map(Self).map_err(into_io)
+    }
 }
+
+pub struct ParquetWriter<W: Write + Send>(SerializedFileWriter<W>);
 
 impl<W: Write + Send> ParquetWriter<W> {
     pub fn new(out: W, fields: &[Field], metadata: &[(&str, String)]) -> io::Result<Self> {
@@ -36,49 +45,26 @@ impl<W: Write + Send> ParquetWriter<W> {
             metadata.iter().map(|(key, value)| KeyValue::new(key.to_string(), value.clone()));
         let properties =
             WriterProperties::builder().set_key_value_metadata(Some(metadata.collect())).build();
-        let schema =
-            ArrowSchemaConverter::new().convert(&super::arrow::schema(fields)).map_err(into_io)?;
-        let file = SerializedFileWriter::new(out, schema.root_schema_ptr(), Arc::new(properties));
-        Ok(Self {
-            file: file.map_err(into_io)?,
-            compressor: PageCompressor::new()?,
-            columns: fields.iter().map(|_| ColumnChunk::default()).collect(),
-            batches: 0,
-        })
+        SerializedFileWriter::new(out, schema(fields)?.root_schema_ptr(), Arc::new(properties))
+            .map(Self)
+            .map_err(into_io)
     }
 
-    pub fn write(&mut self, batch: &[Cells<'_>]) -> io::Result<()> {
-        if rows_in(batch) == 0 {
-            return Ok(());
+    pub fn append(&mut self, RowGroup(chunks): RowGroup) -> io::Result<()> {
+        let mut group = self.0.next_row_group().map_err(into_io)?;
+        for ColumnChunk { bytes, summary } in chunks {
+            group.append_column(&bytes, summary).map_err(into_io)?;
         }
-        for (column, &cells) in self.columns.iter_mut().zip(batch) {
-            column.add_page(cells, &mut self.compressor)?;
-        }
-        self.batches += 1;
-        if self.batches == BATCHES_PER_ROW_GROUP {
-            self.write_row_group().map_err(into_io)?;
-        }
-        Ok(())
+        group.close().map(drop).map_err(into_io)
     }
 
-    pub fn finish(mut self) -> io::Result<W> {
-        if self.batches > 0 {
-            self.write_row_group().map_err(into_io)?;
-        }
-        self.file.into_inner().map_err(into_io)
+    pub fn finish(self) -> io::Result<W> {
+        self.0.into_inner().map_err(into_io)
     }
+}
 
-    fn write_row_group(&mut self) -> Result<()> {
-        let descriptors = self.file.schema_descr().columns().to_vec();
-        let mut group = self.file.next_row_group()?;
-        for (column, descriptor) in self.columns.iter_mut().zip(descriptors) {
-            let (bytes, summary) =
-                std::mem::take(column).close(descriptor, &mut self.compressor)?;
-            group.append_column(&bytes, summary)?;
-        }
-        self.batches = 0;
-        group.close().map(drop)
-    }
+fn schema(fields: &[Field]) -> io::Result<SchemaDescriptor> {
+    ArrowSchemaConverter::new().convert(&super::arrow::schema(fields)).map_err(into_io)
 }
 
 /// Keeps the kind of the error, by which a full disk is recognised.
@@ -104,14 +90,17 @@ mod tests {
 
     const ROWS: usize = 70_001;
 
-    /// Writes one column in pages of 1,000 rows, so in three row groups, and reads it back.
+    /// Writes one column in three row groups, and reads it back.
     fn round_trip<T>(
         kind: ColumnKind,
         values: &[T],
         cells: impl Fn(&[T]) -> Cells<'_>,
     ) -> (RecordBatch, Statistics) {
-        let mut writer = ParquetWriter::new(Vec::new(), &[Field::new("x", kind)], &[]).unwrap();
-        values.chunks(1000).for_each(|page| writer.write(&[cells(page)]).unwrap());
+        let fields = [Field::new("x", kind)];
+        let mut writer = ParquetWriter::new(Vec::new(), &fields, &[]).unwrap();
+        for batch in values.chunks(32_000) {
+            writer.append(RowGroup::encode(&fields, &[cells(batch)]).unwrap()).unwrap();
+        }
         let file = Bytes::from(writer.finish().unwrap());
         let reader = ParquetRecordBatchReaderBuilder::try_new(file).unwrap();
         let statistics = reader.metadata().row_group(0).column(0).statistics().unwrap().clone();
@@ -128,7 +117,7 @@ mod tests {
             |row| (row % 300) as f64,
             |row| (row as f64).sin(),
             |row| if row % 3 == 0 { f64::NAN } else { (row % 5) as f64 },
-            |row| if (2000..40_000).contains(&row) { f64::NAN } else { -1.0 },
+            |row| if (2000..65_000).contains(&row) { f64::NAN } else { -1.0 },
         ];
         for pattern in patterns {
             let values: Vec<f64> = (0..ROWS).map(pattern).collect();

@@ -9,22 +9,39 @@ pub struct Run {
 /// Runs shorter than this on average are quicker to read spelt out.
 const LONG_RUN: usize = 8;
 
-/// Appends the definition levels of `cells`: which of them are present.
-pub fn write_presence<T>(cells: &[T], is_present: impl Fn(&T) -> bool, page: &mut Vec<u8>) {
+/// Like `chunk_by` on equal `bits`, but it crosses a long run a vector at a time.
+pub fn of_equals<T: Copy>(mut values: &[T], bits: impl Fn(T) -> u64) -> impl Iterator<Item = &[T]> {
+    std::iter::from_fn(move || {
+        let first = bits(*values.first()?);
+        let differs = |&value: &T| bits(value) != first;
+        let mut len = 1;
+        if values.get(1).is_some_and(|next| !differs(next)) {
+            let (blocks, _) = values.as_chunks::<16>();
+            let is_uniform = |block: &&[T; 16]| block.iter().fold(true, |all, x| all & !differs(x));
+            len = 16 * blocks.iter().take_while(is_uniform).count();
+            len += values[len..].iter().take_while(|value| !differs(value)).count();
+        }
+        values.split_off(..len)
+    })
+}
+
+/// The start of a data page: its definition levels, which say which of `cells` are present.
+pub fn presence<T>(cells: &[T], is_present: impl Fn(&T) -> bool) -> Vec<u8> {
+    let runs = cells.chunk_by(|a, b| is_present(a) == is_present(b));
+    levels(runs.map(|run| (run.len(), is_present(&run[0]))))
+}
+
+pub fn all_present(cells: usize) -> Vec<u8> {
+    levels([(cells, true)])
+}
+
+fn levels(runs: impl IntoIterator<Item = (usize, bool)>) -> Vec<u8> {
     let mut levels = Vec::new();
-    let mut write_run = |len: usize, present: bool| {
+    for (len, is_present) in runs {
         write_varint(len << 1, &mut levels);
-        levels.push(u8::from(present));
-    };
-    // Without an early exit this vectorises, and most pages have no nulls.
-    if cells.iter().fold(true, |all, cell| all & is_present(cell)) {
-        write_run(cells.len(), true);
-    } else {
-        (cells.chunk_by(|a, b| is_present(a) == is_present(b)))
-            .for_each(|run| write_run(run.len(), is_present(&run[0])));
+        levels.push(u8::from(is_present));
     }
-    page.extend((levels.len() as u32).to_le_bytes());
-    page.extend(levels);
+    [&(levels.len() as u32).to_le_bytes()[..], &levels].concat()
 }
 
 /// Appends indices into a dictionary of `entries` values. They take whole bytes, which makes
@@ -45,11 +62,14 @@ fn write<const BYTES: usize>(runs: &[Run], page: &mut Vec<u8>) {
     }
     let groups_of_eight = values.div_ceil(8);
     write_varint(groups_of_eight << 1 | 1, page);
-    let end = page.len() + groups_of_eight * 8 * BYTES;
+    let start = page.len();
+    page.resize(start + groups_of_eight * 8 * BYTES, 0);
+    let mut slots = page[start..].as_chunks_mut::<BYTES>().0.iter_mut();
     for run in runs {
-        (0..run.len).for_each(|_| page.extend_from_slice(&run.index.to_le_bytes()[..BYTES]));
+        for slot in slots.by_ref().take(run.len as usize) {
+            slot.copy_from_slice(&run.index.to_le_bytes()[..BYTES]);
+        }
     }
-    page.resize(end, 0);
 }
 
 fn write_varint(mut value: usize, out: &mut Vec<u8>) {

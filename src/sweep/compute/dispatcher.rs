@@ -113,3 +113,27 @@ impl State {
         ranges
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_batch_that_is_given_back_comes_again_in_smaller_pieces() {
+        let missing = vec![0..700, 800..5000];
+        let dispatcher = Dispatcher::new(missing.clone(), 30, Pace::new(1000), 1);
+        let (mut points, mut given_back) = (Vec::new(), Vec::new());
+        while let Some(batch) = dispatcher.take(0) {
+            let holds_slow_point = batch.ranges.iter().any(|range| range.contains(&3000));
+            if holds_slow_point && count(&batch.ranges) > 1 {
+                given_back.push(count(&batch.ranges));
+                dispatcher.give_back(0, batch);
+            } else {
+                dispatcher.finish(0, &batch);
+                points.extend(batch.ranges.into_iter().flatten());
+            }
+        }
+        assert!(points.into_iter().eq(missing.into_iter().flatten()));
+        assert!((1..20).contains(&given_back.len()), "{given_back:?}");
+    }
+}

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 /// Long enough to hide a batch's overhead, and short enough for points to get several times
 /// dearer without passing the deadline.
-const TARGET: Duration = Duration::from_millis(100);
+const TARGET: Duration = Duration::from_millis(150);
 
 /// A batch that takes longer is given up and split, so that no work waits a second for its commit.
 const DEADLINE: Duration = Duration::from_millis(800);
@@ -33,17 +33,12 @@ impl Pace {
 
     /// `None` for a batch that cannot be split.
     pub fn deadline(&self, points: u64) -> Option<Duration> {
-        (points > 1).then(|| DEADLINE.max(self.lone_point.mul_f64(2.5)))
+        (points > 1).then(|| DEADLINE.max(3 * self.lone_point))
     }
 
     pub fn finished(&mut self, points: u64, took: Duration) {
-        if points == 1 {
-            self.lone_point = self.lone_point.max(took);
-        }
-        if took < self.lone_point / 2 {
-            self.lone_point = self.lone_point.mul_f64(0.8);
-        }
-        let target = TARGET.max(self.lone_point.mul_f64(1.25));
+        self.lone_point = if points == 1 { took } else { self.lone_point.min(took) };
+        let target = TARGET.max(self.lone_point.mul_f64(1.9));
         let ideal = (points as f64 * target.div_duration_f64(took)).ceil() as u64;
         self.size = ideal.clamp(1, (points * FASTEST_GROWTH).min(self.largest));
     }
@@ -73,10 +68,17 @@ mod tests {
     fn batches_follow_the_cost_of_a_point_down_and_up() {
         let mut pace = Pace::new(32_768);
         assert_eq!(settle(&mut pace, |points| 3e-7 * points as f64), 32_768);
-        assert!((10..=11).contains(&settle(&mut pace, |points| 0.01 * points as f64)));
+        assert!((15..=16).contains(&settle(&mut pace, |points| 0.01 * points as f64)));
         assert!(settle(&mut pace, |points| 2.0 * points as f64) <= 2);
         assert_eq!(settle(&mut pace, |points| 3e-7 * points as f64), 32_768);
         assert_eq!(pace.deadline(2), Some(DEADLINE));
+    }
+
+    #[test]
+    fn one_very_slow_point_is_soon_forgotten() {
+        let mut pace = Pace::new(32_768);
+        pace.finished(1, Duration::from_secs(30));
+        assert!(settle(&mut pace, |points| 1e-3 * points as f64) <= 151);
     }
 
     #[test]

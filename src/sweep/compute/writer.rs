@@ -13,10 +13,10 @@ const TICK: Duration = Duration::from_millis(25);
 
 /// Results are committed once the oldest of them was begun this long ago, or they are this large.
 const COMMIT_AGE: Duration = Duration::from_millis(400);
-const COMMIT_BYTES: usize = 16 << 20;
+const COMMIT_BYTES: usize = 4 << 20;
 
 /// Workers go on for this many batches while a commit is slow.
-pub const QUEUE_LEN: usize = 32;
+pub const QUEUE_LEN: usize = 48;
 
 pub struct Finished {
     pub chunks: Vec<Chunk>,

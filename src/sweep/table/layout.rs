@@ -1,11 +1,10 @@
 //! The columns of the result, and where each one's values come from.
 
 use std::collections::HashSet;
-use std::ops::Range;
 
-use super::{Grouping, ReducedColumns, Rows};
+use super::{Batch, Grouping, ReducedColumns};
 use crate::error::{Error, Result};
-use crate::export::{Cells, Field, TableWriter};
+use crate::export::{BatchEncoder, Cells, EncodedBatch, Field};
 use crate::job::{Column, ColumnKind, Job, Origin};
 
 pub struct Layout {
@@ -103,19 +102,16 @@ impl Layout {
     }
 
     /// The columns of [`Rows`] that hold the least and the greatest values of an output.
-    pub fn extremes(&self, output: usize) -> (usize, usize) {
-        self.reduced.map_or((output, output), |columns| (columns.min(output), columns.max(output)))
+    pub fn extremes(&self, output: usize) -> Vec<usize> {
+        match self.reduced {
+            Some(columns) => vec![columns.min(output), columns.max(output)],
+            None => vec![output],
+        }
     }
 
-    /// Writes `rows`, whose numbers are `numbers`, together with their inputs.
-    pub fn write(
-        &self,
-        job: &Job,
-        numbers: &[Range<u64>],
-        rows: &Rows,
-        writer: &mut TableWriter,
-    ) -> Result<()> {
-        let points = self.grouping.first_members(numbers);
+    /// Encodes a batch together with its inputs.
+    pub fn encode(&self, job: &Job, batch: &Batch, encoder: &BatchEncoder) -> Result<EncodedBatch> {
+        let (points, rows) = (self.grouping.first_members(&batch.numbers), &batch.rows);
         let build = |(&source, field): (&Source, &Field)| match source {
             Source::Input(input) => Some(job.input_column(input, points.selection())),
             Source::InputAt { input, members } => {
@@ -133,7 +129,7 @@ impl Layout {
             (None, Source::Stored(column)) => Cells::Float(rows.values(*column)),
             (None, _) => Cells::Status(&rows.statuses),
         });
-        writer.write(&cells.collect::<Vec<_>>())
+        encoder.encode(&cells.collect::<Vec<_>>())
     }
 
     fn input_at(&self, job: &Job, input: usize, members: &[f64]) -> Column {

@@ -29,7 +29,7 @@ pub struct Rows {
 
 impl Rows {
     /// No rows yet.
-    pub fn new(first: u64, width: usize) -> Self {
+    fn new(first: u64, width: usize) -> Self {
         Self { first, columns: vec![Vec::new(); width], statuses: Vec::new() }
     }
 
@@ -42,16 +42,38 @@ impl Rows {
         &self.columns[index]
     }
 
-    pub fn append(&mut self, other: &Self, rows: Range<usize>) {
+    fn append(&mut self, other: &Self, rows: Range<usize>) {
         for (column, more) in self.columns.iter_mut().zip(&other.columns) {
             column.extend_from_slice(&more[rows.clone()]);
         }
         self.statuses.extend_from_slice(&other.statuses[rows]);
     }
+}
 
-    pub fn clear(&mut self) {
-        self.columns.iter_mut().for_each(Vec::clear);
-        self.statuses.clear();
+/// Rows in order, which need not be consecutive.
+pub struct Batch {
+    numbers: Vec<Range<u64>>,
+    rows: Rows,
+}
+
+impl Batch {
+    pub fn with_capacity(width: usize, rows: usize) -> Self {
+        let columns = (0..width).map(|_| Vec::with_capacity(rows)).collect();
+        let rows = Rows { first: 0, columns, statuses: Vec::with_capacity(rows) };
+        Self { numbers: Vec::new(), rows }
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn append(&mut self, rows: &Rows, part: Range<usize>) {
+        let numbers = rows.first + part.start as u64..rows.first + part.end as u64;
+        match self.numbers.last_mut() {
+            Some(last) if last.end == numbers.start => last.end = numbers.end,
+            _ => self.numbers.push(numbers),
+        }
+        self.rows.append(rows, part);
     }
 }
 

@@ -96,6 +96,13 @@ fn shards_complete_a_store_that_an_unsharded_run_began() {
 }
 
 #[test]
+fn an_unsharded_run_points_out_the_work_of_shards() {
+    let folder = Folder::with_job(SMALL);
+    run_shard(&folder, "0/2");
+    folder.run(&["run", "job.toml"]).exits(0).says("shards have already computed 3,000");
+}
+
+#[test]
 fn a_shard_uses_no_shared_memory() {
     let folder = Folder::with_job(SMALL);
     run_shard(&folder, "0/1");

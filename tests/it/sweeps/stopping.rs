@@ -1,5 +1,8 @@
 //! Signals, time limits, and other processes on the same store.
 
+use episweep::Interrupt;
+use episweep::sweep::{Control, Event, Stage, Sweep};
+
 use super::*;
 
 const RUN: [&str; 5] = ["run", "job.toml", "--threads", "1", "--json"];
@@ -32,6 +35,26 @@ fn a_time_limit_reaches_inside_a_slow_point() {
     let folder = Folder::with_job(SLOW_POINT);
     let ran = folder.run(&[&RUN[..], &["--time-limit", "200ms"]].concat()).exits(3);
     assert_eq!(ran.json()["computed_points"], 0);
+}
+
+#[test]
+fn a_stop_during_the_export_keeps_the_earlier_table_and_all_the_work() {
+    let folder = finished(SMALL);
+    let earlier = folder.read(PARQUET);
+    let sweep = Sweep::open(folder.path(STORE), None, &["gamma=50".parse().unwrap()]).unwrap();
+    let interrupt = Interrupt::new();
+    let control = Control::new().interrupt(&interrupt).on_event(|event| {
+        if matches!(event, Event::Progress { stage: Stage::Exporting, done: 1.., .. }) {
+            interrupt.raise();
+        }
+    });
+    let report = sweep.run(&control).unwrap();
+    assert_eq!((report.done_points, report.outcome), (6000, None));
+    assert!(folder.read(PARQUET) == earlier);
+    assert_eq!(folder.list("output"), ["job.parquet", "job.sqlite"]);
+
+    assert_eq!(computed_points(&folder, &["--set", "gamma=50"]), 0);
+    assert!(folder.read(PARQUET) != earlier);
 }
 
 #[test]
