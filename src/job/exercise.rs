@@ -42,7 +42,7 @@ pub fn table(bytes: &[u8]) {
         Sheet::read("table".into(), Box::new(Cursor::new(bytes.to_vec())), request)
     };
     let remarks = &mut Remarks::default();
-    let values = shown(seasons::from_sheet(open, "m", &ForcingSpec::default(), remarks));
+    let values = shown(seasons::file::read(open, "m", &ForcingSpec::default(), remarks));
     assert!(values.is_none_or(|values| !values.is_empty()));
 
     let use_of =

@@ -116,7 +116,10 @@ fn set_strides(axes: &mut [Axis]) -> Result<(), JobError> {
             axes.iter().map(|axis| format!("{} {}", count(axis.len), axis.name)).collect();
         let (sizes, limit) = (sizes.join(" × "), limits::POINTS);
         let cause = format!("the job has {total:.1e} points ({sizes}), and the limit is {limit:e}");
-        return Err(JobError::new(cause, "use fewer values, or a `sample`").at("parameters"));
+        let longest = axes.iter().max_by_key(|axis| axis.len).map_or("", |axis| &axis.name);
+        let key =
+            if matches!(longest, "points" | "sample") { longest.into() } else { key_of(longest) };
+        return Err(JobError::new(cause, "use fewer values, or a `sample`").at(key));
     }
     let mut stride = 1;
     for axis in axes.iter_mut().rev() {

@@ -1,16 +1,15 @@
 //! The `[forcing.NAME]` sections, checked and with their files read.
 
 mod bins;
-mod file;
+pub mod file;
 mod stamp;
+mod table;
 mod timeline;
 
 use serde::Serialize;
 
-#[cfg(any(test, fuzzing))]
-pub use file::from_sheet;
-
 use super::plan::{Context, Remarks};
+use super::sheet::Sheet;
 use super::text::{Document, ForcingSpec, Interpolation, ShapeName, Source};
 use super::wording::{count, number};
 use super::{JobError, limits};
@@ -72,7 +71,8 @@ pub fn plan(
         let read = |written: &str| {
             let key = format!("{key}.file");
             let path = context.find(source, &key, written);
-            file::read(&path, name, spec, remarks).map_err(|error| error.at(key))
+            file::read(|request| Sheet::open(&path, request), name, spec, remarks)
+                .map_err(|error| error.at(key))
         };
         let curve = curve(&key, spec, read).map_err(|error| error.at(&key))?;
         Ok(SeasonPlan {

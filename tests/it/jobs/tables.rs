@@ -63,6 +63,7 @@ fn months_in_any_form() {
         monthly("Date,n\n", |k, x| format!("2019-{k:02},{}\n2020-{k:02},{}", x * 2.0, 0)),
         monthly("month,n\n", |k, x| format!("{k},{x}\n")) + "Total,3051.25\nSource: traps\n",
         monthly("month,n\n", |k, _| format!("{},{}", 13 - k, COUNTS[12 - k])),
+        monthly("site,month,n\n", |k, x| format!("Somme,{k},{x}")),
         french.clone(),
     ] {
         assert!(assert_reads(&text, &[], &COUNTS).warnings().is_empty(), "{text}");
@@ -115,7 +116,7 @@ fn an_empty_bin_is_interpolated_with_a_warning() {
     let mut expected = COUNTS;
     expected[4] = 46.25 / 2.0;
     let warnings = assert_reads(text, &[], &expected).warnings().concat();
-    assert!(warnings.contains("1 of 12 months are empty, and are interpolated: 5"), "{warnings}");
+    assert!(warnings.contains("interpolated: 1 of the 12 months (5)"), "{warnings}");
 }
 
 #[test]
