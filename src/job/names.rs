@@ -132,6 +132,11 @@ impl<'a> Names<'a> {
         let Some(name) = self.document.parameters.keys().find(is_unknown) else { return Ok(()) };
         let others = ["tolerance", "outputs", "R0_method", "reduce", "sample", "points", "forcing"];
         let remedy = match nearest(name, self.effective().into_iter().chain(others)) {
+            _ if matches!(&name[..], "shape" | "amplitude" | "phase") => {
+                format!(
+                    "`{name}` is a key of a season: put it under [forcing.NAME], or set forcing.NAME.{name}"
+                )
+            }
             Some(near) => format!("did you mean `{near}`?"),
             None => suggest(name, self.of_model()),
         };

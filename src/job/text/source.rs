@@ -79,7 +79,9 @@ impl<'a> Source<'a> {
 
     /// `error` with the line of the key that it blames, or of the nearest section around that.
     pub fn locate(&self, error: JobError) -> JobError {
-        let mut keys = std::iter::successors(error.key(), |key| Some(key.rsplit_once('.')?.0));
+        // The section of a parameter that is not written says nothing about it.
+        let around = |key: &str| key.rfind('.').filter(|&dot| &key[..dot] != "parameters");
+        let mut keys = std::iter::successors(error.key(), |&key| Some(&key[..around(key)?]));
         match keys.find_map(|key| self.find(key)) {
             Some(span) => self.show(error, span),
             None => error,

@@ -78,6 +78,7 @@ fn mistakes_in_settings() {
         (&["tolerance=0"], "from 1e-12 to 1e-2"),
         (&["tolerence=1e-6"], "did you mean `tolerance`?"),
         (&["outputs=finalsize"], "did you mean `final_size`?"),
+        (&["shape=sin"], "forcing.NAME.shape"),
         (&["R0_method=floket"], "did you mean `floquet`?"),
         (&["gamma.points=3"], "set `parameters.gamma` as a whole"),
         (&["gamma=a", "a=b", "b=2*gamma"], "gamma -> a -> b -> gamma"),
