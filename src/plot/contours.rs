@@ -39,7 +39,8 @@ pub fn draw(canvas: &mut Canvas, frame: &Frame<'_>, heat: &Heat, key: &Key) {
             canvas.line(before, colour, WIDTH);
             canvas.line(after, colour, WIDTH);
             let ([x0, y0], [x1, y1]) = (line[middle - half], line[middle + half]);
-            let degrees = ((y1 - y0) / (x1 - x0)).atan().to_degrees();
+            let slope = ((y1 - y0) / (x1 - x0)).atan().to_degrees();
+            let degrees = if label.len() <= 2 { 0.0 } else { slope };
             let lettering = Lettering { size: LABEL_SIZE, anchor: Anchor::Middle, colour, degrees };
             canvas.text(line[middle], &label, lettering);
             labels.push(line[middle]);

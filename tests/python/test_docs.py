@@ -24,7 +24,7 @@ def test_python_recipe(flu_map, capsys, library, answer):
 
 def test_duckdb_recipe(flu_map):
     (recipe,) = code_blocks("recipes.md", "sql")
-    sizes, fixed = (duckdb.sql(query).fetchone() for query in recipe.split(";")[:-1])
+    sizes, fixed = (duckdb.sql(query).fetchall()[0] for query in recipe.split(";")[:-1])
     assert sizes == pytest.approx((0.38, 0.94, 0), abs=0.005)
     assert float(fixed[0]) == 100
 

@@ -45,10 +45,10 @@ pub struct Invert {
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
     to: Option<String>,
 
-    /// The size of the first scan, which is then refined near the final size
-    #[arg(long, value_name = "N", default_value_t = 20_001)]
+    /// The size of the first scan, which is then refined near the final size [default: 20001]
+    #[arg(long, value_name = "N")]
     #[arg(value_parser = value_parser!(u32).range(2..=MOST_EVALUATIONS as i64 / 2))]
-    points: u32,
+    points: Option<u32>,
 
     /// Prints one JSON object
     #[arg(long)]
@@ -79,7 +79,7 @@ impl Invert {
             target: target(&self.final_size)?,
             from: self.from.map(|text| number("--from", &text)).transpose()?,
             to: self.to.map(|text| number("--to", &text)).transpose()?,
-            points: self.points as usize,
+            points: self.points.map(|points| points as usize),
         };
         let inversion = invert::invert(&request, interrupt)?;
         let report = Report { name: &self.parameter, inversion: &inversion };

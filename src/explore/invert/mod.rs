@@ -10,6 +10,7 @@ pub use search::{Findings, MOST_EVALUATIONS, Search, Solution, Target};
 use crate::error::{Error, Result};
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::job::{Job, Setting};
+use crate::model::is_name;
 use crate::point::Output;
 
 /// Small enough to share a scan among the threads, and large enough to keep the lanes full.
@@ -23,7 +24,8 @@ pub struct Request<'a> {
     pub target: Target,
     pub from: Option<f64>,
     pub to: Option<f64>,
-    pub points: usize,
+    /// The size of the first scan.
+    pub points: Option<usize>,
 }
 
 pub struct Inversion {
@@ -35,6 +37,11 @@ pub struct Inversion {
 }
 
 pub fn invert(request: &Request<'_>, interrupt: &Interrupt) -> Result<Inversion> {
+    if !is_name(request.parameter) {
+        let cause = format!("`{}` is not the name of a parameter", request.parameter);
+        let remedy = "give that key a parameter of your own, as in forcing.beta.phase=x --for x";
+        return Err(Error::argument(cause, remedy));
+    }
     let settings = request.settings_without_rival()?;
     let request = &Request { settings: &settings, ..*request };
     let range = range::choose(request)?;
@@ -50,7 +57,7 @@ pub fn invert(request: &Request<'_>, interrupt: &Interrupt) -> Result<Inversion>
         from: range.from,
         to: range.to,
         log: range.from > 0.0 && range.to >= 1e3 * range.from,
-        points: request.points,
+        points: request.points.unwrap_or_else(|| usual_points(request.parameter, &range)),
         target: request.target,
         // Above 1, as in a model that counts its hosts, the tolerance is relative.
         tolerance: job.question().tolerance * request.target.high.max(1.0),
@@ -58,6 +65,14 @@ pub fn invert(request: &Request<'_>, interrupt: &Interrupt) -> Result<Inversion>
     let findings = search.run(|values| final_sizes(&job, axis, values, interrupt))?;
     let warnings = job.warnings().to_vec();
     Ok(Inversion { search, reason_for_range: range.reason, findings, warnings })
+}
+
+/// The bound on R0 soars as the final size nears 1, while the curve's bends stay as narrow.
+fn usual_points(parameter: &str, range: &range::Range) -> usize {
+    const STEPS_PER_UNIT_OF_R0: f64 = 1000.0;
+    let steps =
+        if parameter == "R0" { (range.to - range.from) * STEPS_PER_UNIT_OF_R0 } else { 0.0 };
+    steps.clamp(2e4, 1e6).round() as usize + 1
 }
 
 impl Request<'_> {

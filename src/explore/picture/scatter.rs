@@ -1,5 +1,8 @@
 //! Scatter plots: one pass for the ranges, and one that keeps a dot for each place in a panel.
 
+use std::collections::HashMap;
+use std::mem::{Discriminant, discriminant};
+
 use super::Style;
 use super::table::{Block, Column, Tally};
 use super::view::Tint;
@@ -9,33 +12,40 @@ use crate::plot::{Axis, Datum, Dot, Extent, Key, Marks, Panel};
 
 /// Enough to show where the work that is left lies.
 const MOST_UNFINISHED: u64 = 100_000;
+/// As a fraction of 2^64. Its multiples spread evenly, and never repeat.
+const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
 
-/// The dots of one panel. A dot that another would hide is dropped, so no outlier ever is.
+/// The dots of one panel: one of each kind for each place, so that no outlier is dropped.
+///
+/// Where dots compete for a place, the lowest ticket wins. Tickets look random, or else the rows
+/// that come first would always hide the others.
 struct Cloud {
     side: usize,
-    /// For each place, a bit for each kind of datum that has been drawn there.
-    taken: Vec<u8>,
-    dots: Vec<Dot>,
+    places: HashMap<(usize, Discriminant<Datum>), (u64, Dot)>,
 }
 
 impl Cloud {
     fn new(side: usize) -> Self {
-        Self { side, taken: vec![0; side * side], dots: Vec::new() }
+        Self { side, places: HashMap::new() }
     }
 
-    fn add(&mut self, dot: Dot, [x, y]: [&Axis; 2]) {
-        let kind = match dot.colour {
-            Datum::Value(_) => 1,
-            Datum::Failed => 2,
-            Datum::Unfinished => 4,
-            Datum::Null => return,
-        };
+    fn add(&mut self, row: u64, dot: Dot, [x, y]: [&Axis; 2]) {
+        if dot.colour == Datum::Null || dot.x.is_nan() {
+            return;
+        }
+        let ticket = row.wrapping_mul(GOLDEN_RATIO);
         let place = |fraction: f64| ((fraction * self.side as f64) as usize).min(self.side - 1);
         let place = place(y.scale.fraction(dot.y)) * self.side + place(x.scale.fraction(dot.x));
-        if self.taken[place] & kind == 0 && !dot.x.is_nan() {
-            self.taken[place] |= kind;
-            self.dots.push(dot);
+        let holder = self.places.entry((place, discriminant(&dot.colour))).or_insert((ticket, dot));
+        if ticket < holder.0 {
+            *holder = (ticket, dot);
         }
+    }
+
+    fn into_dots(self) -> Vec<Dot> {
+        let mut holders: Vec<(u64, Dot)> = self.places.into_values().collect();
+        holders.sort_unstable_by_key(|holder| holder.0);
+        holders.into_iter().map(|holder| holder.1).collect()
     }
 }
 
@@ -57,7 +67,7 @@ pub fn scatter(
     let pairs: Vec<[usize; 2]> =
         (0..y.len()).flat_map(|j| (0..x.len()).map(move |i| [i, x.len() + j])).collect();
     let facets = style.view.facet_count();
-    let side = if pairs.len() * facets == 1 { 480 } else { 200 };
+    let side = if pairs.len() * facets == 1 { 400 } else { 160 };
     let mut clouds: Vec<Cloud> = (0..pairs.len() * facets).map(|_| Cloud::new(side)).collect();
     let tally = style.table.scan(MOST_UNFINISHED, interrupt, |block| {
         let values: Vec<_> = columns.iter().map(|c| style.table.numbers(c, block)).collect();
@@ -70,13 +80,13 @@ pub fn scatter(
             let (Some(facet), Some(shade)) = (style.view.facet_of(row), shade) else { continue };
             for (pair, &[i, j]) in pairs.iter().enumerate() {
                 let dot = dot(block, k, [values[i][k], values[j][k]], shade);
-                clouds[pair * facets + facet].add(dot, [&axes[i], &axes[j]]);
+                clouds[pair * facets + facet].add(row, dot, [&axes[i], &axes[j]]);
             }
         }
     })?;
     let panel = |(k, cloud): (usize, Cloud)| {
         let [x, y] = pairs[k / facets].map(|column| axes[column].clone());
-        Panel { title: style.facet_title(k % facets), x, y, marks: Marks::Dots(cloud.dots) }
+        Panel { title: style.facet_title(k % facets), x, y, marks: Marks::Dots(cloud.into_dots()) }
     };
     Ok((clouds.into_iter().enumerate().map(panel).collect(), key, tally))
 }

@@ -100,6 +100,6 @@ fn which(split: &Split) -> String {
     if split.len() == split.distinct {
         format!("each {name}")
     } else {
-        format!("{} of the {} values of {name}", split.len(), split.distinct)
+        format!("each of {} values of {name} out of {}", split.len(), split.distinct)
     }
 }

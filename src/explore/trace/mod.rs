@@ -77,7 +77,7 @@ impl<'a> Traces<'a> {
             let point = point..point + 1;
             let end =
                 until.as_ref().map(|until| end_time(job, point.clone(), until)).transpose()?;
-            Ok(job.solver().trace(job.points(point), end, rows, interrupt)?)
+            follow(job, point, end, rows, interrupt)
         };
         let courses: Vec<_> = (0..points).into_par_iter().map(trace).collect::<Result<_>>()?;
         let end = |course: &Result<Trajectory, _>| course.as_ref().ok()?.times.last().copied();
@@ -90,8 +90,8 @@ impl<'a> Traces<'a> {
         let last = self.own_ends.iter().copied().fold(f64::MIN, f64::max);
         for (point, course) in (0..).zip(&mut self.courses) {
             if let Ok(short) = course {
-                let (point, rows) = (self.job.points(point..point + 1), short.times.len());
-                if let Ok(long) = self.job.solver().trace(point, Some(last), rows, interrupt)? {
+                let (point, rows) = (point..point + 1, short.times.len());
+                if let Ok(long) = follow(self.job, point, Some(last), rows, interrupt)? {
                     *short = long;
                 }
             }
@@ -137,6 +137,20 @@ impl<'a> Traces<'a> {
         quantities.extend(factors);
         quantities
     }
+}
+
+fn follow(
+    job: &Job,
+    point: Range<u64>,
+    until: Option<f64>,
+    rows: usize,
+    interrupt: &Interrupt,
+) -> Result<Result<Trajectory, Status>> {
+    let mut course = job.solver().trace(job.points(point), until, rows, interrupt)?;
+    // With nobody infected there is no logarithm: a null, as anywhere else in a table.
+    let logarithms = course.iter_mut().flat_map(|course| &mut course.log10_prevalence);
+    logarithms.filter(|value| value.is_infinite()).for_each(|value| *value = f64::NAN);
+    Ok(course)
 }
 
 fn end_time(job: &Job, point: Range<u64>, until: &Expr) -> Result<f64> {

@@ -132,6 +132,7 @@ fn a_bad_request_is_refused_with_its_remedy() {
         ("--final-size 0.9 r=0.2", "--to"),
         ("--final-size 0.4 --for gamma", "--from and --to"),
         ("--final-size 0.4 --for gama", "gamma"),
+        ("--final-size 0.4 --for forcing.beta.phase", "--for x"),
         ("--final-size 0.4 --from 2 --to 1", "below --to"),
         ("--final-size 0.4 t0=0,0.5", "t0=0"),
     ] {

@@ -90,7 +90,7 @@ fn more_axes_become_facets_and_then_slices() {
     let svg_of_all = svg(&folder, "", "panels for each i and each R0, at r = 0");
     assert!(svg_of_all.contains(">i = 1e-6, R0 = 1.2<"));
     let sliced =
-        svg(&folder, "--facet R0 --at R0=1.5,2 --at i=1e-3 --at r=0.1", "2 of the 3 values of R0");
+        svg(&folder, "--facet R0 --at R0=1.5,2 --at i=1e-3 --at r=0.1", "2 values of R0 out of 3");
     assert!(sliced.contains("i = 0.001, r = 0.1") && !sliced.contains("R0 = 1.2"));
 }
 

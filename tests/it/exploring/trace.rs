@@ -40,6 +40,19 @@ fn several_values_make_one_table_whose_names_differ_in_any_case() {
 }
 
 #[test]
+fn the_logarithm_is_null_at_zero_and_right_below_the_range_of_a_double() {
+    let folder = Folder::new();
+    let logarithms = |point: &str| {
+        run(&folder, &format!("trace {point} --rows 2 --until 1 --output t.parquet")).exits(0);
+        folder.table("t.parquet").nullable("log10_prevalence")
+    };
+    assert_eq!(logarithms("seir R0=2 gamma=52 delta=52 e=1e-3")[0], None);
+    // So few are infected that I' = (beta - gamma)·I holds.
+    let expected = -9.0 - 1000.0 * std::f64::consts::LOG10_E;
+    assert_near(&[logarithms("sir beta=1000 gamma=2000 i=1e-9")[1].unwrap()], &[expected], 1e-5);
+}
+
+#[test]
 fn a_picture_overlays_the_values_and_shows_troughs() {
     let folder = Folder::new();
     run(&folder, &format!("{SIR} R0=1.15,1.2 i=1e-6 --log --output course.svg")).exits(0);
