@@ -37,7 +37,7 @@ enum Command {
     #[command(flatten)]
     Sweeping(sweeping::Command),
     #[command(flatten)]
-    Exploring(exploring::Command),
+    Exploring(Box<exploring::Command>),
     #[command(flatten)]
     Starting(starting::Command),
 }
@@ -67,5 +67,5 @@ pub fn main() -> ExitCode {
 /// glibc hands every batch's buffers back to the kernel, only to fault them in again for the next.
 /// Once it has seen a block of some size freed, it keeps twice that (see `mallopt(3)`).
 fn keep_freed_memory() {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
 }

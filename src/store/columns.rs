@@ -44,7 +44,8 @@ impl Encoder {
         }
     }
 
-    pub fn finish(self) -> Vec<u8> {
+    pub fn finish(mut self) -> Vec<u8> {
+        self.0.shrink_to_fit();
         self.0
     }
 }

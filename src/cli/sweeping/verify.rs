@@ -7,7 +7,6 @@ use crate::cli::phrases::{aligned, counted};
 use crate::cli::{Exit, console, progress};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
-use crate::job::wording::count;
 
 const MOST_PROBLEMS_SHOWN: usize = 20;
 
@@ -34,9 +33,8 @@ impl Verify {
             problems => counted(problems as u64, "problem"),
         };
         let checksums = format!(
-            "hold for {} of {}, in {}",
-            count(report.sound_points),
-            counted(sweep.job().total_points(), "point"),
+            "hold for {}, in {}",
+            counted(report.sound_points, "stored point"),
             counted(report.stores as u64, "store")
         );
         let sample = format!(

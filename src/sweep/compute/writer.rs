@@ -16,7 +16,7 @@ const COMMIT_AGE: Duration = Duration::from_millis(400);
 const COMMIT_BYTES: usize = 4 << 20;
 
 /// Workers go on for this many batches while a commit is slow.
-pub const QUEUE_LEN: usize = 48;
+pub const QUEUE_LEN: usize = 24;
 
 pub struct Finished {
     pub chunks: Vec<Chunk>,

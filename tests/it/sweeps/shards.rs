@@ -73,10 +73,11 @@ fn a_damaged_shard_is_named_and_mended_by_its_own_run() {
     run_shard(&folder, "0/2");
     run_shard(&folder, "1/2");
     sql(&folder, SHARD).execute("UPDATE chunks SET checksum = 0 WHERE id = 1", []).unwrap();
+    let lost = number(&sql(&folder, SHARD), "SELECT points FROM chunks WHERE id = 1");
     for command in ["verify", "merge"] {
         folder.run(&[command, "job.toml"]).exits(1).says("shard-1-of-2.sqlite is damaged");
     }
-    assert_eq!(folder.run(&["run", SHARD, "--json"]).exits(0).json()["computed_points"], 1);
+    assert_eq!(folder.run(&["run", SHARD, "--json"]).exits(0).json()["computed_points"], lost);
     folder.run(&["merge", "job.toml"]).exits(0);
     assert!(folder.read(PARQUET) == finished(SMALL).read(PARQUET));
 }

@@ -1,5 +1,7 @@
 //! Signals, time limits, and other processes on the same store.
 
+use std::io::{BufRead, BufReader};
+
 use episweep::Interrupt;
 use episweep::sweep::{Control, Event, Stage, Sweep};
 
@@ -22,11 +24,23 @@ fn a_signal_stops_a_run_and_the_next_goes_on_from_there() {
 }
 
 #[test]
-fn a_time_limit_stops_a_run_whose_log_is_plain_lines() {
+fn a_time_limit_stops_a_run() {
     let folder = Folder::with_job(ENDLESS);
-    let ran = folder.run(&[&RUN[..], &["--time-limit", "3s"]].concat()).exits(3).says("To resume");
-    assert!(!ran.stderr.contains(['\r', '\x1b']) && ran.stderr.lines().count() < 8, "{ran:?}");
-    ran.says("of 1,000,000,000 points, 0%").says("points/s").says(" left\n");
+    let ran = folder.run(&[&RUN[..], &["--time-limit", "0.5s"]].concat());
+    assert_eq!(ran.exits(3).says("To resume").json()["done_points"], done_points(&folder));
+}
+
+#[test]
+fn without_a_terminal_progress_is_plain_lines() {
+    let folder = Folder::with_job(ENDLESS);
+    let mut run = Background::start(&folder, &RUN);
+    let log = BufReader::new(run.0.as_mut().unwrap().stderr.take().unwrap());
+    let lines = log.lines().map(Result::unwrap).filter(|line| !line.starts_with("warning"));
+    let lines: Vec<String> = lines.take(2).collect();
+    assert!(!lines.concat().contains(['\r', '\x1b']), "{lines:?}");
+    for part in ["Computing: ", " of 1,000,000,000 points, ", "points/s", " left"] {
+        assert!(lines[1].contains(part), "{lines:?}");
+    }
 }
 
 /// The JSON shows that the run wound down by itself, and was not cut off after its grace.
