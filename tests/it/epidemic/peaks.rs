@@ -1,0 +1,53 @@
+//! Peaks, waves and troughs of the prevalence.
+
+use super::{SIR, SIR_SINE, assert_close, evaluate};
+
+/// The peak's height and time, the waves and the trough.
+fn peaks(text: &str, settings: &str) -> [f64; 4] {
+    let names = ["peak_prevalence", "peak_time", "waves", "trough_prevalence"];
+    let table = evaluate(text, &format!("outputs={} {settings}", names.join(",")));
+    names.map(|name| table.numbers(name).unwrap()[0])
+}
+
+#[test]
+fn with_no_season_the_peak_is_where_s_crosses_the_threshold() {
+    for r0 in [1.02_f64, 2.0, 15.0] {
+        let [height, _, waves, trough] = peaks(SIR, &format!("gamma=52 R0={r0} i=1e-6"));
+        assert_close(&[height], &[1.0 - (1.0 + (r0 * (1.0 - 1e-6)).ln()) / r0], 1e-9);
+        assert_eq!([waves, trough], [1.0, 1e-6]);
+    }
+}
+
+#[test]
+fn a_dying_outbreak_peaks_at_its_start_and_has_no_wave() {
+    let [height, time, waves, trough] = peaks(SIR, "gamma=52 R0=0.5 t0=3.25 i=0.01");
+    assert_eq!([height, time, waves], [0.01, 3.25, 0.0]);
+    assert!(trough.is_nan());
+}
+
+#[test]
+fn a_deep_trough_is_found_inside_a_step() {
+    // Until the wave S is 1 to rounding, so ln I follows in closed form.
+    let (beta, gamma, i) = (260.0_f64, 200.0, 1e-20);
+    let bottom = 1.0 + (gamma / beta - 1.0).asin() / std::f64::consts::TAU;
+    let seasonal = -beta * (1.0 + (std::f64::consts::TAU * bottom).cos()) / std::f64::consts::TAU;
+    let expected = i * ((beta - gamma) * (bottom - 0.5) + seasonal).exp();
+    let [.., trough] = peaks(
+        SIR_SINE,
+        &format!("beta={beta} gamma={gamma} i={i} epsilon=1 t0=0.5 wave_threshold=0.05"),
+    );
+    assert!(expected < 1e-40 && (trough / expected - 1.0).abs() < 1e-7, "{trough} {expected}");
+}
+
+#[test]
+fn a_peak_may_sit_on_a_corner() {
+    let terms = "model = 'sir'\nforcing.beta = { shape = 'terms', closed = [[36.5, 365]] }";
+    let [_, time, waves, _] = peaks(terms, "gamma=52 beta=10 epsilon=1 i=1e-5");
+    assert_close(&[time, waves], &[0.1, 1.0], 1e-12);
+}
+
+#[test]
+fn a_flat_peak_is_one_wave_however_fast_the_latent_stage() {
+    let [_, _, waves, _] = peaks("model = 'seir'", "gamma=52 delta=2000 R0=1.03 e=1e-6");
+    assert_eq!(waves, 1.0);
+}

@@ -1,0 +1,108 @@
+//! What is known of the seasonal SIR model.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::{SIR, SIR_SINE, assert_close, sizes};
+
+/// The root of 1 − r − z = (1 − r − i)·exp(−R0·z/(1 − r)), by bisection.
+fn kermack_mckendrick(r0: f64, i: f64, r: f64) -> f64 {
+    let (mut low, mut high) = (i, 1.0 - r);
+    for _ in 0..100 {
+        let z = low.midpoint(high);
+        let is_short = z - i + (1.0 - r - i) * (-r0 * z / (1.0 - r)).exp_m1() < 0.0;
+        (low, high) = if is_short { (z, high) } else { (low, z) };
+    }
+    low
+}
+
+fn seeds() -> impl Strategy<Value = f64> {
+    (-10.0..-2.0).prop_map(|power| 10_f64.powf(power))
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 100,
+        rng_seed: RngSeed::Fixed(2009),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn the_size_is_periodic_in_t0(r0 in 0.5..4.0, epsilon in 0.0..1.0, t0 in 0.0..1.0, i in seeds()) {
+        let starts = format!("t0={t0},{},{}", t0 + 1.0, t0 - 7.0);
+        let sizes = sizes(SIR, &format!("gamma=52 R0={r0} epsilon={epsilon} i={i} {starts}"));
+        assert_close(&sizes, &[sizes[0]; 3], 1e-8);
+    }
+
+    #[test]
+    fn with_no_season_it_is_kermack_mckendrick(r0 in 0.0..6.0, r in 0.0..0.9, i in seeds()) {
+        let settings = format!("R0={r0} r={r} i={i} gamma=0.5,52,3650");
+        assert_close(&sizes(SIR, &settings), &[kermack_mckendrick(r0, i, r); 3], 1e-8);
+    }
+
+    #[test]
+    fn above_the_threshold_any_seed_infects_a_share(r0 in 1.0..3.0, epsilon in 0.0..1.0, t0 in 0.0..1.0, r in 0.0..0.5) {
+        let settings = format!("gamma=52 R0={r0} epsilon={epsilon} t0={t0} r={r} i=1e-3,1e-9,1e-200");
+        for size in sizes(SIR, &settings) {
+            prop_assert!(size >= (1.0 - r) * (1.0 - 1.0 / r0) - 1e-8 && size <= 1.0 - r);
+        }
+    }
+
+    #[test]
+    fn below_the_threshold_the_size_vanishes_with_the_seed(r0 in 0.0..0.999, epsilon in 0.0..1.0, t0 in 0.0..1.0) {
+        let settings = format!("gamma=52 R0={r0} epsilon={epsilon} t0={t0} i=1e-30");
+        prop_assert!((1e-30..1e-15).contains(&sizes(SIR, &settings)[0]));
+    }
+}
+
+#[test]
+fn the_figures_of_2009_come_out() {
+    let size = |settings| sizes(SIR_SINE, &format!("gamma=52 epsilon=0.5 {settings}"));
+    assert_close(&size("t0=0.5 i=1e-3 R0=2,2.5"), &[0.83205551, 0.68064158], 1e-8);
+    assert_close(&size("t0=0.5 i=1e-6 R0=2.5"), &[0.82862315], 1e-8);
+    assert_close(&size("t0=0 i=1e-3 R0=0.9"), &[0.29979103], 1e-8);
+    assert_close(
+        &size("t0=0.5 i=1e-6 R0=1.15,1.2,1.25"),
+        &[0.53955804, 0.23272746, 0.49365888],
+        1e-8,
+    );
+}
+
+#[test]
+fn every_tolerance_holds_on_the_hard_references() {
+    let folder = crate::support::project_file("tests/reference");
+    for case in ["sir-hard", "sir-bulk", "sir-reported"] {
+        for tolerance in [1e-4, 1e-6, 1e-9, 1e-10, 1e-11] {
+            let settings = [format!("tolerance={tolerance}").parse().unwrap()];
+            let job = episweep::job::Job::load(format!("{folder}/{case}.toml"), &settings);
+            let table = job.unwrap().evaluate().unwrap();
+            let column = |name| table.numbers(name).unwrap();
+            assert_close(column("final_size"), column("expected_final_size"), tolerance);
+        }
+    }
+}
+
+#[test]
+fn epidemics_of_millions_of_periods_end() {
+    for (r0, i) in
+        [(1.0, 1e-14), (1.0, 1e-100), (1.0 + 1e-7, 1e-100), (1.00001, 1e-300), (1.0 - 1e-7, 1e-13)]
+    {
+        let size = sizes(SIR, &format!("gamma=52 R0={r0} i={i}"));
+        assert_close(&size, &[kermack_mckendrick(r0, i, 0.0)], 1e-8);
+    }
+}
+
+#[test]
+fn extreme_rates_have_the_obvious_answers() {
+    assert_close(&sizes(SIR, "gamma=52 R0=0 epsilon=1 i=1e-3"), &[1e-3], 0.0);
+    assert_close(&sizes(SIR, "gamma=52 R0=1e4 epsilon=1 t0=0.5 i=1e-3"), &[1.0], 1e-8);
+    assert_close(&sizes(SIR, "gamma=0 beta=3 epsilon=0.5 r=0.2 i=1e-3"), &[0.8], 1e-8);
+}
+
+#[test]
+fn the_unit_of_time_does_not_matter() {
+    let shared = "R0=1.2 epsilon=0.5 i=1e-6";
+    let in_days = sizes(SIR_SINE, &format!("{shared} period=364 t0=182 gamma=1/7"));
+    assert_close(&in_days, &[0.23272746], 1e-8);
+}
