@@ -108,11 +108,10 @@ pub fn rough_exp2<S: Simd>(x: Wide<S>) -> Wide<S> {
 
 #[cfg(test)]
 mod tests {
-    use fearless_simd::dispatch;
 
     use super::*;
     use crate::numerics::lanes::{LANES, Row};
-    use crate::numerics::simd_path::SimdPath;
+    use crate::numerics::simd_path::{SimdPath, on_lanes};
 
     #[test]
     fn every_path_matches_the_scalar_functions() {
@@ -120,7 +119,7 @@ mod tests {
             for start in (-640..640).step_by(LANES) {
                 let (mut x, mut results) = (Row::ZERO, [Row::ZERO; 5]);
                 (0..LANES).for_each(|lane| x[lane] = (f64::from(start) + lane as f64) * 1.0173);
-                dispatch!(path.level, simd => {
+                on_lanes!(path.level, simd => {
                     let x = x.load(simd);
                     let (sin, cos) = sin_cos_turns(x);
                     let wide = [exp(x), sin, cos, rough_log2(exp(x)), rough_exp2(x)];

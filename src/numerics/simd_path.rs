@@ -35,3 +35,38 @@ impl SimdPath {
         *paths.iter().find(|path| path.name == asked).unwrap_or(&paths[0])
     }
 }
+
+/// Runs `$body` with `$simd` as the token of `$level`, compiled for that instruction set.
+///
+/// `dispatch!` would also compile every kernel for SSE4.2, which no path uses.
+#[cfg(target_arch = "x86_64")]
+macro_rules! on_lanes {
+    ($level:expr, $simd:ident => $body:expr) => {{
+        use fearless_simd::{Level, Simd};
+        match $level {
+            Level::Avx512($simd) => Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            Level::Avx2($simd) => Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            level => {
+                let $simd = level.as_sse2().expect("x86-64 has SSE2");
+                Simd::vectorize(
+                    $simd,
+                    #[inline(always)]
+                    || $body,
+                )
+            }
+        }
+    }};
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+pub(crate) use fearless_simd::dispatch as on_lanes;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use on_lanes;

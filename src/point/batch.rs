@@ -31,10 +31,6 @@ impl Points {
         Self { len, columns }
     }
 
-    pub fn single(point: &[f64]) -> Self {
-        Self::new(1, point.iter().copied().map(Values::Fixed).collect())
-    }
-
     pub fn len(&self) -> usize {
         self.len
     }

@@ -66,16 +66,17 @@ impl<'a> Compiler<'a> {
         compiler
     }
 
-    /// The series of each node. Call this before [`Self::values`].
-    pub fn series(&mut self, nodes: &[NodeId]) -> Vec<usize> {
-        let series = self.values(nodes);
+    /// The series of a node. Call this before [`Self::value`].
+    pub fn series(&mut self, node: NodeId) -> usize {
+        let series = self.value(node);
         self.tape.whole = self.operations.len();
         series
     }
 
-    /// For each node, a series of which only the value will be computed.
-    pub fn values(&mut self, nodes: &[NodeId]) -> Vec<usize> {
-        self.forms_of(nodes).iter().map(|form| self.own_series(form)).collect()
+    /// A series for the node, of which only the value will be computed.
+    pub fn value(&mut self, node: NodeId) -> usize {
+        let form = &self.forms_of(&[node])[0];
+        self.own_series(form)
     }
 
     /// The tape, and the program that computes its constants from a point.

@@ -1,6 +1,7 @@
 //! The general kernel: any flow model under any seasons, from its graph alone.
 
 mod compile;
+mod equations;
 mod linear;
 mod peaks;
 mod period;
@@ -13,9 +14,10 @@ mod trace;
 mod turning;
 mod worst_season;
 
+pub use equations::Purpose;
 pub use peaks::PeakKernel;
 pub use size::SizeKernel;
-pub use system::{Purpose, System};
+pub use system::System;
 pub use topology::endless;
 pub use trace::{Trajectory, trace};
 pub use turning::Peaks;

@@ -1,6 +1,6 @@
 //! Follows the prevalence of any flow model until no peak or wave can be left.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
 use super::period::PeriodWatch;
 use super::stepper::Stepper;
@@ -10,6 +10,7 @@ use crate::epidemic::pool::{Kernel, Verdict};
 use crate::model::parameters::WAVE_THRESHOLD;
 use crate::numerics::lanes::{LANES, LaneSet, Row, Wide};
 use crate::numerics::polynomial::{evaluate, sign_changes};
+use crate::numerics::simd_path::on_lanes;
 use crate::numerics::taylor::{ORDER, over_step};
 use crate::point::{Points, Status};
 
@@ -22,7 +23,7 @@ pub struct PeakKernel<'a> {
     stepper: Stepper<'a>,
     watch: PeriodWatch,
     turns: [TurningPoints; LANES],
-    /// Whole periods since t0. The stepper's alarm holds the rest of the time.
+    /// Whole periods since t0.
     periods: Row,
     highest_in_period: Row,
 }
@@ -50,9 +51,9 @@ impl<'a> PeakKernel<'a> {
     /// Visits the start of the last step and every stationary point inside it.
     fn visit_step(&mut self, lane: usize) {
         let length = self.stepper.length[lane];
-        let start = self.periods[lane] + (1.0 - self.stepper.alarm[lane] - length).max(0.0);
+        let start = self.periods[lane] + self.stepper.start[lane];
         let prevalence =
-            over_step(&self.stepper.series[self.stepper.system.prevalence], lane, length);
+            over_step(&self.stepper.series[self.stepper.system.watched.prevalence], lane, length);
         let slope: [f64; ORDER - 1] = std::array::from_fn(|k| prevalence[k + 1] * (k + 1) as f64);
         let exponent = self.stepper.exponent(lane);
         let mut visit = |share: f64| {
@@ -91,7 +92,7 @@ impl Kernel for PeakKernel<'_> {
     fn step(&mut self) -> LaneSet {
         self.stepper.step();
         let error = self.stepper.step_error;
-        dispatch!(self.stepper.level, simd => { self.watch.observe(&self.stepper, Wide::splat(simd, error)); });
+        on_lanes!(self.stepper.level, simd => { self.watch.observe(&self.stepper, Wide::splat(simd, error)); });
         LaneSet::ALL
     }
 

@@ -16,7 +16,7 @@ const SAMPLING_MARGIN: f64 = 2.0;
 /// Rates that exceed their linear part by more than this in a step are not bounded by it.
 const SUPERLINEAR: f64 = 1e-6;
 /// The uninfected count as settled once they have less than this share left to move.
-const SETTLED: f64 = 0.01;
+const SETTLED: f64 = 1e-6;
 /// A change over a period within this many step errors is noise.
 const NOISE_STEPS: f64 = 100.0;
 
@@ -83,7 +83,7 @@ impl PeriodWatch {
         let (simd, system) = (error.simd(), stepper.system);
         let length = stepper.length.load(simd);
         let (mut widest, mut superlinear) = (Wide::splat(simd, 0.0), LaneSet::NONE);
-        for &(variable, gap) in &system.gaps {
+        for &(variable, gap) in &system.watched.gaps {
             let size = stepper.series[variable][0].load(simd).abs() + f64::MIN_POSITIVE;
             let gap = stepper.series[gap][0].load(simd) * length / size;
             let bounded = gap.above(-SUPERLINEAR);
@@ -97,7 +97,8 @@ impl PeriodWatch {
             let end = stepper.state[variable].load(simd).abs();
             hosts = hosts + end.mul_add(0.02, stepper.series[variable][0].load(simd).abs());
         }
-        let pressure = stepper.series[system.incidence][0].load(simd).abs() * length / hosts;
+        let pressure =
+            stepper.series[system.watched.incidence][0].load(simd).abs() * length / hosts;
         self.slack.store(widest.mul_add(SAMPLING_MARGIN, self.slack.load(simd) + error));
         self.pressure.store(self.pressure.load(simd) + pressure);
         Sample { pressure, superlinear }
@@ -146,9 +147,11 @@ impl PeriodWatch {
             let ratio = moved / std::mem::replace(&mut self.moved[variable][lane], moved);
             let share = moved / (now.abs() + stepper.allowance[variable][lane]);
             if ratio < 1.0 {
-                (unsettled, slowest) = (unsettled.max(share / (1.0 - ratio)), slowest.max(ratio));
-            } else if share > NOISE_STEPS * stepper.step_error.max(f64::EPSILON) {
-                unsettled = f64::INFINITY;
+                slowest = slowest.max(ratio);
+            }
+            if share > NOISE_STEPS * stepper.step_error.max(f64::EPSILON) {
+                unsettled =
+                    unsettled.max(if ratio < 1.0 { share / (1.0 - ratio) } else { f64::INFINITY });
             }
         }
         (unsettled, slowest)

@@ -1,6 +1,6 @@
 //! Follows epidemics of any flow model until what is left of the final size is negligible.
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, Simd};
 
 use super::period::{PeriodWatch, Shrinkage};
 use super::stepper::Stepper;
@@ -11,6 +11,7 @@ use crate::epidemic::ladder::{FinalSize, Precision};
 use crate::epidemic::pool::{Kernel, Verdict};
 use crate::model::Leaves;
 use crate::numerics::lanes::{LANES, LaneSet, Row, Wide};
+use crate::numerics::simd_path::on_lanes;
 use crate::point::Points;
 
 /// A wave has passed once the infected are falling and a step depletes less than this share.
@@ -168,7 +169,7 @@ impl<'a> SizeKernel<'a> {
     ) -> FinalSize {
         let depletion = if tail == 0.0 { 0.0 } else { tail.abs() / leverage };
         // The estimate knows only of susceptibles that fall; other models are solved twice.
-        let is_estimated = self.stepper.system.only_depletes && leverage > 0.0;
+        let is_estimated = self.stepper.system.counts_depletion && leverage > 0.0;
         let error = leverage * self.drift.final_error(lane, steps, depletion, pressure);
         // Rounding in an expression such as 1 - r - S must not give a negative size.
         let value = if (-f64::EPSILON..0.0).contains(&(size + tail)) { 0.0 } else { size + tail };
@@ -181,6 +182,10 @@ impl<'a> SizeKernel<'a> {
         steps: u64,
         measured: (f64, f64),
     ) -> Verdict<FinalSize> {
+        if self.stepper.system.counts_depletion && measured.1 < self.tail / 2.0 {
+            // Too few susceptibles are left to matter, even if the infected never recover.
+            return Some(Ok(self.answer(lane, steps, measured, 0.0, 0.0)));
+        }
         let shrinkage = self.watch.close(lane, &mut self.stepper);
         let gained = measured.0 - self.periods[lane].opening_size;
         if let Some(shrinkage) = shrinkage
@@ -223,7 +228,7 @@ impl Kernel for SizeKernel<'_> {
 
     fn step(&mut self) -> LaneSet {
         let alarmed = self.stepper.step();
-        dispatch!(self.stepper.level, simd => self.observe(simd));
+        on_lanes!(self.stepper.level, simd => self.observe(simd));
         if !self.stepper.system.only_depletes {
             self.calmed = LaneSet::NONE;
         }

@@ -4,13 +4,14 @@
 //! underflow they are scaled up together, which changes nothing: that far down their equations are
 //! linear, and their effect on the others is below rounding.
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, Simd};
 
 use super::season::SeasonLanes;
 use super::system::System;
 use crate::model::Leaves;
 use crate::numerics::elementary::{ROUGH_LOG2_SHORTFALL, rough_exp2, rough_log2};
 use crate::numerics::lanes::{LANES, LaneSet, Row, Wide, align_stack};
+use crate::numerics::simd_path::on_lanes;
 use crate::numerics::taylor::{ORDER, Series, change};
 use crate::point::{Points, Status};
 
@@ -39,11 +40,12 @@ pub struct Stepper<'a> {
     pub series: Vec<Series>,
     /// A variable's error is measured against its size plus this.
     pub allowance: Vec<Row>,
-    /// The length of the last step.
+    /// How far into the period being watched the last step started, and its length.
+    pub start: Row,
     pub length: Row,
     /// The relative error of the last step, which is less than allowed if the step was cut short.
     pub error: Row,
-    /// The time until the lane is due for attention; a step ends there.
+    /// What is left of that period. A step ends there, and the lane is due for attention.
     pub alarm: Row,
     /// How many times the infected are scaled up.
     pub depth: Row,
@@ -65,6 +67,7 @@ impl<'a> Stepper<'a> {
             state: vec![Row::ZERO; variables],
             series: vec![[Row::ZERO; ORDER + 1]; system.tape.series_count()],
             allowance: vec![Row::ZERO; variables],
+            start: Row::ZERO,
             length: Row::ZERO,
             error: Row::ZERO,
             alarm: Row::ZERO,
@@ -125,7 +128,7 @@ impl<'a> Stepper<'a> {
 
     /// Steps every lane, and returns those whose alarm has run out or whose state is not finite.
     pub fn step(&mut self) -> LaneSet {
-        dispatch!(self.level, simd => self.step_with(simd))
+        on_lanes!(self.level, simd => self.step_with(simd))
     }
 
     #[inline(always)]
@@ -155,6 +158,7 @@ impl<'a> Stepper<'a> {
             season.advance(simd, length);
         }
         let alarm = self.alarm.load(simd) - length;
+        self.start.store(-self.alarm.load(simd) + 1.0);
         self.length.store(length);
         self.alarm.store(alarm);
         !(alarm.above(0.0).lanes() & total.below(f64::INFINITY).lanes())

@@ -2,11 +2,12 @@
 
 use std::f64::consts::LOG10_2;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
+use super::equations::Purpose;
 use super::period::PeriodWatch;
 use super::stepper::Stepper;
-use super::system::{Purpose, System};
+use super::system::System;
 use super::topology::endless;
 use crate::epidemic::pool::{self, Kernel, Verdict};
 use crate::interrupt::{Interrupt, Interrupted};
@@ -14,6 +15,7 @@ use crate::model::parameters::{PERIOD, T0};
 use crate::model::{FlowModel, Model};
 use crate::numerics::lanes::{LaneSet, Wide};
 use crate::numerics::polynomial::evaluate;
+use crate::numerics::simd_path::on_lanes;
 use crate::numerics::taylor::over_step;
 use crate::point::{Points, Status};
 
@@ -123,7 +125,7 @@ impl Kernel for Extent<'_> {
 
     fn step(&mut self) -> LaneSet {
         self.stepper.step();
-        dispatch!(self.stepper.level, simd => { self.watch.observe(&self.stepper, Wide::splat(simd, 0.0)); });
+        on_lanes!(self.stepper.level, simd => { self.watch.observe(&self.stepper, Wide::splat(simd, 0.0)); });
         LaneSet::ALL
     }
 
@@ -131,7 +133,7 @@ impl Kernel for Extent<'_> {
         if let Err(status) = self.stepper.check(lane) {
             return Some(Err(status));
         }
-        let scaled = self.stepper.series[self.stepper.system.prevalence][0][lane];
+        let scaled = self.stepper.series[self.stepper.system.watched.prevalence][0][lane];
         let prevalence = libm::scalbn(scaled, self.stepper.exponent(lane));
         self.elapsed += self.stepper.length[lane];
         self.highest = self.highest.max(prevalence);
@@ -175,8 +177,10 @@ impl Recorder<'_> {
         for (factors, season) in trajectory.season_factors.iter_mut().zip(&system.seasons) {
             factors.push(season.factor(point, time));
         }
-        let prevalence = scaled(system.prevalence);
-        trajectory.incidence.push(libm::scalbn(scaled(system.incidence), exponent) / point[PERIOD]);
+        let prevalence = scaled(system.watched.prevalence);
+        trajectory
+            .incidence
+            .push(libm::scalbn(scaled(system.watched.incidence), exponent) / point[PERIOD]);
         trajectory.prevalence.push(libm::scalbn(prevalence, exponent));
         trajectory.log10_prevalence.push(libm::log10(prevalence) + f64::from(exponent) * LOG10_2);
     }
@@ -200,7 +204,7 @@ impl Kernel for Recorder<'_> {
             return Some(Err(status));
         }
         let (length, period) = (self.stepper.length[lane], self.stepper.points[lane][PERIOD]);
-        let start = self.periods + (1.0 - self.stepper.alarm[lane] - length).max(0.0);
+        let start = self.periods + self.stepper.start[lane];
         while let Some(&offset) = self.offsets.get(self.trajectory.incidence.len()) {
             if offset / period >= start + length {
                 if self.stepper.alarm[lane] <= 0.0 {
@@ -208,7 +212,10 @@ impl Kernel for Recorder<'_> {
                 }
                 return None;
             }
-            self.record(lane, if length > 0.0 { (offset / period - start) / length } else { 0.0 });
+            self.record(
+                lane,
+                if length > 0.0 { (offset / period - start).max(0.0) / length } else { 0.0 },
+            );
         }
         Some(Ok(std::mem::take(&mut self.trajectory)))
     }

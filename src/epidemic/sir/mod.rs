@@ -7,13 +7,14 @@ mod step;
 
 use std::f64::consts::TAU;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
 use super::ladder::{FinalSize, Precision};
 use super::pool::{Kernel, Verdict};
 use crate::model::parameters::{PERIOD, T0};
 use crate::model::{Model, Shape, Slot};
 use crate::numerics::lanes::{LANES, LaneSet};
+use crate::numerics::simd_path::on_lanes;
 use crate::point::{Points, Status, Values};
 use slow_tail::{Bracket, Start};
 
@@ -129,7 +130,7 @@ impl Kernel for SirKernel<'_> {
     }
 
     fn step(&mut self) -> LaneSet {
-        let signals = dispatch!(self.level, simd => self.lanes.step(simd, self.precision.tail));
+        let signals = on_lanes!(self.level, simd => self.lanes.step(simd, self.precision.tail));
         self.over = signals.over;
         signals.over | signals.alarmed
     }

@@ -29,6 +29,16 @@ const LEFT_BY_CORRECTION: f64 = 0.12;
 /// The defect can vanish by chance, so a step is charged at least this share of its allowance.
 const LEAST_ERROR: f64 = 0.003;
 
+/// cos(a + 2πt) is the sum of these times t^k, and times cos a for even k and sin a for odd.
+const COSINE_TERMS: [f64; ORDER] = {
+    let (mut terms, mut k) = ([1.0; ORDER], 1);
+    while k < ORDER {
+        terms[k] = terms[k - 1] * if k % 2 == 1 { -TAU } else { TAU } / k as f64;
+        k += 1;
+    }
+    terms
+};
+
 /// Repeats a block for each order, so that every index in it is known when compiling.
 macro_rules! for_each_order {
     ($k:ident => $body:block) => {
@@ -61,7 +71,7 @@ pub struct Lanes {
     sin: Row,
     cos: Row,
     infected: Row,
-    /// The coefficients of t^1 to t^ORDER in S.
+    /// The coefficients of t^1 to t^ORDER in S/S(0).
     susceptible_series: [Row; ORDER],
     /// The coefficients of t^1 to t^ORDER in the integral of β·(S − S(0)).
     shortfall_series: [Row; ORDER],
@@ -143,7 +153,8 @@ impl Lanes {
             slope = slope.mul_add(length, change);
             shortfall = shortfall.mul_add(length, self.shortfall_series[k].load(simd));
         }
-        [change * length, slope, shortfall]
+        let unit = self.susceptible.load(simd);
+        [change * (length * unit), slope * unit, shortfall]
     }
 
     /// Moves the season and I on by `length`, and returns the integral of βS over it.
@@ -166,32 +177,28 @@ impl Lanes {
         beta.mul_add(susceptible, shortfall).mul_add(length, seasonal).abs()
     }
 
-    /// Fills in one vector's series. One vector at a time, the coefficients stay near the registers.
+    /// Fills in one vector's series, with S and I in units of the present S. One vector at a time,
+    /// the coefficients stay near the registers.
     #[inline(always)]
     fn expand<S: Simd>(&mut self, simd: S, vector: usize) {
         let zero = f64x8::splat(simd, 0.0);
+        let unit = self.susceptible.load_vector(simd, vector);
         let (swing, gamma) =
-            (self.swing.load_vector(simd, vector), self.gamma.load_vector(simd, vector));
+            (self.swing.load_vector(simd, vector) * unit, self.gamma.load_vector(simd, vector));
         let cos = swing * self.cos.load_vector(simd, vector);
         let sin = swing * self.sin.load_vector(simd, vector);
-        let first = self.susceptible.load_vector(simd, vector);
-        let (mut beta, mut size) = ([zero; ORDER], 1.0);
+        let [mut beta, mut force, mut susceptible, mut infected] = [[zero; ORDER + 1]; 4];
         for_each_order!(k => {
-            beta[k] = if k % 2 == 0 { cos } else { sin } * size;
-            size *= TAU / if k % 2 == 0 { -((k + 1) as f64) } else { (k + 1) as f64 };
+            beta[k] = if k % 2 == 0 { cos } else { sin } * COSINE_TERMS[k];
         });
-        beta[0] += self.beta.load_vector(simd, vector);
-        let (mut force, mut susceptible, mut infected) =
-            ([zero; ORDER], [first; ORDER + 1], [zero; ORDER + 1]);
-        infected[0] = self.infected.load_vector(simd, vector);
+        beta[0] = self.beta.load_vector(simd, vector).mul_add(unit, cos);
+        infected[0] = self.infected.load_vector(simd, vector) / unit;
         for_each_order!(k => {
-            let inverse = 1.0 / (k + 1) as f64;
-            let held = beta[k] * first;
-            force[k] = held;
+            // Each sum takes its newest terms last, so that it can start before they are known.
+            force[k] = beta[k];
             for j in 1..k + 1 {
                 force[k] = susceptible[j].mul_add(beta[k - j], force[k]);
             }
-            // Each sum takes its newest terms last, so that it can start before they are known.
             let mut incidence = zero;
             for j in (0..k / 2 + 1).rev() {
                 incidence = force[j].mul_add(infected[k - j], incidence);
@@ -199,22 +206,28 @@ impl Lanes {
                     incidence = force[k - j].mul_add(infected[j], incidence);
                 }
             }
+            let inverse = 1.0 / (k + 1) as f64;
             susceptible[k + 1] = incidence * -inverse;
-            infected[k + 1] = incidence.mul_add(inverse, gamma * infected[k] * -inverse);
+            let net = (-gamma).mul_add(infected[k], incidence);
+            if let Some(next) = infected[..ORDER].get_mut(k + 1) {
+                *next = net * inverse;
+            }
             self.susceptible_series[k].store_vector(vector, susceptible[k + 1]);
-            self.shortfall_series[k].store_vector(vector, (force[k] - held) * inverse);
+            self.shortfall_series[k].store_vector(vector, (force[k] - beta[k]) * inverse);
         });
     }
 
     /// The longest step in which the last two terms of S are within the error, and that error.
     #[inline(always)]
     fn step_length<S: Simd>(&self, simd: S) -> (Wide<S>, Wide<S>) {
-        let force = self.beta.load(simd) * self.susceptible.load(simd);
+        let susceptible = self.susceptible.load(simd);
+        let force = self.beta.load(simd) * susceptible;
         let first_term = self.infected.load(simd) * force / (force + self.gamma.load(simd) + TAU);
         let error = self.step_error.load(simd).min(first_term * CONVERGENCE);
         let allowed = rough_log2(error);
-        let last = rough_log2(self.susceptible_series[ORDER - 1].load(simd).abs());
-        let previous = rough_log2(self.susceptible_series[ORDER - 2].load(simd).abs());
+        let last = rough_log2((self.susceptible_series[ORDER - 1].load(simd) * susceptible).abs());
+        let previous =
+            rough_log2((self.susceptible_series[ORDER - 2].load(simd) * susceptible).abs());
         let log_length = ((allowed - last) * (1.0 / ORDER as f64))
             .min((allowed + PREVIOUS_TERM_BITS - previous) * (1.0 / (ORDER - 1) as f64));
         (rough_exp2(log_length).min(self.alarm.load(simd)), error)

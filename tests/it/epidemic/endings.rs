@@ -34,6 +34,19 @@ fn a_model_with_no_final_size_says_why() {
 }
 
 #[test]
+fn an_infection_with_no_recovery_reaches_everyone() {
+    assert_close(&sizes(&sir_and(""), "gamma=0"), &[1.0], 1e-8);
+}
+
+#[test]
+fn the_size_may_be_read_off_the_recovered() {
+    let by_recovered = sir_and("").replace(r#""1 - S""#, r#""R""#);
+    let season = "forcing.beta.shape=cos epsilon=0.7 t0=0.2,0.4 beta=50,70";
+    let expected = sizes(SIR, &format!("{season} gamma=52 i=1e-4 tolerance=1e-11"));
+    assert_close(&sizes(&by_recovered, season), &expected, 1e-8);
+}
+
+#[test]
 fn a_compartment_drained_below_zero_gives_no_number() {
     let table = evaluate(&sir_and("{ from = 'S', rate = 0.5 }"), "outputs=final_size");
     assert!(table.numbers("final_size").unwrap()[0].is_nan());
