@@ -19,7 +19,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-
 import program
 from rivals import floquet, flows, sir
 from rivals.common import Array, Points, Rival, best_tolerance, cpu_seconds, take

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pyarrow.parquet
-
 from rivals.common import Points
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -35,7 +34,9 @@ def build() -> Path:
     if given := os.environ.get("EPISWEEP"):
         return Path(given)
     command = ["cargo", "build", "--release", "--quiet", "--message-format=json"]
-    lines = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout.splitlines()
+    lines = subprocess.run(
+        command, cwd=ROOT, check=True, stdout=subprocess.PIPE
+    ).stdout.splitlines()
     return Path(next(filter(None, (json.loads(line).get("executable") for line in lines))))
 
 

@@ -71,7 +71,9 @@ class FloquetRival:
                 end = solve_ivp(rates, (0, 1), np.eye(size).ravel(), "DOP853", **errors).y[:, -1]
                 return math.log(np.abs(np.linalg.eigvals(end.reshape(size, size))).max())
 
-            return float(brentq(growth, 0.6 * averaged, 1.05 * averaged, rtol=tolerance, xtol=1e-14))
+            return float(
+                brentq(growth, 0.6 * averaged, 1.05 * averaged, rtol=tolerance, xtol=1e-14)
+            )
 
         return self.each(points, r0)
 

@@ -128,7 +128,9 @@ def scipy(points: Points, tolerance: float) -> Array:
         if margin(t0, start) < 0:
             return i
         span, errors = (t0, MAX_YEARS), {"rtol": tolerance, "atol": tolerance}
-        return float(1.0 - solve_ivp(rates, span, start, "DOP853", events=margin, **errors).y[0, -1])
+        return float(
+            1.0 - solve_ivp(rates, span, start, "DOP853", events=margin, **errors).y[0, -1]
+        )
 
     with np.errstate(over="ignore"):
         return np.array([one(*row) for row in columns(points).T.tolist()])
