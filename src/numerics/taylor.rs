@@ -123,7 +123,7 @@ impl Operation {
             Self::Product { left, left_degree, right } if left_degree < ORDER => {
                 convolve(simd, &series[left][..=k.min(left_degree)], &series[right][..=k])
             }
-            Self::Product { left, right, .. } if k % 2 == 0 => {
+            Self::Product { left, right, .. } if k.is_multiple_of(2) => {
                 let (this, next) = convolve_pair(simd, &series[left][..=k], &series[right][..=k]);
                 series[own][k + 1].store(next);
                 this

@@ -189,7 +189,7 @@ impl Lanes {
         let sin = swing * self.sin.load_vector(simd, vector);
         let [mut beta, mut force, mut susceptible, mut infected] = [[zero; ORDER + 1]; 4];
         for_each_order!(k => {
-            beta[k] = if k % 2 == 0 { cos } else { sin } * COSINE_TERMS[k];
+            beta[k] = if k.is_multiple_of(2) { cos } else { sin } * COSINE_TERMS[k];
         });
         beta[0] = self.beta.load_vector(simd, vector).mul_add(unit, cos);
         infected[0] = self.infected.load_vector(simd, vector) / unit;

@@ -41,7 +41,7 @@ fn an_infection_with_no_recovery_reaches_everyone() {
 #[test]
 fn the_size_may_be_read_off_the_recovered() {
     let by_recovered = sir_and("").replace(r#""1 - S""#, r#""R""#);
-    let season = "forcing.beta.shape=cos epsilon=0.7 t0=0.2,0.4 beta=50,70";
+    let season = "forcing.beta.shape=cos beta=50,70 epsilon=0.7 t0=0.2,0.4";
     let expected = sizes(SIR, &format!("{season} gamma=52 i=1e-4 tolerance=1e-11"));
     assert_close(&sizes(&by_recovered, season), &expected, 1e-8);
 }

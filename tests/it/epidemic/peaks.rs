@@ -1,12 +1,17 @@
 //! Peaks, waves and troughs of the prevalence.
 
+use episweep::job::Column;
+
 use super::{SIR, SIR_SINE, assert_close, evaluate};
 
 /// The peak's height and time, the waves and the trough.
 fn peaks(text: &str, settings: &str) -> [f64; 4] {
     let names = ["peak_prevalence", "peak_time", "waves", "trough_prevalence"];
     let table = evaluate(text, &format!("outputs={} {settings}", names.join(",")));
-    names.map(|name| table.numbers(name).unwrap()[0])
+    names.map(|name| match table.column(name).unwrap() {
+        Column::Integer(counts) => counts[0].unwrap() as f64,
+        _ => table.numbers(name).unwrap()[0],
+    })
 }
 
 #[test]

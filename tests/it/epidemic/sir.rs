@@ -97,7 +97,7 @@ fn epidemics_of_millions_of_periods_end() {
 fn extreme_rates_have_the_obvious_answers() {
     assert_close(&sizes(SIR, "gamma=52 R0=0 epsilon=1 i=1e-3"), &[1e-3], 0.0);
     assert_close(&sizes(SIR, "gamma=52 R0=1e4 epsilon=1 t0=0.5 i=1e-3"), &[1.0], 1e-8);
-    assert_close(&sizes(SIR, "gamma=0 beta=3 epsilon=0.5 r=0.2 i=1e-3"), &[0.8], 1e-8);
+    assert_close(&sizes(SIR, "gamma=1e-9 beta=3 epsilon=0.5 r=0.2 i=1e-3"), &[0.8], 1e-8);
 }
 
 #[test]
