@@ -14,8 +14,6 @@ mod profile;
 mod r0;
 mod renewal;
 mod scaling;
-#[cfg(test)]
-mod tests;
 
 use std::ops::RangeInclusive;
 

@@ -9,6 +9,7 @@ pub mod double;
 pub mod eigenvalues;
 pub mod fixed_point;
 pub mod gamma;
+mod log_sum;
 mod matrix;
 pub mod mesh;
 pub mod perron;
@@ -18,5 +19,6 @@ pub mod refinement;
 pub mod roots;
 mod work;
 
+pub use log_sum::LogSum;
 pub use matrix::{Lu, Matrix, dot, largest};
 pub use work::{Halt, Work};

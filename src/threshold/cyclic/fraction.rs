@@ -15,6 +15,7 @@ use std::sync::LazyLock;
 use fearless_simd::{Level, dispatch};
 
 use crate::numerics::linear::double::{Double, LANES, Plain, lanewise};
+use crate::numerics::simd_path::SimdPath;
 
 /// A longer chain can turn a phase by a whole cycle, which gives the equation further roots.
 pub const MOST_STAGES: usize = 4;
@@ -32,7 +33,7 @@ pub struct Chain {
 
 /// The true R0 over the averaged one, for each chain where it is certain to about 14 digits.
 pub fn seasonal_ratios(chains: &[Chain; LANES]) -> [Option<f64>; LANES] {
-    static LEVEL: LazyLock<Level> = LazyLock::new(Level::new);
+    static LEVEL: LazyLock<Level> = LazyLock::new(|| SimdPath::chosen().level);
     dispatch!(*LEVEL, _ => solve(chains))
 }
 
@@ -173,7 +174,9 @@ mod tests {
         let together = seasonal_ratios(&chains);
         assert!(together.iter().all(Option::is_some), "{together:?}");
         assert_eq!(together[7], Some(1.0));
-        assert_eq!(together, solve(&chains));
+        for path in SimdPath::available() {
+            assert_eq!(dispatch!(path.level, _ => solve(&chains)), together, "{}", path.name);
+        }
         for (chain, ratio) in chains.into_iter().zip(together) {
             assert_eq!(seasonal_ratios(&[chain; LANES])[0], ratio);
         }

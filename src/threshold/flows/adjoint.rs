@@ -5,7 +5,7 @@ use super::setting::Setting;
 use crate::numerics::linear::collocation::{RADAU, STAGES, Stages};
 use crate::numerics::linear::propagator::{Prepared, Propagator, Scaled};
 use crate::numerics::linear::refinement::{absolute, refine};
-use crate::numerics::linear::{Halt, Lu, Matrix, dot};
+use crate::numerics::linear::{Halt, LogSum, Lu, Matrix, dot};
 
 impl Setting<'_> {
     /// For a case in the first infected compartment at t0, relative to its mean over t0.
@@ -13,31 +13,30 @@ impl Setting<'_> {
         if self.calendar.is_constant() {
             return Ok(1.0);
         }
-        let part = self.leading_to_fastest_growth()?;
+        let log_value = if self.system.size == 1 {
+            refine(self.accuracy, absolute, |level| self.single_log_reproductive_value(level))
+        } else {
+            let part = self.leading_to_fastest_growth()?;
+            refine(self.accuracy, absolute, |level| self.log_reproductive_value(&part, level))
+        };
+        log_value.map(libm::exp)
+    }
+
+    fn log_reproductive_value(&self, part: &Part, level: u32) -> Result<f64, Halt> {
         let (pattern, weights) = (part.adjoint_pattern(|_| true), part.weights(1.0));
-        let log_value = refine(self.accuracy, absolute, |level| {
-            let propagator = part.propagator(self, &pattern, self.steps_back_to_start(level)?)?;
-            let mut at_start = vec![1.0; part.size()];
-            let growth = propagator.log_multiplier(&weights, &mut at_start)?;
-            let log_at_start = libm::log(at_start[0]);
-            // Each step's share of the mean, as a factor and a logarithm, since the value may swing
-            // by more than the range of a double.
-            let (mut shares, mut elapsed) = (Vec::new(), 0.0);
-            propagator.cross(&weights, &mut Scaled::new(at_start), |step, stages, log_scale| {
-                let discounted: Stages = std::array::from_fn(|k| {
-                    stages[0][k] * libm::exp(-growth * step.width * RADAU.nodes[k])
-                });
-                let area = step.width * dot(&RADAU.weights, &discounted);
-                shares.push((area, log_scale - growth * elapsed));
-                elapsed += step.width;
-            })?;
-            let top = shares.iter().map(|share| share.1).fold(f64::NEG_INFINITY, f64::max);
-            let mean: f64 = shares.iter().map(|(area, log)| area * libm::exp(log - top)).sum();
-            Some(log_at_start - top - libm::log(mean))
-                .filter(|x| x.is_finite())
-                .ok_or(Halt::Unresolved)
+        let propagator = part.propagator(self, &pattern, self.steps_back_to_start(level)?)?;
+        let mut at_start = vec![1.0; part.size()];
+        let growth = propagator.log_multiplier(&weights, &mut at_start)?;
+        let log_at_start = libm::log(at_start[0]);
+        let (mut mean, mut elapsed) = (LogSum::default(), 0.0);
+        propagator.cross(&weights, &mut Scaled::new(at_start), |step, stages, log_scale| {
+            let discounted: Stages = std::array::from_fn(|k| {
+                stages[0][k] * libm::exp(-growth * step.width * RADAU.nodes[k])
+            });
+            mean.add(step.width * dot(&RADAU.weights, &discounted), log_scale - growth * elapsed);
+            elapsed += step.width;
         })?;
-        Ok(libm::exp(log_value))
+        Some(log_at_start - mean.log()).filter(|log| log.is_finite()).ok_or(Halt::Unresolved)
     }
 
     /// The compartments between the first and the fastest-growing block that it leads to.

@@ -42,10 +42,10 @@ impl Setting<'_> {
             part,
         };
         refine(self.accuracy, absolute, |level| {
-            let survival = if periods.is_nan() {
-                process.for_ever(level)?
-            } else {
-                process.for_periods(periods, level)?
+            let survival = match periods {
+                _ if self.system.size == 1 => self.single_survival(periods, level)?,
+                _ if periods.is_nan() => process.for_ever(level)?,
+                _ => process.for_periods(periods, level)?,
             };
             if !(-1e-6..1.0 + 1e-6).contains(&survival) {
                 return Err(Halt::Unresolved);

@@ -15,6 +15,7 @@ mod orbit;
 mod part;
 mod quotient;
 mod setting;
+mod single;
 mod upper_bound;
 
 pub use cycle::CosineCycle;

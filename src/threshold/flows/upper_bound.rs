@@ -6,10 +6,10 @@ use super::linearisation::Linearisation;
 use super::part::Part;
 use super::setting::Setting;
 use crate::model::parameters::R0;
-use crate::model::{FlowModel, Graph, Leaves, Model, NodeId, Program, Slot, Varies};
+use crate::model::{FlowModel, Graph, Leaves, Model, Node, NodeId, Program, Slot, Varies};
 use crate::numerics::linear::digraph::Digraph;
 use crate::numerics::linear::propagator::{Prepared, Propagator};
-use crate::numerics::linear::refinement::{refine, relative};
+use crate::numerics::linear::refinement::{refine, relative_above_one};
 use crate::numerics::linear::{Halt, dot};
 use crate::threshold::calendar::Inputs;
 
@@ -111,7 +111,7 @@ impl UpperBound {
         let is_fed =
             setting.graph(&setting.means).reversed().reached_from(self.grows_with.iter().copied());
         let source = |_, step: &Prepared, component| *step.rate(part.links.len() + component);
-        refine(setting.accuracy, relative, |level| {
+        refine(setting.accuracy, relative_above_one, |level| {
             let sampler = Box::new(|step| {
                 Ok([part.sample(setting, step)?, setting.sample_program(&self.growth, step)?]
                     .concat())
@@ -133,7 +133,7 @@ impl UpperBound {
 
 /// The expression's value with every compartment empty and then its slopes, if it is affine.
 fn affine_terms(flows: &FlowModel, expression: NodeId, graph: &mut Graph) -> Option<Vec<NodeId>> {
-    let is_compartment = |node| matches!(node, crate::model::Node::Compartment(_));
+    let is_compartment = |node| matches!(node, Node::Compartment(_));
     let mut terms =
         graph.substitute(&[expression], |node| is_compartment(node).then_some(Graph::ZERO));
     for compartment in 0..flows.compartments.len() {

@@ -98,6 +98,11 @@ impl Renewal {
             });
         }
         let calendar = Calendar { inputs: &self.inputs, point };
+        let mut accuracy = accuracy;
+        if !calendar.layout().corners.is_empty() {
+            // Kinks fall inside panels, so convergence is slower and less regular.
+            accuracy.goal *= 0.1;
+        }
         Ok(Kernels {
             types: self.model.types,
             kernels,
