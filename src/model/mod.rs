@@ -24,7 +24,6 @@ pub use flows::{Flow, FlowModel};
 pub use graph::{Graph, Node, NodeId, Varies};
 pub use matrix::MatrixModel;
 pub use parameters::{Parameters, Role, Slot};
-pub use parse::{SyntaxError, is_name};
 pub use program::{Leaves, Program};
 pub use renewal::{Kernel, RenewalModel};
 pub use season::{Harmonic, Piece, Season, Shape};

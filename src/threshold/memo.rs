@@ -108,7 +108,8 @@ impl Key {
             let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
             product as u64 ^ (product >> 64) as u64
         };
-        self.hash = mix(bits.iter().fold(0x243f_6a88_85a3_08d3, mix), &1);
+        // One more round spreads the last word as well as the others.
+        self.hash = bits.iter().chain(&[1]).fold(0x243f_6a88_85a3_08d3, mix);
         bits.clone_into(&mut self.bits);
     }
 

@@ -58,6 +58,11 @@ impl Profile {
         std::iter::once(Complex64::ONE).chain((1..=highest).map(transform)).collect()
     }
 
+    /// Whether anything happens at an exact age after 0.
+    pub fn has_edges(&self) -> bool {
+        self.delay > 0.0 || self.curves.iter().any(|curve| matches!(curve, Curve::Table { .. }))
+    }
+
     /// The stages' rates, if all are exponential.
     pub fn rates(&self) -> Option<Vec<f64>> {
         let rate =

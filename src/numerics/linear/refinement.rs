@@ -1,7 +1,7 @@
 //! Halving a mesh until the answer stops changing.
 //!
 //! The difference between two levels estimates the error of the coarser, and the finer is
-//! returned. At the orders used here, its error is hundreds of times smaller still.
+//! returned, whose error is a fraction of that.
 
 use super::Halt;
 
@@ -11,11 +11,13 @@ pub struct Accuracy {
     pub goal: f64,
     /// The difference that will do if rounding puts the goal out of reach.
     pub acceptable: f64,
+    /// Whether two levels may agree by chance, so that the difference before must be small too.
+    pub is_erratic: bool,
 }
 
 impl Accuracy {
     pub fn new(tolerance: f64) -> Self {
-        Self { goal: tolerance, acceptable: tolerance }
+        Self { goal: tolerance, acceptable: tolerance, is_erratic: false }
     }
 }
 
@@ -38,7 +40,6 @@ pub fn refine<T>(
     mut at_level: impl FnMut(u32) -> Result<T, Halt>,
 ) -> Result<T, Halt> {
     const LEVELS: u32 = 20;
-    const ROUNDING: f64 = 1e-8;
     let mut coarse: Option<T> = None;
     let (mut last_change, mut stalls) = (f64::INFINITY, 0);
     for level in 0..LEVELS {
@@ -51,14 +52,39 @@ pub fn refine<T>(
             _ => f64::INFINITY,
         };
         let has_stalled = change > 0.5 * last_change;
-        if change <= accuracy.goal || has_stalled && change <= accuracy.acceptable {
+        let is_close = change <= accuracy.goal || has_stalled && change <= accuracy.acceptable;
+        if is_close && (!accuracy.is_erratic || last_change <= accuracy.acceptable) {
             return fine.ok_or(Halt::Unresolved);
         }
-        stalls += u32::from(has_stalled && change < ROUNDING);
-        if stalls == 3 {
+        // A small difference that will not fall is rounding, and the smaller the more surely.
+        if has_stalled {
+            stalls += u32::from(change < 1e-3) + u32::from(change < 1e-8);
+        }
+        if stalls >= 6 {
             break;
         }
         (coarse, last_change) = (fine, change);
     }
     Err(Halt::Unresolved)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_is_not_refined_for_ever() {
+        let noisy = |level: u32| {
+            assert!(level < 10);
+            Ok(1e-6 * f64::from(level % 2))
+        };
+        assert_eq!(refine(Accuracy::new(1e-8), absolute, noisy), Err(Halt::Unresolved));
+    }
+
+    #[test]
+    fn one_agreement_does_not_settle_an_erratic_sequence() {
+        let values = |level: u32| Ok([3.0, 2.0, 2.0, 1.0, 1.0, 1.0][level as usize]);
+        let erratic = Accuracy { is_erratic: true, ..Accuracy::new(1e-8) };
+        assert_eq!(refine(erratic, absolute, values), Ok(1.0));
+    }
 }

@@ -32,7 +32,8 @@ pub fn discretize(
             *estimate = value;
         }
         let change = relative(&before, &value);
-        if change <= 0.5 * accuracy.goal && last_change <= 1e3 * accuracy.goal {
+        // One small change may be luck.
+        if change <= 0.1 * accuracy.goal && last_change <= 3.0 * accuracy.goal {
             return Ok(value);
         }
         last_change = change;

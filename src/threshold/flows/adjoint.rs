@@ -57,6 +57,9 @@ impl Setting<'_> {
     }
 }
 
+/// The longest path: its steps times its components.
+pub const MOST_KEPT: usize = 1 << 19;
+
 /// What enters one component during the step with this number.
 pub type Source<'a> = &'a dyn Fn(usize, &Prepared, usize) -> Stages;
 
@@ -116,7 +119,6 @@ impl<'a> Forced<'a> {
         source: Source<'_>,
         path: &mut Vec<Stages>,
     ) -> Result<Scaled, Halt> {
-        const MOST_KEPT: usize = 1 << 19;
         if self.propagator.len() * state.values.len() > MOST_KEPT {
             return Err(Halt::OutOfWork);
         }

@@ -3,7 +3,7 @@
 //! Let y_n(t) be the size of generation n that descends from one case in each compartment at time
 //! t. Then y_0 = 1, and y_(n+1) is the periodic solution of −y' = −Vᵀ·y + Fᵀ·y_n.
 
-use super::adjoint::Forced;
+use super::adjoint::{Forced, MOST_KEPT};
 use super::part::Part;
 use super::setting::Setting;
 use crate::numerics::linear::collocation::STAGES;
@@ -25,7 +25,7 @@ impl Setting<'_> {
         let log_size = refine(self.accuracy, absolute, |level| {
             let propagator =
                 part.propagator(self, &transitions, self.steps_back_to_start(level)?)?;
-            let mut last = vec![[1.0; STAGES]; (propagator.len() * part.size()).min(1 << 19)];
+            let mut last = vec![[1.0; STAGES]; (propagator.len() * part.size()).min(MOST_KEPT)];
             let mut forced = Forced::new(propagator, part.weights(1.0), &is_fed);
             let (mut next, mut log_scale, mut at_start) = (Vec::new(), 0.0, 1.0);
             for _ in 0..generation {

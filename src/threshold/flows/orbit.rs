@@ -107,11 +107,8 @@ impl Motion<'_> {
             for _ in 0..periods {
                 let after = self.follow(&values, |_, _| {})?;
                 if values.iter().zip(&after).all(|(x, y)| (x - y).abs() <= 1e-15 * x.abs()) {
-                    return if values.iter().any(|&x| x < -1e-9 * largest(&peaks)) {
-                        Err(Halt::Negative)
-                    } else {
-                        Ok(values)
-                    };
+                    let is_possible = values.iter().all(|&x| x >= -1e-9 * largest(&peaks));
+                    return is_possible.then_some(values).ok_or(Halt::Negative);
                 }
                 peaks
                     .iter_mut()
@@ -125,15 +122,11 @@ impl Motion<'_> {
             match self.polish(values.clone(), &peaks) {
                 Ok(mut orbit) => {
                     // What is dying out has reached zero, rather than some rounding error.
-                    let limits = before
-                        .iter()
-                        .zip(&peaks)
-                        .map(|(x, peak)| (1e-3 * x.abs()).min(1e-14 * peak));
-                    orbit
-                        .iter_mut()
-                        .zip(limits)
-                        .filter(|(x, limit)| x.abs() <= *limit)
-                        .for_each(|(x, _)| *x = 0.0);
+                    for (k, value) in orbit.iter_mut().enumerate() {
+                        if value.abs() <= (1e-3 * before[k].abs()).min(1e-14 * peaks[k]) {
+                            *value = 0.0;
+                        }
+                    }
                     return Ok(orbit);
                 }
                 Err(Halt::NoSolution | Halt::Unresolved | Halt::NotFinite) => {}

@@ -51,54 +51,39 @@ impl Convolution {
         bytes_left: &mut usize,
         work: &Work<'_>,
     ) -> Result<Self, Halt> {
-        let mut convolution = Self {
+        let (overlaps, numbers) = (HashMap::new(), HashMap::new());
+        let mut catalogue = Catalogue {
+            spread,
             blocks: vec![Block::default()],
-            others: Vec::new(),
-            own: vec![0; panels.len()],
-            cost: 0,
+            numbers,
+            overlaps,
+            bytes_left,
+            work,
         };
-        let (mut overlaps, mut numbers) = (HashMap::new(), HashMap::new());
-        let mut take = |bytes: usize| {
-            bytes_left.checked_sub(bytes).map(|left| *bytes_left = left).ok_or(Halt::OutOfWork)
-        };
+        let (mut others, mut own, mut cost) = (Vec::new(), vec![0; panels.len()], 0);
         for (row, target) in panels.iter().enumerate() {
-            let mut others = Vec::new();
+            let mut reaching = Vec::new();
             for (column, source) in panels.iter().enumerate() {
                 // The least age at which the start of the source reaches the start of the target,
                 // counting ages that are negative by less than the target's width.
-                let lag = (target.start - source.start - delay.fract() + target.width)
-                    .rem_euclid(1.0)
-                    - target.width;
+                let ahead = target.start - source.start - delay.fract();
+                let lag = (ahead + target.width).rem_euclid(1.0) - target.width;
                 if lag - source.width >= spread.end() {
                     continue;
                 }
-                let widths =
-                    [target.width, source.width].map(|width| (width.to_bits() + (1 << 11)) >> 12);
-                let key = (widths, libm::scalbn(lag, 44).round() as i64);
-                let number = *numbers.entry(key).or_insert(convolution.blocks.len());
-                if number == convolution.blocks.len() {
-                    if !overlaps.contains_key(&widths) {
-                        take(3 * size_of::<Overlap>())?;
-                        work.spend(100_000)?;
-                    }
-                    let pieces = overlaps
-                        .entry(widths)
-                        .or_insert_with(|| Overlap::pieces(target.width, source.width));
-                    take(size_of::<Block>() + 64)?;
-                    convolution.blocks.push(block(spread, pieces, lag, work)?);
-                }
+                let number = catalogue.number(target.width, source.width, lag)?;
                 if column == row {
-                    convolution.own[row] = number;
+                    own[row] = number;
                 } else {
-                    others.push((column as u32, number as u32));
+                    reaching.push((column as u32, number as u32));
                 }
             }
-            work.spend(30 * panels.len() + 100 * others.len())?;
-            take(size_of_val(&others[..]))?;
-            convolution.cost += 2 * POINTS * POINTS * (others.len() + 2);
-            convolution.others.push(others);
+            work.spend(30 * panels.len() + 100 * reaching.len())?;
+            catalogue.take(size_of_val(&reaching[..]))?;
+            cost += 2 * POINTS * POINTS * (reaching.len() + 2);
+            others.push(reaching);
         }
-        Ok(convolution)
+        Ok(Self { blocks: catalogue.blocks, others, own, cost })
     }
 
     /// How a panel reaches itself.
@@ -117,6 +102,42 @@ impl Convolution {
         (0..input.len())
             .map(|k| accumulate(self.reaching(k, input), self.own(k), &input[k]))
             .collect()
+    }
+}
+
+/// The blocks of one convolution, each computed when it is first needed.
+struct Catalogue<'a> {
+    spread: &'a Spread<'a>,
+    blocks: Vec<Block>,
+    /// By the two widths and the lag, less the bits in which equal ones differ by rounding.
+    numbers: HashMap<([u64; 2], i64), usize>,
+    overlaps: HashMap<[u64; 2], Vec<Overlap>>,
+    bytes_left: &'a mut usize,
+    work: &'a Work<'a>,
+}
+
+impl Catalogue<'_> {
+    /// The number of the block between panels of these widths.
+    fn number(&mut self, target: f64, source: f64, lag: f64) -> Result<usize, Halt> {
+        let widths = [target, source].map(|width| (width.to_bits() + (1 << 11)) >> 12);
+        let key = (widths, libm::scalbn(lag, 44).round() as i64);
+        let number = *self.numbers.entry(key).or_insert(self.blocks.len());
+        if number == self.blocks.len() {
+            if !self.overlaps.contains_key(&widths) {
+                self.take(3 * size_of::<Overlap>())?;
+                self.work.spend(100_000)?;
+            }
+            self.take(size_of::<Block>() + size_of_val(&(key, number)))?;
+            let pieces =
+                self.overlaps.entry(widths).or_insert_with(|| Overlap::pieces(target, source));
+            self.blocks.push(block(self.spread, pieces, lag, self.work)?);
+        }
+        Ok(number)
+    }
+
+    fn take(&mut self, bytes: usize) -> Result<(), Halt> {
+        *self.bytes_left = self.bytes_left.checked_sub(bytes).ok_or(Halt::OutOfWork)?;
+        Ok(())
     }
 }
 

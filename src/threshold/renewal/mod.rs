@@ -98,11 +98,14 @@ impl Renewal {
             });
         }
         let calendar = Calendar { inputs: &self.inputs, point };
-        let mut accuracy = accuracy;
-        if !calendar.layout().corners.is_empty() {
-            // Kinks fall inside panels, so convergence is slower and less regular.
-            accuracy.goal *= 0.1;
-        }
+        let has_corners = !calendar.layout().corners.is_empty();
+        let accuracy = Accuracy {
+            // A gamma stage is singular at 0, so after a corner it converges at a low order.
+            goal: accuracy.goal * if has_corners { 0.1 } else { 1.0 },
+            // A sharp edge in a kernel carries a corner's kink to anywhere inside a panel.
+            is_erratic: has_corners && kernels.iter().any(|kernel| kernel.profile.has_edges()),
+            ..accuracy
+        };
         Ok(Kernels {
             types: self.model.types,
             kernels,
