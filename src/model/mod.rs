@@ -24,6 +24,7 @@ pub use flows::{Flow, FlowModel};
 pub use graph::{Graph, Node, NodeId, Varies};
 pub use matrix::MatrixModel;
 pub use parameters::{Parameters, Role, Slot};
+pub use parse::is_name;
 pub use program::{Leaves, Program};
 pub use renewal::{Kernel, RenewalModel};
 pub use season::{Harmonic, Piece, Season, Shape};
