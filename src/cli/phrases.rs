@@ -5,12 +5,8 @@ use std::fs;
 use std::path::Path;
 
 use crate::job::wording::count;
+pub use crate::job::wording::counted;
 use crate::sweep::{Extent, Outcome, Shard, units};
-
-/// `1 point`, `2,000 points`
-pub fn counted(number: u64, noun: &str) -> String {
-    format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
-}
 
 /// Rounded down, so that 100% means finished.
 pub fn percent_done(done: u64, total: u64) -> String {
@@ -51,7 +47,10 @@ pub fn aligned(lines: &[(impl AsRef<str>, String)]) -> String {
 
 /// The closing lines of a run or a merge: the range of each output, and where the files are.
 pub fn closing(outcome: &Outcome, store: &Path, parquet: Option<&Path>) -> String {
-    let ranges: Vec<_> = outcome.extents.iter().map(|e| (&e.output, extent(e))).collect();
+    // A shard of a reduced sweep may hold no whole row, which is no sign of failure.
+    let is_shown = |extent: &&Extent| extent.range.is_some() || parquet.is_some();
+    let ranges: Vec<_> =
+        outcome.extents.iter().filter(is_shown).map(|e| (&e.output, extent(e))).collect();
     let mut text = aligned(&ranges);
     text.extend(parquet.map(|path| format!("\nResults: {}", file(path))));
     text + &format!("\nStore:   {}", file(store))

@@ -22,7 +22,7 @@ mod validity;
 pub(crate) mod wording;
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use error::JobError;
 pub use table::{Column, Table};
@@ -69,6 +69,7 @@ pub struct Job {
     recipe: String,
     warnings: Vec<String>,
     notes: Vec<String>,
+    files: Vec<PathBuf>,
 }
 
 impl Job {
@@ -105,8 +106,35 @@ impl Job {
         blocks: impl IntoIterator<Item = Vec<u8>>,
         settings: &[Setting],
     ) -> Result<Self, JobError> {
-        let stored_rows = Some(Rows::from_blocks(blocks)?);
-        let context = Context { stored_rows, ..Context::new(Path::new(""), Purpose::Sweep) };
+        Self::from_recipe(recipe, Rows::from_blocks(blocks)?, settings, Purpose::Sweep)
+    }
+
+    /// This job with more settings, as a command that takes MODEL needs it.
+    pub(crate) fn inspected(&self, settings: &[Setting]) -> Result<Self, JobError> {
+        Self::from_recipe(
+            &self.recipe,
+            Rows::from_blocks(self.row_blocks())?,
+            settings,
+            Purpose::Inspection,
+        )
+    }
+
+    /// Refuses an `output` that would replace one of the job's own files.
+    pub(crate) fn check_output(&self, output: &Path) -> Result<(), JobError> {
+        if output.canonicalize().is_ok_and(|output| self.files.contains(&output)) {
+            let cause = format!("{} is an input of this job", output.display());
+            return Err(JobError::new(cause, "write the results under another name"));
+        }
+        Ok(())
+    }
+
+    fn from_recipe(
+        recipe: &str,
+        rows: Rows,
+        settings: &[Setting],
+        purpose: Purpose,
+    ) -> Result<Self, JobError> {
+        let context = Context { stored_rows: Some(rows), ..Context::new(Path::new(""), purpose) };
         plan::build("the stored job", recipe, settings, context)
     }
 

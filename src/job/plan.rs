@@ -51,6 +51,8 @@ impl<'a> Context<'a> {
 pub struct Remarks {
     pub warnings: Vec<String>,
     pub notes: Vec<String>,
+    /// The tables and the points file that were read.
+    pub files: Vec<PathBuf>,
 }
 
 /// A job whose parameters are resolved, as the later steps see it.
@@ -115,6 +117,7 @@ fn assemble(source: &Source<'_>, mut context: Context<'_>) -> Result<Job, JobErr
         slots: scope.slots,
         warnings: remarks.warnings,
         notes: remarks.notes,
+        files: remarks.files.iter().filter_map(|file| file.canonicalize().ok()).collect(),
         model,
         question,
         solver,

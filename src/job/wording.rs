@@ -14,6 +14,11 @@ pub fn count(value: u64) -> String {
     groups.collect::<Vec<_>>().join(",")
 }
 
+/// `1 point`, `2,000 points`
+pub fn counted(number: u64, noun: &str) -> String {
+    format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
+}
+
 /// `` `a`, `b` and `c` ``
 pub fn names(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let quoted: Vec<String> =

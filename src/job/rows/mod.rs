@@ -10,7 +10,7 @@ use super::JobError;
 use super::names::{Names, key_of};
 use super::plan::{Context, Purpose, Remarks};
 use super::text::{Document, PointsSpec, Source};
-use super::wording::{self, count};
+use super::wording::{self, counted};
 use cells::Cells;
 pub use read::{from_sheet, request};
 
@@ -101,6 +101,7 @@ pub fn load(
             };
             let is_heading = |cell: &str| by_lowercase.contains_key(&cell.to_lowercase());
             let path = context.find(source, "points", written);
+            remarks.files.push(path.clone());
             let sheet = super::sheet::Sheet::open(&path, &request(sheet, decimal, &is_heading));
             sheet.and_then(|sheet| from_sheet(sheet, &uses, remarks))
         }
@@ -122,8 +123,8 @@ pub fn load(
         name => format!("{name} ({})", rows.format),
     };
     remarks.notes.push(format!(
-        "points: {} rows of {parameters} from {file}{carried}",
-        count(rows.len() as u64)
+        "points: {} of {parameters} from {file}{carried}",
+        counted(rows.len() as u64, "row")
     ));
     Ok(rows)
 }

@@ -1,5 +1,6 @@
 //! A table's `file` as the values of its bins, with an account of how it was understood.
 
+use super::across::Across;
 use super::bins;
 use super::stamp::{self, is_among};
 use super::table::{Table, is_same};
@@ -7,7 +8,7 @@ use super::timeline::{self, YEAR_WORDS};
 use crate::job::plan::Remarks;
 use crate::job::sheet::{Request, Row, Sheet};
 use crate::job::text::{ForcingSpec, TimeUnit};
-use crate::job::wording::{count, number};
+use crate::job::wording::{counted, number};
 use crate::job::{JobError, limits};
 
 /// What heads a row that sums the others up.
@@ -28,22 +29,52 @@ pub fn read(
         is_heading: &|cell| is_heading(cell, spec),
     })?;
     let (rows, left_out) = data_rows(&mut sheet)?;
-    let table = Table { sheet: &sheet, rows: &rows, spec };
-    let (timeline, column) = table.columns()?;
-    let (unit, means) = table.means(timeline.as_ref(), column)?;
+    let Reading { unit, means, source, order, doubts } = match Across::of(&sheet, &rows) {
+        Some(across) if spec.column.is_none() => Reading {
+            unit: across.unit,
+            means: across.means(&sheet, &rows)?,
+            source: "the columns".into(),
+            order: "read across".into(),
+            doubts: Vec::new(),
+        },
+        _ => read_down(&Table { sheet: &sheet, rows: &rows, spec })?,
+    };
     let values = bins::filled(&means);
 
-    let source = format!("{} of {} ({})", sheet.describe(column), sheet.name, sheet.format());
-    let times = timeline
-        .map_or("in order".into(), |time| format!("stamped by {}", sheet.describe(time.column)));
-    let rows = format!("{} rows {times}{}", count(rows.len() as u64), lines_left_out(&left_out));
+    let source = format!("{source} of {} ({})", sheet.name, sheet.format());
+    let rows =
+        format!("{} {order}{}", counted(rows.len() as u64, "row"), lines_left_out(&left_out));
     let bins = format!("{} {}", values.len(), plural(unit));
     remarks
         .notes
         .push(format!("forcing.{parameter}: {bins} from {source}; {rows}; {}", extent(&values)));
-    let warnings = warnings(&table, column, unit, &means).into_iter();
+    let warnings = empty_bins(unit, &means).into_iter().chain(doubts);
     remarks.warnings.extend(warnings.map(|warning| format!("{}: {warning}", sheet.name)));
     Ok(values)
+}
+
+/// The bins, and the words for how they were found.
+struct Reading {
+    unit: Option<TimeUnit>,
+    means: Vec<Option<f64>>,
+    source: String,
+    order: String,
+    doubts: Vec<String>,
+}
+
+fn read_down(table: &Table<'_>) -> Result<Reading, JobError> {
+    let (timeline, column) = table.columns()?;
+    let (unit, means) = table.means(timeline.as_ref(), column)?;
+    let stamped =
+        |time: timeline::Timeline<'_>| format!("stamped by {}", table.sheet.describe(time.column));
+    let order = timeline.map_or("in order".into(), stamped);
+    Ok(Reading {
+        unit,
+        means,
+        source: table.sheet.describe(column),
+        order,
+        doubts: doubts(table, column, unit),
+    })
 }
 
 fn is_heading(cell: &str, spec: &ForcingSpec) -> bool {
@@ -99,23 +130,20 @@ fn extent(values: &[f64]) -> String {
     format!("values from {low} to {high}")
 }
 
-fn warnings(
-    table: &Table<'_>,
-    column: usize,
-    unit: Option<TimeUnit>,
-    means: &[Option<f64>],
-) -> Vec<String> {
+fn empty_bins(unit: Option<TimeUnit>, means: &[Option<f64>]) -> Option<String> {
+    let empty = means.iter().filter(|mean| mean.is_none()).count();
+    let hint = match unit {
+        Some(TimeUnit::Day) if empty > means.len() / 2 => {
+            r#"; time_unit = "week" or "month" would average the dates into wider bins"#
+        }
+        _ => "",
+    };
+    let (all, gaps) = (format!("{} {}", means.len(), plural(unit)), bins::gaps(means));
+    (empty > 0).then(|| format!("empty bins are interpolated: {empty} of the {all} ({gaps}){hint}"))
+}
+
+fn doubts(table: &Table<'_>, column: usize, unit: Option<TimeUnit>) -> Vec<String> {
     let mut warnings = Vec::new();
-    if let empty @ 1.. = means.iter().filter(|mean| mean.is_none()).count() {
-        let hint = match unit {
-            Some(TimeUnit::Day) if empty > means.len() / 2 => {
-                r#"; time_unit = "week" or "month" would average the dates into wider bins"#
-            }
-            _ => "",
-        };
-        let (all, gaps) = (format!("{} {}", means.len(), plural(unit)), bins::gaps(means));
-        warnings.push(format!("empty bins are interpolated: {empty} of the {all} ({gaps}){hint}"));
-    }
     if unit.is_none() && table.has_columns_besides(column) {
         let warning = "no column was recognised as times, so each row is one equal bin; name one \
                        with `time` if that is wrong";

@@ -1,5 +1,6 @@
 //! The `[forcing.NAME]` sections, checked and with their files read.
 
+mod across;
 mod bins;
 pub mod file;
 mod stamp;
@@ -71,6 +72,7 @@ pub fn plan(
         let read = |written: &str| {
             let key = format!("{key}.file");
             let path = context.find(source, &key, written);
+            remarks.files.push(path.clone());
             file::read(|request| Sheet::open(&path, request), name, spec, remarks)
                 .map_err(|error| error.at(key))
         };

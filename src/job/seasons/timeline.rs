@@ -130,8 +130,12 @@ impl<'a> Timeline<'a> {
     pub fn bins(&self, spec: &ForcingSpec) -> Result<(TimeUnit, Vec<Option<usize>>), JobError> {
         let unit = spec.time_unit.map_or_else(|| self.unit(), Ok)?;
         let order = spec.date_order.map_or_else(|| self.date_order(), Ok)?;
+        let last_from_zero = bins_in(unit) as u32 - 1;
+        let is_from_zero =
+            (self.counts().min(), self.counts().max()) == (Some(0), Some(last_from_zero));
         let bin_of = |(index, entry): (usize, &Entry)| match entry {
             Entry::Blank => Ok(None),
+            Entry::Count(count) if is_from_zero => Ok(Some(*count as usize)),
             _ => bin(*entry, unit, order).map(Some).ok_or_else(|| {
                 let expected = match unit {
                     TimeUnit::Day => "a date, or a day from 1 to 366",

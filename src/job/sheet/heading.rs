@@ -32,6 +32,7 @@ pub fn find(rows: &[Row], is_heading: &dyn Fn(&str) -> bool) -> Found {
         // A bad row of data must be reported, and never taken for the header.
         let is_damaged = row
             .filled()
+            .filter(|(_, cell)| !is_heading(name(cell)))
             .any(|(_, cell)| looks_numeric(cell) || typical == 1 && is_nearly_number(cell));
         let is_full = row.filled().count() + 1 >= typical;
         let is_comment = row.cell(0).starts_with('#');

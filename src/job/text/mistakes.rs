@@ -48,6 +48,8 @@ pub fn in_content(message: &str) -> JobError {
         JobError::new(format!("`{first}` is not one of the choices here"), suggest(first, quoted))
     } else if message.starts_with("missing field") {
         JobError::new(format!("the key `{first}` is missing"), format!("add {first} = ..."))
+    } else if let Some((found, known)) = unexpected_keys(message) {
+        JobError::new(format!("unknown key `{found}`"), suggest(found, known.split(", ")))
     } else if let Some((found, expected)) = message.rsplit_once(", expected ") {
         JobError::new(in_plain_words(found), format!("give {}", in_plain_words(expected)))
     } else if let Some((cause, remedy)) = message.rsplit_once(": ") {
@@ -55,6 +57,11 @@ pub fn in_content(message: &str) -> JobError {
     } else {
         JobError::new(message, "give a value of the kind that docs/job-files.md shows for this key")
     }
+}
+
+/// How the reader reports an unknown key inside a choice, such as a kernel's stage.
+fn unexpected_keys(message: &str) -> Option<(&str, &str)> {
+    message.strip_prefix("unexpected keys in table: ")?.split_once(", available keys: ")
 }
 
 pub fn misplaced(key: &str) -> JobError {

@@ -1,5 +1,6 @@
 //! A job as it is typed: the file's text with the settings laid over it.
 
+mod displacement;
 mod document;
 mod mistakes;
 mod mixed;

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
-use super::{Document, Setting, TOP_KEYS, mistakes};
+use super::{Document, Setting, TOP_KEYS, displacement, mistakes};
 use crate::job::error::Excerpt;
 use crate::job::sheet::decode;
 use crate::job::{JobError, limits};
@@ -51,9 +51,30 @@ impl<'a> Source<'a> {
         let mut source = Self { origin, text, settings, root };
         for (setting, start) in settings.iter().zip(text.len() + 1..) {
             let span = start..start;
+            source.make_way_for(setting);
             apply(setting, source.root.get_mut(), &span).map_err(|e| source.show(e, span))?;
         }
         Ok(source)
+    }
+
+    /// A setting that changes the shape of a season removes the file's keys of the old shape.
+    fn make_way_for(&mut self, setting: &Setting) -> Option<()> {
+        let ([section, name, key], Some(literal)) = (&setting.path[..], &setting.literal) else {
+            return None;
+        };
+        let DeValue::Table(root) = self.root.get_mut() else { return None };
+        let DeValue::Table(seasons) =
+            root.get_mut(section.as_str()).filter(|_| section == "forcing")?.get_mut()
+        else {
+            return None;
+        };
+        let DeValue::Table(season) = seasons.get_mut(name.as_str())?.get_mut() else { return None };
+        for displaced in displacement::in_forcing(key, literal.trim_matches(['"', '\''])) {
+            if season.get(displaced).is_some_and(|old| old.span().start <= self.text.len()) {
+                season.remove(displaced);
+            }
+        }
+        Some(())
     }
 
     pub fn document(&self) -> Result<Document, JobError> {

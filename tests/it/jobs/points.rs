@@ -112,3 +112,11 @@ fn paths_are_relative_to_the_job_and_may_have_backslashes() {
     folder.write("study/in/data.csv", CLEAN);
     assert_eq!(Job::load(folder.path("study/job.toml"), &[]).unwrap().total_points(), 2);
 }
+
+#[test]
+fn a_bad_cell_is_named_however_short_the_file() {
+    for data in ["name,R0\na,1.5\nb,two\n", "name,R0\na,two\nb,2\n"] {
+        let text = "model = 'sir'\npoints = 'data.csv'\nparameters = { gamma = 52, i = 1e-4 }";
+        super::assert_refused(super::with_data(text, data, &[]), &["`two` in column `R0`"]);
+    }
+}

@@ -161,3 +161,40 @@ fn a_bad_cell_is_never_skipped() {
     assert_refused(season(b"\xd0\xcf\x11\xe0\0\0\0\x01", &[]), &["save it as CSV"]);
     assert_refused(season(b"PK\x03\x04 cut short", &[]), &["not a readable xlsx"]);
 }
+
+#[test]
+fn a_table_may_run_across() {
+    let row = |scale: f64| COUNTS.map(|count| (scale * count).to_string()).join(",");
+    let months = ENGLISH.replace(' ', ",");
+    assert_reads(row(1.0), &[], &COUNTS);
+    assert_reads(format!("{months}\n{}", row(1.0)), &[], &COUNTS);
+    assert_reads(
+        format!("year,{months},Total\n2019,{},1\n2020,{},2", row(0.5), row(1.5)),
+        &[],
+        &COUNTS,
+    );
+}
+
+#[test]
+fn a_whole_year_may_count_from_zero() {
+    assert_reads(
+        monthly("month,n\n", |month, count| format!("{},{count}", month - 1)),
+        &[],
+        &COUNTS,
+    );
+}
+
+#[test]
+fn a_setting_can_swap_a_table_for_another_season() {
+    let data = monthly("month,n\n", |month, count| format!("{month},{count}"));
+    for change in ["shape=sin", "values=1,2", "closed=[[10,50]]", "cos=0.5,0.1"] {
+        let change = format!("forcing.beta.{change}");
+        let plain = job(SIR, &["epsilon=0.2", "t0=0.1,0.6", &change]);
+        assert_eq!(season(&data, &[&change]).unwrap().evaluate(), plain.evaluate(), "{change}");
+    }
+    assert_reads(&data, &["forcing.beta.shape=table"], &COUNTS);
+    assert_refused(
+        season(&data, &["forcing.beta.shape=sin", "forcing.beta.values=1,2"]),
+        &["alone"],
+    );
+}
