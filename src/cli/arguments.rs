@@ -21,7 +21,7 @@ pub struct JobArguments {
     pub options: JobOptions,
 }
 
-#[derive(Args, Clone, Debug)]
+#[derive(Args, Clone, Debug, Default)]
 pub struct JobOptions {
     /// The folder of the store and the results [default: output, or the given store's folder]
     #[arg(long, value_name = "DIR")]
@@ -34,6 +34,33 @@ pub struct JobOptions {
     /// With a store as JOB: which of its sweeps, as `status` numbers them [default: the latest]
     #[arg(long, value_name = "NUMBER")]
     pub sweep: Option<i64>,
+}
+
+#[derive(Args, Clone, Debug)]
+pub struct ModelArguments {
+    /// A built-in model (see `episweep models`), a job file, or a store
+    model: String,
+
+    /// A parameter or any other key of the job, as in R0=1.5 or outputs=final_size,waves
+    #[arg(value_name = "KEY=VALUE")]
+    settings: Vec<Setting>,
+
+    /// The same as a plain KEY=VALUE
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<Setting>,
+}
+
+impl ModelArguments {
+    /// The job with the settings given, and then `more`.
+    pub fn job(&self, more: &[Setting]) -> Result<Job> {
+        let settings = [&self.settings, &self.set, more].concat();
+        let path = Path::new(&self.model);
+        Ok(if is_store(path) {
+            JobOptions::default().open_store(path)?.job().inspected(&settings)?
+        } else {
+            Job::for_model(&self.model, &settings)?
+        })
+    }
 }
 
 impl JobArguments {

@@ -63,6 +63,9 @@ fn stop_after(interrupt: &Interrupt, wait: impl FnOnce() + Send + 'static) {
 
 pub fn how_to_resume() -> String {
     let words: Vec<String> = env::args_os().map(|word| word.to_string_lossy().into()).collect();
+    if words.get(1).is_some_and(|word| ["eval", "trace", "invert"].contains(&word.as_str())) {
+        return "Stopped early, with nothing kept.".into();
+    }
     let command = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default();
     format!("Stopped early. To resume, run the same command: {command}")
 }

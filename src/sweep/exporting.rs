@@ -106,6 +106,7 @@ impl Sweep {
 
     /// The metadata holds no time or host, so equal sweeps give equal files.
     fn table_writer(&self, record: &Record, path: &Path) -> Result<TableWriter> {
+        self.job.check_output(path)?;
         let mut metadata = export::metadata(&self.job);
         metadata.extend([
             ("episweep.numerics_version", record.numerics_version.to_string()),

@@ -3,12 +3,12 @@
 use clap::{Args, value_parser};
 use serde_json::{Value, json};
 
+use crate::cli::arguments::ModelArguments;
 use crate::cli::{Exit, console};
 use crate::error::{Error, Result};
 use crate::explore::invert::{self, Inversion, MOST_EVALUATIONS, Request, Solution, Target};
 use crate::explore::number;
 use crate::interrupt::Interrupt;
-use crate::job::Setting;
 use crate::job::wording::count;
 use crate::plot::short;
 
@@ -22,12 +22,8 @@ const MOST_LISTED_IN_A_WARNING: usize = 5;
 
 #[derive(Args)]
 pub struct Invert {
-    /// A built-in model's name, or a job file
-    model: String,
-
-    /// The other parameters, and any other keys
-    #[arg(value_name = "KEY=VALUE")]
-    settings: Vec<Setting>,
+    #[command(flatten)]
+    model: ModelArguments,
 
     /// The unknown: R0 or any other parameter
     #[arg(long = "for", value_name = "NAME", default_value = "R0")]
@@ -73,8 +69,8 @@ fn target(text: &str) -> Result<Target> {
 impl Invert {
     pub fn run(self, interrupt: &Interrupt) -> Result<Exit> {
         let request = Request {
-            model: &self.model,
-            settings: &self.settings,
+            load: &|settings| self.model.job(settings),
+            settings: &[],
             parameter: &self.parameter,
             target: target(&self.final_size)?,
             from: self.from.map(|text| number("--from", &text)).transpose()?,

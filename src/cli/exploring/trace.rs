@@ -4,15 +4,18 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, value_parser};
 
+use crate::cli::arguments::ModelArguments;
 use crate::cli::{Exit, console};
 use crate::error::{Error, Result};
 use crate::explore::trace::{self, MOST_OVERLAID, Traces};
 use crate::export::{self, CsvWriter, TableWriter};
 use crate::interrupt::Interrupt;
-use crate::job::{Job, Setting};
+use crate::job::Job;
 use crate::plot::Format;
 
 pub const EXAMPLES: &str = "\
+A list, as in R0=1.2,1.5, gives one trace for each value.
+
 Examples:
   episweep trace sir R0=1.5 gamma=52 epsilon=0.5 i=1e-6 > course.csv
   episweep trace sir R0=1.15,1.2,1.25 gamma=52 epsilon=0.5 i=1e-6 --log --output waves.png
@@ -23,12 +26,8 @@ const ROWS_IN_A_PICTURE: u32 = 2401;
 
 #[derive(Args)]
 pub struct Trace {
-    /// A built-in model's name, or a job file
-    model: String,
-
-    /// Parameters and other keys. A list, as in R0=1.2,1.5, gives one trace for each value
-    #[arg(value_name = "KEY=VALUE")]
-    settings: Vec<Setting>,
+    #[command(flatten)]
+    model: ModelArguments,
 
     /// The last time, on the axis of t0, as in 3 or "t0 + 2" [default: the end of the epidemic]
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
@@ -53,7 +52,7 @@ pub struct Trace {
 
 impl Trace {
     pub fn run(self, interrupt: &Interrupt) -> Result<Exit> {
-        let job = Job::for_model(&self.model, &self.settings)?;
+        let job = self.model.job(&[])?;
         job.warnings().iter().for_each(console::warn);
         let format = self.output.as_deref().and_then(Format::of);
         self.check(&job, format)?;
@@ -110,6 +109,7 @@ fn print_table(traces: &Traces<'_>) -> Result<()> {
 }
 
 fn save_table(job: &Job, traces: &Traces<'_>, path: &Path) -> Result<()> {
+    job.check_output(path)?;
     let mut writer = TableWriter::create(path, &traces.fields(), &export::metadata(job))?;
     traces.write(|batch| writer.write(batch))?;
     writer.finish()

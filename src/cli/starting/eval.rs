@@ -3,20 +3,17 @@
 use clap::Args;
 use serde_json::{Map, Value, json};
 
+use crate::cli::arguments::ModelArguments;
 use crate::cli::{Exit, console};
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
-use crate::job::{Column, Job, Setting};
+use crate::job::{Column, Job};
 use crate::point::Status;
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A built-in model (see `episweep models`), or a job file
-    model: String,
-
-    /// A parameter or any other key of the job, as in R0=1.5 or outputs=final_size,waves
-    #[arg(value_name = "KEY=VALUE")]
-    settings: Vec<String>,
+    #[command(flatten)]
+    model: ModelArguments,
 
     /// Prints one JSON object, keyed by column
     #[arg(long)]
@@ -24,8 +21,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, interrupt: &Interrupt) -> Result<Exit> {
-    let settings = arguments.settings.iter().map(|text| text.parse::<Setting>());
-    let job = Job::for_model(&arguments.model, &settings.collect::<Result<Vec<_>, _>>()?)?;
+    let job = arguments.model.job(&[])?;
     if job.total_points() > 1 {
         return Err(too_many_points(&job));
     }

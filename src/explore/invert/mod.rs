@@ -17,8 +17,8 @@ use crate::point::Output;
 const BATCH: usize = 1024;
 
 pub struct Request<'a> {
-    /// A built-in model's name, or a job file.
-    pub model: &'a str,
+    /// Builds the job with some settings laid over it.
+    pub load: &'a dyn Fn(&[Setting]) -> Result<Job>,
     pub settings: &'a [Setting],
     pub parameter: &'a str,
     pub target: Target,
@@ -81,7 +81,7 @@ impl Request<'_> {
     fn settings_without_rival(&self) -> Result<Vec<Setting>> {
         let mut settings = self.settings.to_vec();
         settings.push("outputs=final_size".parse()?);
-        if let Ok(job) = Job::for_model(self.model, &settings) {
+        if let Ok(job) = (self.load)(&settings) {
             let scale = Output::Scale.name(job.model());
             let (given, other) =
                 if job.question().r0_given { ("R0", scale) } else { (scale, "R0") };
@@ -96,7 +96,7 @@ impl Request<'_> {
     fn job(&self, value: &str) -> Result<Job> {
         let mut settings = self.settings.to_vec();
         settings.push(format!("{}={value}", self.parameter).parse()?);
-        let job = Job::for_model(self.model, &settings)?;
+        let job = (self.load)(&settings)?;
         match job.axes().iter().find(|axis| axis.name != self.parameter && axis.len > 1) {
             None => Ok(job),
             Some(axis) => {

@@ -83,3 +83,44 @@ fn completions_name_the_commands() {
         Folder::new().run(&["completions", shell]).exits(0).prints("eval");
     }
 }
+
+#[test]
+fn a_point_of_a_store_can_be_looked_into() {
+    let folder = Folder::with_job(
+        "reduce = ['t0']\nmodel = 'sir'\nparameters = { R0 = 1.5, gamma = 52, i = 1e-4, epsilon = 0.3, t0 = [0, 0.5] }",
+    );
+    folder.run(&["run", "job.toml"]).exits(0);
+    let from_job = folder.run(&["eval", "job.toml", "t0=0.5", "--json"]).exits(0).json();
+    let from_store =
+        folder.run(&["eval", "output/job.sqlite", "--set", "t0=0.5", "--json"]).exits(0);
+    assert_eq!(from_store.json(), from_job);
+    folder
+        .run(&["trace", "output/job.sqlite", "t0=0.5", "--rows=2"])
+        .exits(0)
+        .prints("0.5,0.9999,0.0001,0,");
+    folder
+        .run(&["invert", "output/job.sqlite", "t0=0.5", "--final-size=0.4"])
+        .exits(0)
+        .prints("R0");
+}
+
+#[test]
+fn results_never_replace_a_file_that_the_job_reads() {
+    let folder =
+        Folder::with_job("model = 'sir'\npoints = 'points.csv'\nforcing.beta.file = 'season.csv'");
+    let inputs = [
+        ("points.csv", "R0,gamma,i,epsilon\n1.5,52,0.001,0.5\n"),
+        ("season.csv", "count\n1\n3\n2\n"),
+    ];
+    inputs.iter().for_each(|(name, text)| folder.write(name, text));
+    folder.run(&["run", "job.toml"]).exits(0);
+    for (name, text) in inputs {
+        for command in ["export", "trace"] {
+            folder
+                .run(&[command, "job.toml", "--output", &format!("./{name}")])
+                .exits(2)
+                .says("an input");
+        }
+        assert_eq!(folder.read(name), text.as_bytes());
+    }
+}

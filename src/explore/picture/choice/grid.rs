@@ -20,7 +20,8 @@ impl Chooser<'_> {
         let next = free.first().filter(|axis| !axis.dimension.is_design && axis.len() > 1);
         let suits_map = next.is_some_and(|y| match self.colour {
             Some(colour) => colour.is_output(),
-            None => y.len() > FEW || 3 * y.len() > x.len(),
+            // Contours through three values or fewer would be mostly made up.
+            None => y.len() > FEW || (y.len() > 3 && 3 * y.len() > x.len()),
         });
         let y = match self.y[..] {
             [y] if !y.is_output() => self.split("--y", y)?,
