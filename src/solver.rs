@@ -20,7 +20,7 @@ pub struct Solver {
 }
 
 /// Why `model` does not have the column `output`, if it does not.
-fn objection(model: &Model, output: Output) -> Option<String> {
+pub fn objection(model: &Model, output: Output) -> Option<String> {
     if output.follows_epidemic() {
         epidemic::objection(model, output)
     } else {

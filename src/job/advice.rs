@@ -9,13 +9,25 @@ use super::validity::{Requirement, counterexample};
 use super::wording::number;
 use crate::model::parameters::PERIOD;
 use crate::model::{Graph, NodeId, Shape};
+use crate::point::Output;
+use crate::solver::objection;
 use crate::spelling::nearest;
 
 pub fn warn(draft: &Draft<'_>, space: &mut Space, remarks: &mut Remarks) {
     remarks.warnings.extend(idle_parameters(draft, space));
+    remarks.warnings.extend(missing_r0(draft));
     remarks.warnings.extend(flat_seasons(draft, space));
     remarks.warnings.extend(misspelt_columns(draft, space));
     remarks.warnings.extend(negative_vector_births(draft, space));
+}
+
+/// R0 is a default output, and would otherwise be left out without a word.
+fn missing_r0(draft: &Draft<'_>) -> Option<String> {
+    let is_left_out = draft.document.outputs.is_none()
+        && !draft.question.r0_given
+        && !draft.question.asks(Output::R0);
+    let reason = is_left_out.then(|| objection(draft.model, Output::R0))??;
+    Some(format!("R0 is left out: {reason}"))
 }
 
 fn idle_parameters(draft: &Draft<'_>, space: &Space) -> Vec<String> {

@@ -3,7 +3,7 @@
 use super::binder::Binder;
 use super::definition::{Definition, FlowDefinition};
 use super::error::ModelError;
-use super::graph::{Graph, NodeId, Varies};
+use super::graph::{Dependence, Graph, NodeId};
 use super::parameters::Slot;
 use super::parse::is_name;
 use crate::spelling::suggest;
@@ -167,7 +167,7 @@ fn bind_initial(
     let bind = |(name, expr)| {
         let key = format!("model.initial.{name}");
         let value = binder.at_mean(&key, expr, compartments)?;
-        if binder.graph.varies(value) == Varies::WithState {
+        if binder.graph.dependence(value) == Dependence::State {
             let cause = format!("the starting value of `{name}` uses a compartment");
             return Err(ModelError::new(key, cause, "write it with parameters and numbers only"));
         }

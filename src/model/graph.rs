@@ -41,16 +41,16 @@ impl Node {
 
 /// The fastest-changing thing that a node depends on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Varies {
-    WithPoint,
-    WithTime,
-    WithState,
+pub enum Dependence {
+    Point,
+    Time,
+    State,
 }
 
 /// Building a node simplifies it, so a rate that is identically zero is [`Graph::ZERO`].
 #[derive(Clone, Debug)]
 pub struct Graph {
-    nodes: Vec<(Node, Varies)>,
+    nodes: Vec<(Node, Dependence)>,
     ids: HashMap<Node, NodeId>,
 }
 
@@ -71,7 +71,7 @@ impl Graph {
         self.nodes[id.index()].0
     }
 
-    pub fn varies(&self, id: NodeId) -> Varies {
+    pub fn dependence(&self, id: NodeId) -> Dependence {
         self.nodes[id.index()].1
     }
 
@@ -87,13 +87,13 @@ impl Graph {
     }
 
     fn intern(&mut self, node: Node) -> NodeId {
-        let varies = match node {
-            Node::Season(_) => Varies::WithTime,
-            Node::Compartment(_) => Varies::WithState,
-            _ => node.operands().map(|x| self.varies(x)).max().unwrap_or(Varies::WithPoint),
+        let dependence = match node {
+            Node::Season(_) => Dependence::Time,
+            Node::Compartment(_) => Dependence::State,
+            _ => node.operands().map(|x| self.dependence(x)).max().unwrap_or(Dependence::Point),
         };
         *self.ids.entry(node).or_insert_with(|| {
-            self.nodes.push((node, varies));
+            self.nodes.push((node, dependence));
             NodeId(self.nodes.len() as u32 - 1)
         })
     }

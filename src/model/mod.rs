@@ -21,7 +21,7 @@ pub use definition::{Definition, Forcing, Kind, Stage};
 pub use error::ModelError;
 pub use expr::{Binary, Expr, Unary, Unit};
 pub use flows::{Flow, FlowModel};
-pub use graph::{Graph, Node, NodeId, Varies};
+pub use graph::{Dependence, Graph, Node, NodeId};
 pub use matrix::MatrixModel;
 pub use parameters::{Parameters, Role, Slot};
 pub use parse::is_name;

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::binder::Binder;
 use super::definition::{Definition, KernelDefinition, Stage};
 use super::error::ModelError;
-use super::graph::{NodeId, Varies};
+use super::graph::{Dependence, NodeId};
 use crate::spelling::suggest;
 
 const MAX_TYPES: usize = 32;
@@ -114,7 +114,7 @@ fn bind_stages(
         stages.push(stage.try_map(|part, expr| {
             let may_be_zero = matches!(part, "fixed" | "delay" | "table.values");
             let node = binder.signed(format!("{key}.{part}"), expr, !may_be_zero)?;
-            if binder.graph.varies(node) == Varies::WithTime {
+            if binder.graph.dependence(node) == Dependence::Time {
                 let remedy = "force a parameter of the weight only, or write the model as flows";
                 return Err(ModelError::new(&key, "a stage cannot be seasonal", remedy));
             }

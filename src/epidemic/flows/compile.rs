@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use indexmap::IndexSet;
 
-use crate::model::{Binary, Graph, Model, Node, NodeId, Program, Shape, Unary, Varies};
+use crate::model::{Binary, Dependence, Graph, Model, Node, NodeId, Program, Shape, Unary};
 use crate::numerics::taylor::{ORDER, Operation, Sum, Tape};
 
 /// Scaling a longer sum term by term would repeat it for each factor, so it gets its own series.
@@ -102,10 +102,10 @@ impl<'a> Compiler<'a> {
                 let place = self.tracked.iter().position(|&known| known == compartment);
                 Form::multiple(Graph::ONE, place.expect("what the rates read is tracked"))
             }
-            Node::Unary(op, x) if self.graph.varies(id) > Varies::WithPoint => {
+            Node::Unary(op, x) if self.graph.dependence(id) > Dependence::Point => {
                 self.unary(op, &self.forms[&x].clone())
             }
-            Node::Binary(op, x, y) if self.graph.varies(id) > Varies::WithPoint => {
+            Node::Binary(op, x, y) if self.graph.dependence(id) > Dependence::Point => {
                 self.binary(op, &self.forms[&x].clone(), &self.forms[&y].clone())
             }
             _ => Form::constant(id),

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::model::{Binary, Graph, Node, NodeId, Unary, Varies};
+use crate::model::{Binary, Dependence, Graph, Node, NodeId, Unary};
 
 /// The linear part of some rates in the infected compartments.
 pub struct LinearPart {
@@ -56,7 +56,7 @@ impl LinearPart {
             self.slopes.iter().flat_map(|slopes| &slopes[..count]).copied().collect();
         let mut trends: HashMap<NodeId, Trend> = HashMap::new();
         for id in graph.reachable(&roots) {
-            let is_fixed = |id| graph.varies(id) < Varies::WithState;
+            let is_fixed = |id| graph.dependence(id) < Dependence::State;
             let is_positive = |id| trends[&id] == Trend::RisingAndPositive;
             let trend = match graph.node(id) {
                 Node::Number(bits) if f64::from_bits(bits) < 0.0 => Trend::Rising,

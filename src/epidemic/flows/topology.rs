@@ -49,6 +49,14 @@ pub fn population(model: &FlowModel, start: impl IntoIterator<Item = usize>) -> 
 
 /// Why the model's epidemics need never end, if so. Vectors may be born and recover; hosts may not.
 pub fn endless(graph: &Graph, model: &FlowModel) -> Option<String> {
+    let rates: Vec<NodeId> = live(model).map(|flow| flow.rate).collect();
+    let active = read_by(graph, &rates);
+    if let Some(&idle) = model.infected.iter().find(|infected| !active.contains(infected)) {
+        let name = &model.compartments[idle];
+        return Some(format!(
+            "`{name}` is listed as infected but is in no rate, so the infection persists for ever"
+        ));
+    }
     let counted = read_by(graph, model.final_size.as_slice());
     let hosts = population(model, counted.iter().copied().chain([model.infected[0]]));
     let of_hosts = |flow: &&Flow| flow.infection && flow.to.is_some_and(|to| hosts.contains(&to));

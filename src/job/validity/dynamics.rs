@@ -66,7 +66,7 @@ impl Conditions<'_> {
             flows.seeds.iter().map(|&slot| &model.parameters.get(slot).name[..]).collect();
         let seed = if seeds.contains(&"i") { "i" } else { seeds.first().unwrap_or(&"i") };
         let remedy =
-            format!("give a seed such as {seed} = 1e-6, or ask only for `outputs` such as R0");
+            format!("give a seed such as {seed} = 1e-6; only `outputs` such as R0 need none");
         self.push(seeded, Requirement::Above(0.0), Subject::Key(key_of(seed)), fault, &remedy);
     }
 

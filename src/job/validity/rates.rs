@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::model::{Binary, FlowModel, Graph, Model, Node, NodeId, Unary, Varies};
+use crate::model::{Binary, Dependence, FlowModel, Graph, Model, Node, NodeId, Unary};
 
 /// Pairs of a flow and a node of the returned graph that is negative only if the flow can be.
 ///
@@ -33,7 +33,7 @@ pub fn signs(model: &Model, flows: &FlowModel) -> (Graph, Vec<(usize, NodeId)>) 
     for id in graph.reachable(&nodes) {
         let node = graph.node(id);
         let can_cancel = matches!(node, Node::Binary(Binary::Sub, ..) | Node::Unary(Unary::Log, _));
-        if can_cancel && graph.varies(id) == Varies::WithState
+        if can_cancel && graph.dependence(id) == Dependence::State
             || node.operands().any(|x| unsigned.contains(&x))
         {
             unsigned.insert(id);

@@ -23,6 +23,7 @@ impl DiseaseFree {
         state.starts = state.rewrite(graph, &flows.initial);
         state.check_absence(flows, graph)?;
         let changes = flows.net_flows(graph, |_| true);
+        state.fix_empty(graph, &changes);
         for (k, change) in state.rewrite(graph, &changes).into_iter().enumerate() {
             if change == Graph::ZERO {
                 state.values[k] = state.starts[k];
@@ -30,6 +31,23 @@ impl DiseaseFree {
         }
         state.changes = state.rewrite(graph, &changes);
         Ok(state)
+    }
+
+    /// Holds at 0 the compartments that start empty and that only infection, or one another, can
+    /// fill, such as a stage in hospital and the deaths after it.
+    fn fix_empty(&mut self, graph: &mut Graph, changes: &[NodeId]) {
+        let free = self.values.clone();
+        let mut empty: Vec<usize> =
+            (0..free.len()).filter(|&k| self.starts[k] == Graph::ZERO).collect();
+        loop {
+            self.values.clone_from(&free);
+            empty.iter().for_each(|&k| self.values[k] = Graph::ZERO);
+            let (changes, count) = (self.rewrite(graph, changes), empty.len());
+            empty.retain(|&k| changes[k] == Graph::ZERO);
+            if empty.len() == count {
+                return;
+            }
+        }
     }
 
     pub fn rewrite(&self, graph: &mut Graph, roots: &[NodeId]) -> Vec<NodeId> {

@@ -9,7 +9,7 @@ use super::cycle::Ring;
 use super::disease_free::{DiseaseFree, Drift};
 use super::quotient::Quotient;
 use crate::model::{Binary, FlowModel, Graph, Model, ModelError, Node, NodeId};
-use crate::model::{Program, Slot, Unary, Varies};
+use crate::model::{Dependence, Program, Slot, Unary};
 use crate::threshold::calendar::Inputs;
 use crate::threshold::scaling::{self, Edge};
 
@@ -181,7 +181,7 @@ fn gather(
 }
 
 fn is_affine_in_seasons(graph: &Graph, roots: &[NodeId]) -> bool {
-    let is_constant = |id| graph.varies(id) == Varies::WithPoint;
+    let is_constant = |id| graph.dependence(id) == Dependence::Point;
     graph.reachable(roots).into_iter().all(|id| match graph.node(id) {
         Node::Unary(op, x) => op == Unary::Neg || is_constant(x),
         Node::Binary(Binary::Mul, x, y) => is_constant(x) || is_constant(y),

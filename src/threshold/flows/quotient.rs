@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::linearisation::Linearisation;
-use crate::model::{Graph, Node, NodeId, Slot, Varies};
+use crate::model::{Dependence, Graph, Node, NodeId, Slot};
 use crate::point::{Points, Status, Values};
 use crate::threshold::calendar::{Calendar, Inputs, start_phase};
 use crate::threshold::scaling;
@@ -44,7 +44,8 @@ impl Quotient {
     /// and wherever no season reaches the cycle.
     pub fn of_r0(system: &Linearisation, scale: Option<Slot>) -> Option<Self> {
         let ring = system.ring.as_ref()?;
-        let is_constant = |&k: &usize| system.graph.varies(system.rates[k]) == Varies::WithPoint;
+        let is_constant =
+            |&k: &usize| system.graph.dependence(system.rates[k]) == Dependence::Point;
         let is_exact =
             ring.losses.len() == 1 || ring.losses.iter().chain(&ring.links).all(is_constant);
         let quotient = is_exact.then(|| Self::of_means(system)).flatten()?;

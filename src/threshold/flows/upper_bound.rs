@@ -6,7 +6,7 @@ use super::linearisation::Linearisation;
 use super::part::Part;
 use super::setting::Setting;
 use crate::model::parameters::R0;
-use crate::model::{FlowModel, Graph, Leaves, Model, Node, NodeId, Program, Slot, Varies};
+use crate::model::{Dependence, FlowModel, Graph, Leaves, Model, Node, NodeId, Program, Slot};
 use crate::numerics::linear::digraph::Digraph;
 use crate::numerics::linear::propagator::{Prepared, Propagator};
 use crate::numerics::linear::refinement::{refine, relative_above_one};
@@ -140,5 +140,5 @@ fn affine_terms(flows: &FlowModel, expression: NodeId, graph: &mut Graph) -> Opt
         let variable = graph.compartment(compartment);
         terms.extend(graph.derivatives(&[expression], variable));
     }
-    terms.iter().all(|&term| graph.varies(term) == Varies::WithPoint).then_some(terms)
+    terms.iter().all(|&term| graph.dependence(term) == Dependence::Point).then_some(terms)
 }

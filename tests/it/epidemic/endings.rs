@@ -29,6 +29,9 @@ fn a_model_with_no_final_size_says_why() {
             .contains("wanes")
     );
     assert!(refusal(&sir_and("{ to = 'S', rate = 0.02 }"), asked).contains("births"));
+    assert!(
+        refusal(&sir_and(""), "outputs=final_size model.infected=I,R").contains("`R` is listed")
+    );
     let ross = "outputs=final_size bite=70 q=0.5 q_v=0.5 m=2 gamma=5 mu=30 i=1e-3";
     assert!(refusal("model = 'ross'", ross).contains("no immunity"));
 }

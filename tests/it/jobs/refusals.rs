@@ -162,3 +162,15 @@ fn an_own_model_is_judged_by_its_rates() {
         &["units are ambiguous", "9 | "],
     );
 }
+
+#[test]
+fn a_model_without_seeds_is_told_why_it_has_no_r0() {
+    let text = std::fs::read_to_string(crate::support::project_file("jobs/cholera.toml")).unwrap();
+    let job =
+        super::job(&text, &["model.seeds=", "model.scales_R0=", "outputs=", "R0=", "contact=100"]);
+    assert!(
+        job.warnings().iter().any(|warning| warning.contains("`seeds`")),
+        "{:?}",
+        job.warnings()
+    );
+}

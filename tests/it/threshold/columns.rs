@@ -118,3 +118,21 @@ fn the_quadratures_for_one_compartment_match_the_general_equations() {
         assert_close(&seir, &sir, 1e-8);
     }
 }
+
+#[test]
+fn stages_after_the_infection_leave_the_disease_free_state_at_rest() {
+    let with_hospital = r#"[model]
+        infected = ["I"]
+        seeds = ["i"]
+        final_size = "1 - S"
+        seasonal = "beta"
+        initial = { S = "1 - i", I = "i", H = 0, D = 0 }
+        flows = [
+          { from = "S", to = "I", rate = "beta * S * I / (1 - D)", infection = true },
+          { from = "I", to = "H", rate = "gamma * I" },
+          { from = "H", to = "D", rate = "0.1 * H" },
+        ]"#;
+    let settings = "beta=8 gamma=10 epsilon=0.8 t0=0.3 i=1e-4";
+    let expected = column(SIR, "upper_bound", settings);
+    assert_close(&column(with_hospital, "upper_bound", settings), &expected, 1e-8);
+}
