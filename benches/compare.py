@@ -125,7 +125,7 @@ def main() -> None:
     for name in names:
         compare(binary, name, arguments.turns)
     if "bulk" in names:
-        print(f"\nTwo threads against one, wall time: {thread_gain(binary, arguments.turns):.2f}")
+        print(f"\nTwo threads against one, wall time: {thread_gain(binary, 3 * arguments.turns):.2f}")
 
 
 if __name__ == "__main__":
