@@ -35,9 +35,11 @@ class Workload:
 
 
 def sir_workload(checked: int, heyoka_points: int, scipy_points: int) -> Workload:
-    """A workload for all three SIR rivals."""
+    """A workload for all the SIR rivals."""
     rivals: dict[str, tuple[Rival, int]] = {
         "heyoka": (sir.heyoka, heyoka_points),
+        # Each round of steps has a fixed cost in Python, which a small sample does not hide.
+        "heyoka, 2,000 points": (sir.heyoka, 2000),
         "heyoka from C": (sir.heyoka_native, heyoka_points),
         "SciPy": (sir.scipy, scipy_points),
     }
@@ -125,7 +127,9 @@ def main() -> None:
     for name in names:
         compare(binary, name, arguments.turns)
     if "bulk" in names:
-        print(f"\nTwo threads against one, wall time: {thread_gain(binary, 3 * arguments.turns):.2f}")
+        print(
+            f"\nTwo threads against one, wall time: {thread_gain(binary, 3 * arguments.turns):.2f}"
+        )
 
 
 if __name__ == "__main__":

@@ -97,7 +97,7 @@ fn a_point_of_a_store_can_be_looked_into() {
     folder
         .run(&["trace", "output/job.sqlite", "t0=0.5", "--rows=2"])
         .exits(0)
-        .prints("0.5,0.9999,0.0001,0,");
+        .prints("0.5,0.9999,0.0001,0.0,");
     folder
         .run(&["invert", "output/job.sqlite", "t0=0.5", "--final-size=0.4"])
         .exits(0)
