@@ -5,12 +5,17 @@
 
 use fearless_simd::Simd;
 
+use super::elementary::rough_log2;
 use super::lanes::{LANES, Row, Wide};
 
 pub const ORDER: usize = 16;
 
 /// The coefficients of t^0 to t^ORDER.
 pub type Series = [Row; ORDER + 1];
+
+/// The orders that limit a step, each with the power of two by which its term may exceed the error
+/// allowed. Any two of them can be small together by chance.
+pub const LAST_TERMS: [(usize, f64); 3] = [(ORDER, 0.0), (ORDER - 1, 1.0), (ORDER - 2, 3.0)];
 
 /// 1/k, and 0 for k = 0.
 const INVERSES: [f64; ORDER + 1] = {
@@ -199,6 +204,16 @@ fn lane_by_lane(x: &Row, y: &Row, function: fn(f64, f64) -> f64) -> Row {
     let mut result = Row::ZERO;
     (0..LANES).for_each(|lane| result[lane] = function(x[lane], y[lane]));
     result
+}
+
+/// log2 of the longest step in which the [`LAST_TERMS`], of these sizes, stay within `error`.
+#[inline(always)]
+pub fn log_step_length<S: Simd>(sizes: [Wide<S>; LAST_TERMS.len()], error: Wide<S>) -> Wide<S> {
+    let (allowed, mut log_length) = (rough_log2(error), Wide::splat(error.simd(), f64::INFINITY));
+    for (size, (order, bits)) in sizes.into_iter().zip(LAST_TERMS) {
+        log_length = log_length.min((allowed + bits - rough_log2(size)) * INVERSES[order]);
+    }
+    log_length
 }
 
 /// How much the series changes between 0 and `time`.

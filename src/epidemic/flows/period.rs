@@ -40,6 +40,8 @@ pub struct Shrinkage {
     pub most: f64,
     /// The new infections per infected host in the period.
     pub pressure: f64,
+    /// The largest share by which an uninfected variable moved in the period.
+    pub depletion: f64,
 }
 
 /// What one step shows.
@@ -109,6 +111,9 @@ impl PeriodWatch {
         let (least, most) = self.ratios(lane, stepper);
         let (unsettled, settling_ratio) =
             if stepper.system.only_depletes { (0.0, 0.0) } else { self.movement(lane, stepper) };
+        let others = stepper.system.infected_count..stepper.state.len();
+        let depletion =
+            others.map(|variable| self.moved(variable, lane, stepper).1).fold(0.0, f64::max);
         let pressure = self.pressure[lane];
         let doubt = libm::exp(self.slack[lane] + SAMPLING_MARGIN * pressure * unsettled);
         self.open(lane, stepper);
@@ -117,6 +122,7 @@ impl PeriodWatch {
             least: least.min(most) / doubt,
             most: most.max(settling_ratio),
             pressure,
+            depletion,
         })
     }
 
@@ -137,15 +143,20 @@ impl PeriodWatch {
         (least, most)
     }
 
+    /// How far a variable has moved in this period, and what share of it that is.
+    fn moved(&self, variable: usize, lane: usize, stepper: &Stepper<'_>) -> (f64, f64) {
+        let now = stepper.state[variable][lane];
+        let moved = (now - self.opening[variable][lane]).abs();
+        (moved, moved / (now.abs() + stepper.allowance[variable][lane]))
+    }
+
     /// The largest share by which an uninfected variable has moved in this period and has yet to
     /// move, and the slowest ratio at which such moves are dying down.
     fn movement(&mut self, lane: usize, stepper: &Stepper<'_>) -> (f64, f64) {
         let (mut unsettled, mut slowest) = (0.0_f64, 0.0_f64);
         for variable in stepper.system.infected_count..stepper.state.len() {
-            let now = stepper.state[variable][lane];
-            let moved = (now - self.opening[variable][lane]).abs();
+            let (moved, share) = self.moved(variable, lane, stepper);
             let ratio = moved / std::mem::replace(&mut self.moved[variable][lane], moved);
-            let share = moved / (now.abs() + stepper.allowance[variable][lane]);
             if ratio < 1.0 {
                 slowest = slowest.max(ratio);
             }

@@ -10,6 +10,10 @@ use crate::numerics::elementary::sin_cos_turns;
 use crate::numerics::lanes::{LANES, Row, Wide};
 use crate::numerics::taylor::{ORDER, Series};
 
+/// The most radians that the highest harmonic may turn in a step. Its overtones in the solution make
+/// the terms of a longer step fall too slowly for the last ones to measure its error.
+const LONGEST_ANGLE: f64 = 1.0;
+
 pub struct SeasonLanes<'a> {
     season: &'a Season,
     amplitude: Row,
@@ -53,7 +57,8 @@ impl<'a> SeasonLanes<'a> {
         match &self.season.shape {
             Shape::Harmonics(harmonics) => {
                 expand_harmonics(harmonics, amplitude, position, series);
-                Wide::splat(simd, f64::INFINITY)
+                let longest = LONGEST_ANGLE / (TAU * harmonics.len() as f64);
+                amplitude.equals(0.0).select(Wide::splat(simd, f64::INFINITY), longest)
             }
             Shape::Pieces(_) => {
                 let slope = self.slope.load(simd);

@@ -23,6 +23,8 @@ const LOOSEST: f64 = 1e6;
 /// The tail is extrapolated only if this many times smaller than the uninfected's weight in the
 /// final size, so that the infection's effect on itself is to first order.
 const LONGEST_TAIL: f64 = 1e-3;
+/// The trend is seen over one period only, and may steepen.
+const TREND_MARGIN: f64 = 2.0;
 
 pub struct SizeKernel<'a> {
     points: &'a Points,
@@ -142,7 +144,7 @@ impl<'a> SizeKernel<'a> {
         gained: f64,
         (size, leverage): (f64, f64),
     ) -> Option<f64> {
-        let Shrinkage { least, most, .. } = shrinkage;
+        let Shrinkage { least, most, depletion, .. } = shrinkage;
         let allowed = self.tail * size.abs().max(1.0);
         let rounding = f64::EPSILON * leverage.max(size.abs());
         let periods_to_come = most / (1.0 - most);
@@ -150,9 +152,11 @@ impl<'a> SizeKernel<'a> {
         if bound <= allowed {
             return Some(0.0);
         }
-        // The ratio will move by as much per infection to come as it did per infection so far.
+        // Per infection to come, the ratio will move as it did per infection so far, and the
+        // susceptibles that each infected meets will thin out as they did.
         let ratio = least.midpoint(most);
-        let trend = (ratio - self.periods[lane].earlier_ratio?).abs() / (1.0 - most);
+        let moved = (ratio - self.periods[lane].earlier_ratio?).abs() + most * depletion;
+        let trend = TREND_MARGIN * moved / (1.0 - most);
         let error = gained.abs() * (most - least + trend) / ((1.0 - most) * (1.0 - most))
             + rounding * periods_to_come;
         (self.stepper.system.only_depletes && bound <= LONGEST_TAIL * leverage && error <= allowed)

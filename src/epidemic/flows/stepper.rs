@@ -12,7 +12,7 @@ use crate::model::Leaves;
 use crate::numerics::elementary::{ROUGH_LOG2_SHORTFALL, rough_exp2, rough_log2};
 use crate::numerics::lanes::{LANES, LaneSet, Row, Wide, align_stack};
 use crate::numerics::simd_path::on_lanes;
-use crate::numerics::taylor::{ORDER, Series, change};
+use crate::numerics::taylor::{LAST_TERMS, ORDER, Series, change, log_step_length};
 use crate::point::{Points, Status};
 
 /// The infected are scaled by 2 to this power at a time, to keep the largest between these two.
@@ -25,8 +25,6 @@ const FADED: f64 = 1e-280;
 const EMPTY_SHARE: f64 = 1e-12;
 /// An uninfected compartment below this share of its starting value is held to an absolute error.
 const DEPLETED_SHARE: f64 = 1e-3;
-/// The last term but one may be 2 to this power times the error allowed to the last.
-const PREVIOUS_TERM_BITS: f64 = 2.0;
 /// The terms left out of a step, as a share of the last one kept.
 const NEXT_TERM: f64 = 0.1;
 
@@ -196,20 +194,18 @@ impl<'a> Stepper<'a> {
         largest
     }
 
-    /// log2 of the longest step in which the last two terms of every variable are within its error.
+    /// log2 of the longest step in which the last terms of every variable are within its error.
     #[inline(always)]
     fn log_longest_step<S: Simd>(&self, simd: S, largest: Wide<S>) -> Wide<S> {
-        let (mut last, mut previous) = (Wide::splat(simd, 0.0), Wide::splat(simd, 0.0));
+        let mut worst = [Wide::splat(simd, 0.0); LAST_TERMS.len()];
         for (series, allowance) in self.series.iter().zip(&self.allowance) {
             let size = series[0].load(simd).abs();
             let size = size.equals(0.0).select(largest * EMPTY_SHARE, size) + allowance.load(simd);
             let per_size = Wide::splat(simd, 1.0) / size;
-            last = last.max(series[ORDER].load(simd).abs() * per_size);
-            previous = previous.max(series[ORDER - 1].load(simd).abs() * per_size);
+            for (worst, (order, _)) in worst.iter_mut().zip(LAST_TERMS) {
+                *worst = worst.max(series[order].load(simd).abs() * per_size);
+            }
         }
-        let allowed = rough_log2(Wide::splat(simd, self.step_error));
-        let by_last = (allowed - rough_log2(last)) * (1.0 / ORDER as f64);
-        by_last
-            .min((allowed + PREVIOUS_TERM_BITS - rough_log2(previous)) * (1.0 / (ORDER - 1) as f64))
+        log_step_length(worst, Wide::splat(simd, self.step_error))
     }
 }

@@ -26,7 +26,7 @@ const FIRST_ALARM: f64 = 3.0;
 const FAST_DECAY: f64 = 4.0;
 /// Epidemics near the threshold have more waves to amplify errors, so their steps get this share of
 /// the error. It only saves second attempts: the error estimate decides what is accepted.
-const NEAR_THRESHOLD: f64 = 0.08;
+const NEAR_THRESHOLD: f64 = 0.05;
 /// Smaller seeds are held as logarithms, since the growth from them could overflow.
 const SMALLEST_PLAIN_SEED: f64 = 1e-30;
 /// A fall of ln S that changes nothing, even when a trough amplifies it.

@@ -13,21 +13,21 @@ use crate::numerics::elementary::{
     ROUGH_LOG2_SHORTFALL, exp, fraction, rough_exp2, rough_log2, sin_cos_turn, sin_cos_turns,
 };
 use crate::numerics::lanes::{LaneSet, Row, VECTORS, Wide, align_stack};
+use crate::numerics::taylor::{LAST_TERMS, ORDER, log_step_length};
 
-const ORDER: usize = 16;
 /// Below e^this, I is too small to move S, and the series only has to stay finite.
 const LOWEST_LOG: f64 = -300.0;
 /// The last terms bound the error only while they are small beside the first. This holds them so
 /// when I is far below the tolerance.
-const CONVERGENCE: f64 = 0.25;
-/// The last term but one may be 2 to this power times the error allowed to the last.
-const PREVIOUS_TERM_BITS: f64 = 1.0;
+const CONVERGENCE: f64 = 0.01;
 /// The defect grows a little faster than t^ORDER, so its mean over a step is its end over this.
 const DEFECT_SPREAD: f64 = ORDER as f64 + 1.2;
 /// The share of a correction that is taken to be wrong.
-const LEFT_BY_CORRECTION: f64 = 0.12;
+const LEFT_BY_CORRECTION: f64 = 0.15;
 /// The defect can vanish by chance, so a step is charged at least this share of its allowance.
-const LEAST_ERROR: f64 = 0.003;
+const LEAST_ERROR: f64 = 0.005;
+/// The usual size of the first term left out, beside the last one kept.
+const NEXT_TERM: f64 = 0.3;
 
 /// cos(a + 2πt) is the sum of these times t^k, and times cos a for even k and sin a for odd.
 const COSINE_TERMS: [f64; ORDER] = {
@@ -110,25 +110,28 @@ impl Lanes {
             self.expand(simd, vector);
         }
         let (length, allowed) = self.step_length(simd);
-        let [change, slope, shortfall] = self.sum_series(length);
         let (before, rest) = (self.susceptible.load(simd), self.susceptible_rest.load(simd));
-        let change = change + rest;
-        let pressure = self.advance_infected(length, shortfall);
+        let (change, slope) = mean_and_end_slope(&self.susceptible_series, length);
+        let (change, slope) = (change * (before * length), slope * before);
+        let (shortfall, last_shortfall) = mean_and_end_slope(&self.shortfall_series, length);
+        let (beta, seasonal) = self.advance_season(length);
 
-        // The series' slope misses the equation by a defect, whose integral is nearly all the error.
-        let beta = self.beta.load(simd);
-        let force = self.swing.load(simd).mul_add(self.cos.load(simd), beta) * (before + change);
-        let correction =
-            force.mul_add(self.infected.load(simd), slope) * length * (-1.0 / DEFECT_SPREAD);
-        let change = change + correction;
+        // Each series' slope misses its equation by a defect, whose integral is nearly all its error.
+        let shortfall_correction = beta.mul_add(change, -last_shortfall) * (1.0 / DEFECT_SPREAD);
+        let pressure = self.advance_infected(length, shortfall + shortfall_correction, seasonal);
+        let defect = (beta * (before + change)).mul_add(self.infected.load(simd), slope);
+        let correction = defect * length * (-1.0 / DEFECT_SPREAD);
+        let change = change + correction + rest;
         let after = before + change;
         self.susceptible.store(after);
         self.susceptible_rest.store(change - (after - before));
 
         let growth = self.growth.load(simd).abs();
         let error = correction.abs().mul_add(LEFT_BY_CORRECTION, allowed * LEAST_ERROR);
-        let growth_error = (beta * length * (allowed + correction.abs()))
-            .mul_add(1.0 / DEFECT_SPREAD, (growth + pressure + 1.0) * f64::EPSILON);
+        let from_susceptible = self.beta.load(simd) * allowed.mul_add(NEXT_TERM, correction.abs());
+        let per_period = from_susceptible
+            .mul_add(1.0 / DEFECT_SPREAD, shortfall_correction.abs() * LEFT_BY_CORRECTION);
+        let growth_error = per_period.mul_add(length, (growth + pressure + 1.0) * f64::EPSILON);
         let per_susceptible = Wide::splat(simd, 2.0) / (before + after);
         let depletion = change.abs() * per_susceptible;
         let errors = [depletion.mul_add(f64::EPSILON, error * per_susceptible), growth_error];
@@ -141,39 +144,35 @@ impl Lanes {
         Signals { over: self.is_over(simd, tail), alarmed: !running }
     }
 
-    /// The change of S after `length`, its slope there, and the mean shortfall, by Horner's rule.
+    /// Moves the season on by `length`. Returns β there, and what the season has added to ln I.
     #[inline(always)]
-    fn sum_series<S: Simd>(&self, length: Wide<S>) -> [Wide<S>; 3] {
+    fn advance_season<S: Simd>(&mut self, length: Wide<S>) -> (Wide<S>, Wide<S>) {
         let simd = length.simd();
-        let mut change = self.susceptible_series[ORDER - 1].load(simd);
-        let mut shortfall = self.shortfall_series[ORDER - 1].load(simd);
-        let mut slope = change;
-        for k in (0..ORDER - 1).rev() {
-            change = change.mul_add(length, self.susceptible_series[k].load(simd));
-            slope = slope.mul_add(length, change);
-            shortfall = shortfall.mul_add(length, self.shortfall_series[k].load(simd));
-        }
-        let unit = self.susceptible.load(simd);
-        [change * (length * unit), slope * unit, shortfall]
-    }
-
-    /// Moves the season and I on by `length`, and returns the integral of βS over it.
-    #[inline(always)]
-    fn advance_infected<S: Simd>(&mut self, length: Wide<S>, shortfall: Wide<S>) -> Wide<S> {
-        let simd = length.simd();
-        let phase = self.phase.load(simd) + length;
+        let (phase, swing) = (self.phase.load(simd) + length, self.swing.load(simd));
         let (sin, cos) = sin_cos_turns(phase);
-        let (beta, susceptible) = (self.beta.load(simd), self.susceptible.load(simd));
-        let trend = beta.mul_add(susceptible, -self.gamma.load(simd));
-        let trend = beta.mul_add(self.susceptible_rest.load(simd), trend);
         let seasonal =
-            susceptible * self.swing.load(simd) * (1.0 / TAU) * (sin - self.sin.load(simd));
-        let growth = self.growth.load(simd) + (trend + shortfall).mul_add(length, seasonal);
-        self.growth.store(growth);
-        self.infected.store(exp(growth.max(LOWEST_LOG)) * self.seed.load(simd));
+            self.susceptible.load(simd) * swing * (1.0 / TAU) * (sin - self.sin.load(simd));
         self.phase.store(phase - phase.floor());
         self.sin.store(sin);
         self.cos.store(cos);
+        (swing.mul_add(cos, self.beta.load(simd)), seasonal)
+    }
+
+    /// Moves I on by `length`, and returns the integral of βS over it.
+    #[inline(always)]
+    fn advance_infected<S: Simd>(
+        &mut self,
+        length: Wide<S>,
+        shortfall: Wide<S>,
+        seasonal: Wide<S>,
+    ) -> Wide<S> {
+        let simd = length.simd();
+        let (beta, susceptible) = (self.beta.load(simd), self.susceptible.load(simd));
+        let trend = beta.mul_add(susceptible, -self.gamma.load(simd));
+        let trend = beta.mul_add(self.susceptible_rest.load(simd), trend);
+        let growth = self.growth.load(simd) + (trend + shortfall).mul_add(length, seasonal);
+        self.growth.store(growth);
+        self.infected.store(exp(growth.max(LOWEST_LOG)) * self.seed.load(simd));
         beta.mul_add(susceptible, shortfall).mul_add(length, seasonal).abs()
     }
 
@@ -217,20 +216,18 @@ impl Lanes {
         });
     }
 
-    /// The longest step in which the last two terms of S are within the error, and that error.
+    /// The longest step in which the last terms of S are within the error, and that error.
     #[inline(always)]
     fn step_length<S: Simd>(&self, simd: S) -> (Wide<S>, Wide<S>) {
         let susceptible = self.susceptible.load(simd);
         let force = self.beta.load(simd) * susceptible;
         let first_term = self.infected.load(simd) * force / (force + self.gamma.load(simd) + TAU);
         let error = self.step_error.load(simd).min(first_term * CONVERGENCE);
-        let allowed = rough_log2(error);
-        let last = rough_log2((self.susceptible_series[ORDER - 1].load(simd) * susceptible).abs());
-        let previous =
-            rough_log2((self.susceptible_series[ORDER - 2].load(simd) * susceptible).abs());
-        let log_length = ((allowed - last) * (1.0 / ORDER as f64))
-            .min((allowed + PREVIOUS_TERM_BITS - previous) * (1.0 / (ORDER - 1) as f64));
-        (rough_exp2(log_length).min(self.alarm.load(simd)), error)
+        let mut sizes = [susceptible; LAST_TERMS.len()];
+        for (size, (order, _)) in sizes.iter_mut().zip(LAST_TERMS) {
+            *size = (*size * self.susceptible_series[order - 1].load(simd)).abs();
+        }
+        (rough_exp2(log_step_length(sizes, error)).min(self.alarm.load(simd)), error)
     }
 
     /// S only falls, so I stays below its path with S held: under the mean decay from the season's
@@ -251,4 +248,16 @@ impl Lanes {
             (highest * self.infected.load(simd)).below((gamma - highest) * tail).lanes();
         by_mean | by_slowest | susceptible.abs().below(tail).lanes()
     }
+}
+
+/// The mean slope up to `length`, and the slope there, of a series that starts at t^1.
+#[inline(always)]
+fn mean_and_end_slope<S: Simd>(series: &[Row; ORDER], length: Wide<S>) -> (Wide<S>, Wide<S>) {
+    let mut mean = series[ORDER - 1].load(length.simd());
+    let mut end = mean;
+    for row in series[..ORDER - 1].iter().rev() {
+        mean = mean.mul_add(length, row.load(length.simd()));
+        end = end.mul_add(length, mean);
+    }
+    (mean, end)
 }

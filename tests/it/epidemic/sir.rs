@@ -106,3 +106,24 @@ fn the_unit_of_time_does_not_matter() {
     let in_days = sizes(SIR_SINE, &format!("{shared} period=364 t0=182 gamma=1/7"));
     assert_close(&in_days, &[0.23272746], 1e-8);
 }
+
+/// Slow rates make steps long beside the season, where ln I has an error of its own.
+#[test]
+fn long_steps_keep_the_tolerance() {
+    for (point, expected) in [
+        (
+            "t0=0.0013050242602600237 epsilon=0.19184193563115176 beta=3.543203781166635 gamma=1.96030418425979 i=0.008702183716852758",
+            0.739505631789,
+        ),
+        (
+            "t0=0.7611763602211266 epsilon=0.22940690119994453 beta=2.424717388531654 gamma=1.1054199789666261 i=0.08485987998196745",
+            0.863309739324,
+        ),
+        (
+            "t0=0.024355963203870012 epsilon=0.12307774850000774 R0=1.6505470064828873 gamma=19.02134599794959 i=0.00018713563349019317",
+            0.658474948036,
+        ),
+    ] {
+        assert_close(&sizes(SIR, point), &[expected], 1e-8);
+    }
+}
