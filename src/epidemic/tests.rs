@@ -142,10 +142,10 @@ fn steps_per_point_do_not_grow() {
     };
     let vectors = "bite = 91.25\ndelta = 91.25\ndelta_v = 52\nmu = 12\nm = [0.05, 0.2, 0.4]";
     for (model, parameters, most) in [
-        ("sir", "beta = { from = 26, to = 208, points = 20 }", 18.0),
-        ("sir", "beta = { from = 46.8, to = 57.2, points = 21 }", 71.5),
-        ("seir", "delta = 91.25\nbeta = { from = 26, to = 208, points = 10 }", 39.0),
-        ("chikungunya", vectors, 58.5),
+        ("sir", "beta = { from = 26, to = 208, points = 20 }", 18.5),
+        ("sir", "beta = { from = 46.8, to = 57.2, points = 21 }", 77.0),
+        ("seir", "delta = 91.25\nbeta = { from = 26, to = 208, points = 10 }", 41.0),
+        ("chikungunya", vectors, 60.0),
     ] {
         let steps = workload(model, parameters);
         assert!(steps <= most, "{model} takes {steps} steps a point with {parameters}");

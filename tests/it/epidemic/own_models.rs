@@ -117,3 +117,19 @@ fn counts_of_people_work_like_fractions() {
         sizes(&counted, &format!("{settings} N=1e7")).iter().map(|size| size / 1e7).collect();
     assert_close(&shares, &sizes(SIR, &format!("{settings} tolerance=1e-11")), 1e-8);
 }
+
+/// Steps are then long beside the season, and tails last many periods.
+#[test]
+fn slow_rates_keep_the_tolerance() {
+    let sample = "sample = { method = 'sobol', points = 20000 }
+        [parameters]
+        gamma = { from = 0.8, to = 3 }
+        ratio = { from = 1.1, to = 6, scale = 'log' }
+        beta = 'ratio * gamma'
+        epsilon = { from = 0, to = 0.7 }
+        t0 = { from = 0, to = 1 }
+        i = { from = 1e-7, to = 0.1, scale = 'log' }";
+    let expected = sizes(&format!("{SIR}\n{sample}"), "tolerance=1e-11");
+    assert_close(&sizes(&format!("{SIR}\n{sample}"), ""), &expected, 1e-8);
+    assert_close(&sizes(&format!("{sample}\n{}", sir_with("beta * S * I")), ""), &expected, 1e-8);
+}
