@@ -4,10 +4,9 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 use std::sync::Arc;
 
-use arrow::array::{ArrayRef, Float64Array, Int64Array, RecordBatch, StringArray};
-use arrow::datatypes::{self, DataType, Schema};
-use arrow::error::ArrowError;
-use arrow::ipc::writer::FileWriter;
+use arrow_array::{ArrayRef, Float64Array, Int64Array, RecordBatch, StringArray};
+use arrow_ipc::writer::FileWriter;
+use arrow_schema::{ArrowError, DataType, Schema};
 
 use super::{Cells, Field};
 use crate::job::ColumnKind;
@@ -39,7 +38,7 @@ pub fn schema(fields: &[Field]) -> Schema {
             ColumnKind::Integer => DataType::Int64,
             ColumnKind::Text => DataType::Utf8,
         };
-        datatypes::Field::new(&field.name, data_type, true)
+        arrow_schema::Field::new(&field.name, data_type, true)
     };
     Schema::new(fields.iter().map(field).collect::<Vec<_>>())
 }

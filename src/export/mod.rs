@@ -9,7 +9,7 @@ mod range;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use ::arrow::array::ArrayRef;
+use arrow_array::ArrayRef;
 
 pub use self::atomic::AtomicFile;
 pub use self::csv::CsvWriter;

@@ -5,9 +5,10 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-use arrow::array::{Array, AsArray, RecordBatch, RecordBatchReader};
-use arrow::compute::{cast, concat_batches};
-use arrow::datatypes::{DataType, Float64Type};
+use arrow_array::cast::AsArray;
+use arrow_array::types::{Float64Type, Int64Type};
+use arrow_array::{Array, RecordBatch, RecordBatchReader};
+use arrow_select::concat::concat_batches;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_episweep");
@@ -144,8 +145,11 @@ impl Table {
     /// A column of doubles or integers, with `None` for null.
     #[track_caller]
     pub fn nullable(&self, name: &str) -> Vec<Option<f64>> {
-        let doubles = cast(self.column(name), &DataType::Float64).unwrap();
-        doubles.as_primitive::<Float64Type>().iter().collect()
+        let column = self.column(name);
+        match column.as_primitive_opt::<Int64Type>() {
+            Some(integers) => integers.iter().map(|n| n.map(|n| n as f64)).collect(),
+            None => column.as_primitive::<Float64Type>().iter().collect(),
+        }
     }
 
     /// A column of doubles or integers that has no nulls.

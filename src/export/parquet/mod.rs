@@ -77,9 +77,10 @@ fn into_io(error: ParquetError) -> io::Error {
 
 #[cfg(test)]
 mod tests {
-    use arrow::array::{AsArray, RecordBatch};
-    use arrow::compute::concat_batches;
-    use arrow::datatypes::{Float64Type, Int64Type};
+    use arrow_array::RecordBatch;
+    use arrow_array::cast::AsArray;
+    use arrow_array::types::{Float64Type, Int64Type};
+    use arrow_select::concat::concat_batches;
     use bytes::Bytes;
     use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
     use parquet::file::statistics::Statistics;

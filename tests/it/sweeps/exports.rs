@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use arrow::ipc::reader::FileReader;
+use arrow_ipc::reader::FileReader;
 
 use super::*;
 
