@@ -9,9 +9,9 @@ fn allowed_error(output: &str, expected: f64) -> f64 {
         "final_size" | "final_size_constant" | "lower_bound" => 1e-8,
         "R0" | "R0_averaged" | "R_apparent" | "beta" => 1e-8 * expected.abs(),
         "growth_rate" | "extinction_probability" | "peak_prevalence" => {
-            1e-7 * expected.abs().max(1.0)
+            1e-8 * expected.abs().max(1.0)
         }
-        "reproductive_value" => 1e-7 * expected.abs(),
+        "reproductive_value" => 1e-8 * expected.abs(),
         "peak_time" => 1e-6,
         "waves" => 0.0,
         _ => panic!("no bound is set for `{output}`"),
