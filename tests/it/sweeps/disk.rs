@@ -14,14 +14,10 @@ fn medium() -> String {
 }
 
 /// Runs `script`, in which `$0` is the binary, after `prefix`.
-fn shell(folder: &Folder, prefix: &[&str], script: &str) -> Option<Ran> {
+fn shell(folder: &Folder, prefix: &[&str], script: &str) -> Ran {
     let words = [prefix, &["sh", "-c", script, BINARY]].concat();
-    Command::new(words[0])
-        .args(&words[1..])
-        .current_dir(folder.path(""))
-        .output()
-        .ok()
-        .map(Ran::from)
+    let output = Command::new(words[0]).args(&words[1..]).current_dir(folder.path("")).output();
+    output.unwrap_or_else(|error| panic!("{}: {error}", words[0])).into()
 }
 
 #[test]
@@ -32,7 +28,7 @@ fn a_file_size_limit_is_a_clear_error_that_costs_nothing() {
     folder.write("job.toml", medium());
     let limited = |blocks: u32, command: &str| {
         let script = format!("ulimit -f {blocks}; exec \"$0\" {command} job.toml");
-        shell(&folder, &[], &script).unwrap().exits(1).says("file-size limit");
+        shell(&folder, &[], &script).exits(1).says("file-size limit");
         assert!(folder.read(PARQUET) == earlier);
     };
     [0, 20, 400].into_iter().for_each(|blocks| limited(blocks, "run"));
@@ -44,24 +40,20 @@ fn a_file_size_limit_is_a_clear_error_that_costs_nothing() {
     assert_eq!(folder.list("output"), ["job.parquet", "job.sqlite"]);
 }
 
-/// The disk is a tmpfs in a mount namespace of the test's own, where the system allows one.
+/// The disk is a tmpfs in a mount namespace of the test's own.
 #[test]
+#[ignore = "needs private mounts: `unshare --map-root-user --mount`"]
 fn a_full_disk_is_a_clear_error_and_the_run_resumes_once_there_is_room() {
     let folder = finished(&medium());
     fs::create_dir(folder.path("disk")).unwrap();
-    let private = |script: &str| {
-        let script = format!("mount -t tmpfs -o size=700k none disk && {script}");
-        shell(&folder, &["unshare", "--map-root-user", "--mount"], &script)
-    };
-    if private("true").is_none_or(|ran| ran.code != Some(0)) {
-        return eprintln!("skipped: this system allows no private mounts");
-    }
     let script = r#"
+        mount -t tmpfs -o size=700k none disk || exit
         "$0" run job.toml --out disk --set epsilon=0.5 --quiet; cp disk/job.parquet earlier
         "$0" run job.toml --out disk; echo "first: $?"
         cmp earlier disk/job.parquet && mount -o remount,size=9m disk &&
         "$0" run job.toml --out disk && cmp output/job.parquet disk/job.parquet"#;
-    let ran = private(script).unwrap().exits(0).prints("first: 1");
+    let ran = shell(&folder, &["unshare", "--map-root-user", "--mount"], script);
+    let ran = ran.exits(0).prints("first: 1");
     ran.says("warning: this run needs about").says("No space left").says("make room");
 }
 
