@@ -1,4 +1,4 @@
-//! Running the real binary in a folder of its own, and reading what it writes.
+//! Building jobs, running the real binary in a folder of its own, and reading what it writes.
 
 use std::collections::HashMap;
 use std::fs::{self, File};
@@ -9,6 +9,7 @@ use arrow_array::cast::AsArray;
 use arrow_array::types::{Float64Type, Int64Type};
 use arrow_array::{Array, RecordBatch, RecordBatchReader};
 use arrow_select::concat::concat_batches;
+use episweep::job::{Job, JobError, Setting};
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_episweep");
@@ -16,6 +17,16 @@ pub const BINARY: &str = env!("CARGO_BIN_EXE_episweep");
 /// The full path of a file of the project, such as `jobs/flu-timing.toml`.
 pub fn project_file(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// Settings from `KEY=VALUE` texts, as on the command line.
+pub fn settings(texts: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<Setting> {
+    texts.into_iter().map(|text| text.as_ref().parse().unwrap()).collect()
+}
+
+/// The job `text` with `KEY=VALUE` settings separated by spaces.
+pub fn parse(text: &str, changes: &str) -> Result<Job, JobError> {
+    Job::parse(text, &settings(changes.split_whitespace()))
 }
 
 /// A temporary working folder.

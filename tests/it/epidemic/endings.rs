@@ -1,6 +1,7 @@
 //! Epidemics that look over and are not, and those that never are.
 
-use super::{SIR, assert_close, evaluate, parse, sizes};
+use super::{SIR, assert_close, evaluate, sizes};
+use crate::support::parse;
 
 /// SIR with some more flows.
 fn sir_and(flows: &str) -> String {

@@ -5,13 +5,9 @@ mod own_models;
 mod peaks;
 mod sir;
 
-use episweep::job::{Job, JobError, Setting, Table};
+use episweep::job::Table;
 
-fn parse(text: &str, settings: &str) -> Result<Job, JobError> {
-    let settings: Vec<Setting> =
-        settings.split_whitespace().map(|one| one.parse().unwrap()).collect();
-    Job::parse(text, &settings)
-}
+use crate::support::parse;
 
 /// The results of a job with `KEY=VALUE` settings separated by spaces.
 #[track_caller]

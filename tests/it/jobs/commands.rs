@@ -2,7 +2,7 @@
 
 use episweep::job::Job;
 
-use super::{job, settings};
+use super::job;
 use crate::support::{Folder, project_file};
 
 fn words(line: &str) -> Vec<&str> {
@@ -57,7 +57,7 @@ fn init_writes_a_valid_job_and_never_replaces_one() {
     folder.run(&["init"]).exits(0).prints("episweep run job.toml");
     assert!(folder.read("job.toml").starts_with(b"#:schema ./episweep.schema.json\n"));
     assert_eq!(folder.read("episweep.schema.json"), folder.run(&["schema"]).stdout.as_bytes());
-    assert!(Job::load(folder.path("job.toml"), &settings(&[])).unwrap().warnings().is_empty());
+    assert!(Job::load(folder.path("job.toml"), &[]).unwrap().warnings().is_empty());
 
     folder.write("job.toml", "mine");
     folder.write("episweep.schema.json", "mine");

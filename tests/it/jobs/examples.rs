@@ -2,8 +2,7 @@
 
 use episweep::job::{Column, Job};
 
-use super::settings;
-use crate::support::project_file;
+use crate::support::{project_file, settings};
 
 fn example(name: &str, changes: &[&str]) -> Job {
     let job = Job::load(project_file(&format!("jobs/{name}.toml")), &settings(changes));

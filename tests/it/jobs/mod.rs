@@ -9,16 +9,12 @@ mod reference;
 mod refusals;
 mod tables;
 
-use episweep::job::{Job, JobError, Setting};
+use episweep::job::{Job, JobError};
 
-use crate::support::Folder;
+use crate::support::{Folder, settings};
 
 /// A valid job of one point, for settings to vary.
 const SIR: &str = "model = 'sir'\n[parameters]\nR0 = 1.5\ngamma = 52\ni = 1e-4\n";
-
-fn settings(texts: &[&str]) -> Vec<Setting> {
-    texts.iter().map(|text| text.parse().unwrap()).collect()
-}
 
 #[track_caller]
 fn job(text: &str, changes: &[&str]) -> Job {

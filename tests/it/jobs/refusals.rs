@@ -2,7 +2,8 @@
 
 use episweep::job::Job;
 
-use super::{SIR, assert_refused, job, settings};
+use super::{SIR, assert_refused, job};
+use crate::support::settings;
 
 const OWN: &str = r#"
 [model]

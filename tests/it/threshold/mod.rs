@@ -9,17 +9,13 @@ mod orbits;
 mod refusals;
 mod renewal;
 
-use episweep::job::{Column, Job, Setting, Table};
+use episweep::job::{Column, Table};
 
-/// A job whose keys are changed by `settings`, written as on the command line.
-fn job(text: &str, settings: &str) -> Result<Job, String> {
-    let settings: Vec<Setting> = settings.split_whitespace().map(|s| s.parse().unwrap()).collect();
-    Job::parse(text, &settings).map_err(|error| error.to_string())
-}
+use crate::support::parse;
 
 #[track_caller]
 fn solve(text: &str, settings: &str) -> Table {
-    job(text, settings).unwrap_or_else(|error| panic!("{error}")).evaluate().unwrap()
+    parse(text, settings).unwrap_or_else(|error| panic!("{error}")).evaluate().unwrap()
 }
 
 fn statuses(table: &Table) -> Vec<&str> {

@@ -1,10 +1,11 @@
 //! Models and questions that are refused, each with its cause.
 
-use super::{COSINE, SEIR, STEPS, flow_model, job};
+use super::{COSINE, SEIR, STEPS, flow_model};
+use crate::support::parse;
 
 #[track_caller]
 fn assert_refused(text: &str, settings: &str, cause: &str) {
-    let Err(message) = job(text, settings) else { panic!("the job was accepted") };
+    let message = parse(text, settings).expect_err("the job was accepted").to_string();
     assert!(message.contains(cause), "{message}");
 }
 
