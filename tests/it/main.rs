@@ -3,6 +3,7 @@
 mod epidemic;
 mod exploring;
 mod jobs;
+mod pinned;
 mod support;
 mod sweeps;
 mod threshold;
