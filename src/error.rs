@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 
 use crate::interrupt::Interrupted;
 use crate::job::JobError;
+use crate::message::{Message, Term, Vocabulary, message};
 
 /// The result of anything that reads a job or touches a file.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a request failed. Each message names the cause and the remedy.
 #[derive(Debug, thiserror::Error)]
+#[error("{}", self.message())]
 #[non_exhaustive]
 pub enum Error {
     /// The job, a setting or a file that it names is at fault.
@@ -18,17 +20,18 @@ pub enum Error {
     Job(#[from] JobError),
 
     /// The job is valid, but what was asked of it is not.
-    #[error("{cause}: {remedy}")]
     #[non_exhaustive]
     Argument {
         /// What is wrong.
         cause: String,
         /// What to do instead.
         remedy: String,
+        /// Both, for a front end to word.
+        #[doc(hidden)]
+        message: Message,
     },
 
     /// The operating system refused an operation on a file.
-    #[error("cannot {action} {}: {source}{}", path.display(), remedy_for(source))]
     #[non_exhaustive]
     Io {
         /// What was attempted, as a verb.
@@ -40,7 +43,6 @@ pub enum Error {
     },
 
     /// A store cannot be used.
-    #[error("{} {fault}", path.display())]
     #[non_exhaustive]
     Store {
         /// The store.
@@ -50,10 +52,6 @@ pub enum Error {
     },
 
     /// The request needs a finished sweep.
-    #[error(
-        "only {done_points} of {total_points} points are done: finish with `episweep run` or \
-         `episweep merge`, or export what there is with --partial"
-    )]
     #[non_exhaustive]
     Unfinished {
         /// The points in the store.
@@ -63,7 +61,6 @@ pub enum Error {
     },
 
     /// Another program, such as `sbatch`, could not be started or failed.
-    #[error("`{name}` {cause}")]
     #[non_exhaustive]
     Program {
         /// The program.
@@ -73,40 +70,24 @@ pub enum Error {
     },
 
     /// The [`Interrupt`](crate::Interrupt) was raised. Nothing finished was lost.
-    #[error("stopped before the end")]
     Interrupted,
 }
 
 /// Why a store cannot be used. The file is left as it was.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}", self.message())]
 #[non_exhaustive]
 pub enum StoreFault {
     /// There is no such file, or nothing has been written to it yet.
-    #[error(
-        "holds no results yet: start with `episweep run` (or `merge`, after shards), or give \
-         its folder with --out"
-    )]
     Missing,
 
     /// The file belongs to some other program.
-    #[error(
-        "is not an episweep store, and was left untouched: move it away, or choose another \
-         folder with --out"
-    )]
     Foreign,
 
     /// The file is shorter than its header says.
-    #[error(
-        "is truncated, and was left untouched: copy it again from its source, or move it away \
-         to start afresh"
-    )]
     Truncated,
 
     /// The file is in a format that this version does not know.
-    #[error(
-        "was written by a newer episweep (store format {format}), and was left untouched: \
-         upgrade episweep"
-    )]
     #[non_exhaustive]
     Newer {
         /// The file's format version.
@@ -114,7 +95,6 @@ pub enum StoreFault {
     },
 
     /// Another process is writing to it.
-    #[error("is in use by {holder}: wait for that to end, or stop it")]
     #[non_exhaustive]
     Locked {
         /// The process, its host and when it started.
@@ -122,11 +102,9 @@ pub enum StoreFault {
     },
 
     /// Another program has a transaction open on it.
-    #[error("is held by another program: end that program's transaction")]
     Busy,
 
     /// It holds other sweeps, but not this one.
-    #[error("holds another sweep ({difference}): run this job first, or give the store as JOB")]
     #[non_exhaustive]
     OtherSweep {
         /// How the store's latest sweep differs from this one.
@@ -134,7 +112,6 @@ pub enum StoreFault {
     },
 
     /// Stored bytes are not those that were written.
-    #[error("is damaged ({what}): repeat the `episweep run` that wrote it, which repairs it")]
     #[non_exhaustive]
     Damaged {
         /// The part that is damaged.
@@ -142,7 +119,6 @@ pub enum StoreFault {
     },
 
     /// SQLite failed for a reason that is none of the above.
-    #[error("cannot be used ({message}): restore it from a copy, or move it away to start afresh")]
     #[non_exhaustive]
     Sqlite {
         /// SQLite's own message.
@@ -151,8 +127,13 @@ pub enum StoreFault {
 }
 
 impl Error {
-    pub(crate) fn argument(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self::Argument { cause: cause.into(), remedy: remedy.into() }
+    pub(crate) fn argument(cause: impl Into<Message>, remedy: impl Into<Message>) -> Self {
+        let (cause, remedy) = (cause.into(), remedy.into());
+        Self::Argument {
+            cause: cause.to_string(),
+            remedy: remedy.to_string(),
+            message: message!(cause, ": ", remedy),
+        }
     }
 
     pub(crate) fn io(action: &'static str, path: &Path, source: io::Error) -> Self {
@@ -162,6 +143,77 @@ impl Error {
     pub(crate) fn store(path: &Path, fault: StoreFault) -> Self {
         Self::Store { path: path.to_owned(), fault }
     }
+
+    /// What this displays as, in a front end's own terms.
+    pub(crate) fn worded(&self, vocabulary: Vocabulary) -> String {
+        match self {
+            Self::Job(error) => error.worded(vocabulary),
+            _ => self.message().worded(vocabulary),
+        }
+    }
+
+    fn message(&self) -> Message {
+        match self {
+            Self::Job(error) => error.to_string().into(),
+            Self::Argument { message, .. } => message.clone(),
+            Self::Io { action, path, source } => {
+                message!(
+                    format!("cannot {action} {}: {source}", path.display()),
+                    remedy_for(source)
+                )
+            }
+            Self::Store { path, fault } => {
+                message!(format!("{} ", path.display()), fault.message())
+            }
+            Self::Unfinished { done_points, total_points } => message!(
+                format!("only {done_points} of {total_points} points are done: "),
+                message!("finish with ", Term::Run, " or ", Term::Merge),
+                message!(", or export what there is with ", Term::PartialExport),
+            ),
+            Self::Program { name, cause } => format!("`{name}` {cause}").into(),
+            Self::Interrupted => "stopped before the end".into(),
+        }
+    }
+}
+
+impl StoreFault {
+    fn message(&self) -> Message {
+        match self {
+            Self::Missing => message!(
+                message!("holds no results yet: start with ", Term::Run),
+                message!(" (or ", Term::Merge, ", after shards)"),
+                message!(", or give its folder with ", Term::Folder),
+            ),
+            Self::Foreign => message!(
+                "is not an episweep store, and was left untouched: move it away, or choose another \
+                 folder with ",
+                Term::Folder,
+            ),
+            Self::Truncated => message!(
+                "is truncated, and was left untouched: copy it again from its source, or move it \
+                 away to start afresh"
+            ),
+            Self::Newer { format } => message!(format!(
+                "was written by a newer episweep (store format {format}), and was left untouched: \
+                 upgrade episweep"
+            )),
+            Self::Locked { holder } => {
+                format!("is in use by {holder}: wait for that to end, or stop it").into()
+            }
+            Self::Busy => "is held by another program: end that program's transaction".into(),
+            Self::OtherSweep { difference } => message!(format!(
+                "holds another sweep ({difference}): run this job first, or give the store in \
+                 place of the job"
+            )),
+            Self::Damaged { what } => message!(
+                format!("is damaged ({what}): "),
+                message!("repeat the ", Term::Run, " that wrote it, which repairs it"),
+            ),
+            Self::Sqlite { message } => message!(format!(
+                "cannot be used ({message}): restore it from a copy, or move it away to start afresh"
+            )),
+        }
+    }
 }
 
 impl From<Interrupted> for Error {
@@ -170,18 +222,15 @@ impl From<Interrupted> for Error {
     }
 }
 
-fn remedy_for(error: &io::Error) -> &'static str {
+fn remedy_for(error: &io::Error) -> Message {
     use io::ErrorKind::*;
+    let then_resume = |first| message!(first, " and ", Term::TryAgain, ": finished work is kept");
     match error.kind() {
-        StorageFull | QuotaExceeded => {
-            "; make room on the disk and repeat the command: finished work is kept"
-        }
-        FileTooLarge => {
-            "; raise the file-size limit (ulimit -f) and repeat the command: finished work is kept"
-        }
+        StorageFull | QuotaExceeded => then_resume("; make room on the disk"),
+        FileTooLarge => then_resume("; raise the file-size limit (ulimit -f)"),
         PermissionDenied | ReadOnlyFilesystem => {
-            "; change the permissions, or choose another place"
+            "; change the permissions, or choose another place".into()
         }
-        _ => "",
+        _ => Message::default(),
     }
 }

@@ -11,6 +11,7 @@ mod epidemic;
 mod explore;
 mod export;
 mod interrupt;
+mod message;
 mod model;
 mod numerics;
 mod plot;

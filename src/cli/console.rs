@@ -36,6 +36,6 @@ pub fn warn(text: impl Display) {
 pub fn report(error: &Error) {
     match error {
         Error::Interrupted => note(super::stopping::how_to_resume()),
-        _ => note(format_args!("error: {error}")),
+        _ => note(format_args!("error: {}", error.worded(super::vocabulary::words))),
     }
 }

@@ -9,6 +9,7 @@ mod progress;
 mod starting;
 mod stopping;
 mod sweeping;
+mod vocabulary;
 
 use std::process::ExitCode;
 

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::console;
+use super::{console, vocabulary};
 use crate::interrupt::Interrupt;
 use crate::job::wording::count;
 use crate::sweep::{Control, Event, Stage, units};
@@ -20,7 +20,10 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(600);
 /// A control that reports to stderr until it is dropped. If `quiet`, it shows warnings only.
 pub fn control(interrupt: &Interrupt, quiet: bool) -> Control<'static> {
     let reporter = RefCell::new(Reporter { meter: None, quiet });
-    Control::new().interrupt(interrupt).on_event(move |event| reporter.borrow_mut().show(event))
+    Control::new()
+        .vocabulary(vocabulary::words)
+        .interrupt(interrupt)
+        .on_event(move |event| reporter.borrow_mut().show(event))
 }
 
 struct Reporter {

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use crate::message::{Message, Vocabulary, neutral};
 use crate::model::ModelError;
 
 /// A job, a setting or a file that it names cannot be used.
@@ -13,7 +14,7 @@ use crate::model::ModelError;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct JobError {
     cause: String,
-    remedy: String,
+    remedy: Message,
     place: Place,
 }
 
@@ -28,7 +29,7 @@ enum Place {
 /// One line of some text, with a part of it marked.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Excerpt {
-    origin: String,
+    origin: Message,
     number: usize,
     text: String,
     marked: Range<usize>,
@@ -36,7 +37,7 @@ pub(super) struct Excerpt {
 
 impl Excerpt {
     /// The line of `text` on which `span` starts, cut down to the span's neighbourhood.
-    pub fn new(origin: &str, text: &str, span: Range<usize>) -> Self {
+    pub fn new(origin: impl Into<Message>, text: &str, span: Range<usize>) -> Self {
         const MARGIN: usize = 100;
         let start = text.floor_char_boundary(span.start);
         let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
@@ -45,7 +46,7 @@ impl Excerpt {
         let to = text.floor_char_boundary(line_end.min(start + MARGIN));
         let end = text.floor_char_boundary(span.end.clamp(start, to));
         Self {
-            origin: origin.to_owned(),
+            origin: origin.into(),
             number: text[..start].matches('\n').count() + 1,
             text: text[from..to].to_owned(),
             marked: start - from..end - from,
@@ -63,8 +64,9 @@ impl Excerpt {
 }
 
 impl JobError {
-    pub(crate) fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { cause: clipped(cause.into()), remedy: clipped(remedy.into()), place: Place::Nowhere }
+    pub(crate) fn new(cause: impl Into<String>, remedy: impl Into<Message>) -> Self {
+        let cause = clipped(cause.into().into()).to_string();
+        Self { cause, remedy: clipped(remedy.into()), place: Place::Nowhere }
     }
 
     /// Blames the job's `key`, unless something more exact is already blamed.
@@ -93,19 +95,33 @@ impl JobError {
 
     /// What to do about it, in one line.
     pub fn remedy(&self) -> &str {
-        &self.remedy
+        self.remedy.as_str()
+    }
+
+    /// What this displays as, in a front end's own terms.
+    pub(crate) fn worded(&self, vocabulary: Vocabulary) -> String {
+        let mut group = Group::with_title(Level::ERROR.no_name().primary_title(&self.cause));
+        if let Place::Line(line) = &self.place {
+            let origin = line.origin.worded(vocabulary);
+            let snippet = Snippet::source(&line.text).path(origin).line_start(line.number);
+            group = group
+                .element(snippet.annotation(AnnotationKind::Primary.span(line.marked.clone())));
+        }
+        let report = [group.element(Level::HELP.message(self.remedy.worded(vocabulary)))];
+        Renderer::plain().render(&report)
     }
 }
 
 /// Messages quote the user's text, which can be of any length.
-fn clipped(mut message: String) -> String {
+fn clipped(message: Message) -> Message {
     const LONGEST: usize = 700;
-    if message.len() > LONGEST {
-        let head = message.floor_char_boundary(LONGEST / 2);
-        let tail = message.floor_char_boundary(message.len() - LONGEST / 2);
-        message.replace_range(head..tail, " ... ");
+    let text = message.as_str();
+    if text.len() <= LONGEST {
+        return message;
     }
-    message
+    let head = text.floor_char_boundary(LONGEST / 2);
+    let tail = text.floor_char_boundary(text.len() - LONGEST / 2);
+    format!("{} ... {}", &text[..head], &text[tail..]).into()
 }
 
 impl From<ModelError> for JobError {
@@ -116,14 +132,7 @@ impl From<ModelError> for JobError {
 
 impl fmt::Display for JobError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut group = Group::with_title(Level::ERROR.no_name().primary_title(&self.cause));
-        if let Place::Line(line) = &self.place {
-            let snippet = Snippet::source(&line.text).path(&line.origin).line_start(line.number);
-            group = group
-                .element(snippet.annotation(AnnotationKind::Primary.span(line.marked.clone())));
-        }
-        let report = [group.element(Level::HELP.message(&self.remedy))];
-        f.write_str(&Renderer::plain().render(&report))
+        f.write_str(&self.worded(neutral))
     }
 }
 

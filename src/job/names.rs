@@ -7,6 +7,7 @@ use super::seasons::SeasonPlan;
 use super::text::{Document, ParameterSpec};
 use super::wording::{self, count};
 use super::{JobError, columns, limits};
+use crate::message::{Term, message};
 use crate::model::parameters::{
     CASES, EPSILON, EXTINCTION_HORIZON, GENERATION, R0, R0_ORDER, WAVE_THRESHOLD,
 };
@@ -157,7 +158,7 @@ impl<'a> Names<'a> {
             return Ok(name);
         }
         let cause = format!("both `R0` and `{name}` are given, but each determines the other");
-        let remedy = format!("give only one; on the command line, `{name}=` removes `{name}`");
+        let remedy = message!("give only one; ", Term::Unset { key: name.to_string() });
         Err(JobError::new(cause, remedy).at(self.key_or_file(name)))
     }
 

@@ -5,6 +5,7 @@ use std::thread;
 
 use crate::error::{Error, Result, StoreFault};
 use crate::interrupt::Interrupt;
+use crate::message::{Message, Vocabulary, neutral};
 
 /// The threads to use, the switch to stop by, and a listener for progress.
 ///
@@ -24,6 +25,7 @@ pub struct Control<'a> {
     threads: Option<NonZeroUsize>,
     pub(super) interrupt: Interrupt,
     listener: Option<Box<dyn Fn(Event) + 'a>>,
+    vocabulary: Option<Vocabulary>,
 }
 
 /// Something to tell the user. Events come on the caller's own thread.
@@ -87,6 +89,20 @@ impl<'a> Control<'a> {
         self
     }
 
+    /// Words warnings and problems in a front end's own terms.
+    pub(crate) fn vocabulary(mut self, vocabulary: Vocabulary) -> Self {
+        self.vocabulary = Some(vocabulary);
+        self
+    }
+
+    pub(super) fn describe(&self, error: &Error) -> String {
+        error.worded(self.vocabulary.unwrap_or(neutral))
+    }
+
+    pub(super) fn warn(&self, message: impl Into<Message>) {
+        self.tell(Event::Warning(message.into().worded(self.vocabulary.unwrap_or(neutral))));
+    }
+
     pub(super) fn thread_count(&self) -> usize {
         self.threads.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
     }
@@ -110,8 +126,7 @@ impl<'a> Control<'a> {
                     self.interrupt.check()?;
                     if !std::mem::replace(&mut has_warned, true) {
                         let path = path.display();
-                        let text = format!("waiting for another program's transaction on {path}");
-                        self.tell(Event::Warning(text));
+                        self.warn(format!("waiting for another program's transaction on {path}"));
                     }
                 }
                 result => return result,

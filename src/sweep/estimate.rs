@@ -8,11 +8,11 @@ use std::time::{Duration, Instant};
 use super::coverage::count;
 use super::shard::scramble;
 use super::units::bytes;
-use super::{Control, Event, Sweep};
+use super::{Control, Sweep};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::job::Origin;
-
+use crate::message::{Term, message};
 use crate::store::free_bytes;
 
 /// The sample is stretches of neighbours, which share work as they do in a run. It grows through
@@ -78,12 +78,13 @@ impl Sweep {
         }
         let needed = needed(self.sample(&control.interrupt).bytes_per_row);
         if needed > free {
-            control.tell(Event::Warning(format!(
-                "this run needs about {} of disk space, and only {} is free: make room, choose \
-                 another disk with --out, or store less with `reduce`",
-                bytes(needed),
-                bytes(free)
-            )));
+            let (needed, free) = (bytes(needed), bytes(free));
+            control.warn(message!(
+                format!("this run needs about {needed} of disk space, and only {free} is free: "),
+                "make room, choose another disk with ",
+                Term::Folder,
+                ", or store less with `reduce`",
+            ));
         }
     }
 

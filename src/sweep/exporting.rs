@@ -10,9 +10,10 @@ use std::{fs, thread};
 use super::coverage::Coverage;
 use super::scan::{Scan, failed_checksums};
 use super::table::Batch;
-use super::{Control, Event, Stage, Sweep};
+use super::{Control, Stage, Sweep};
 use crate::error::{Error, Result};
 use crate::export::{self, TableWriter};
+use crate::message::{Term, message};
 use crate::store::{Record, Store};
 
 /// More would only wait for the thread that reads and writes, and take memory.
@@ -47,8 +48,8 @@ impl Sweep {
         let scan = self.write_rows(&store, &record, &mut writer, control)?;
         if !scan.damaged.is_empty() {
             let damage = failed_checksums(scan.damaged.len());
-            let remedy = "`episweep run` recomputes the rows that were left out";
-            control.tell(Event::Warning(format!("the store is damaged ({damage}): {remedy}")));
+            let remedy = message!(Term::Run, " recomputes the rows that were left out");
+            control.warn(message!(format!("the store is damaged ({damage}): "), remedy));
         }
         writer.finish().map(|()| ExportReport { rows: scan.rows })
     }

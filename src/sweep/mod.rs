@@ -35,6 +35,7 @@ pub use verify::VerifyReport;
 use crate::error::{Error, Result, StoreFault};
 use crate::export::Field;
 use crate::job::{self, Job, Setting};
+use crate::message::{Term, message};
 use crate::solver::NUMERICS_VERSION;
 use crate::store::{Identity, Record, Store};
 use place::Place;
@@ -93,7 +94,7 @@ impl Sweep {
             None => sweeps.first().ok_or_else(|| store.fault(StoreFault::Missing))?,
             Some(number) => sweeps.iter().find(|sweep| sweep.id == number).ok_or_else(|| {
                 let cause = format!("{} has no sweep {number}", store.path().display());
-                Error::argument(cause, "`episweep status` lists those it has")
+                Error::argument(cause, message!(Term::Status, " lists those it has"))
             })?,
         };
         let mut sweep = Self::new(store.restore_job(record, settings)?, store.path())?;

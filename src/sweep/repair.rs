@@ -27,8 +27,7 @@ impl Sweep {
                 Err(Error::Store { path, fault: StoreFault::Damaged { what } })
                     if path == place.store =>
                 {
-                    let text = format!("{} is damaged ({what}): repairing it", path.display());
-                    control.tell(Event::Warning(text));
+                    control.warn(format!("{} is damaged ({what}): repairing it", path.display()));
                     control.patiently(|| self.repair(&lock, place, control))?;
                 }
                 result => return result,

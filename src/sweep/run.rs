@@ -8,6 +8,7 @@ use super::coverage::{Coverage, count};
 use super::{Control, Event, Outcome, Shard, Sweep};
 use crate::error::{Error, Result};
 use crate::job::wording;
+use crate::message::{Term, message};
 use crate::store::{Identity, Record, Store};
 
 /// What a run did.
@@ -101,11 +102,14 @@ impl Sweep {
         let shards = self.survey_shards(&Identity::of(&self.job), coverage).unwrap_or_default();
         let done: u64 = shards.iter().map(|shard| shard.share_points - shard.missing_points).sum();
         if done > coverage.points() {
-            control.tell(Event::Warning(format!(
-                "shards have already computed {} of these points: stop this run and use \
-                 `episweep merge` to take them in",
-                wording::count(done - coverage.points())
-            )));
+            let points = wording::count(done - coverage.points());
+            let cause = format!("shards have already computed {points} of these points");
+            control.warn(message!(
+                cause,
+                ": stop this run and use ",
+                Term::Merge,
+                " to take them in"
+            ));
         }
     }
 

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::table::Unpacker;
-use super::{Control, Event, Rows, Stage, Sweep, open_existing};
+use super::{Control, Rows, Stage, Sweep, open_existing};
 use crate::error::Result;
 use crate::export;
 use crate::interrupt::Interrupt;
+use crate::message::{Term, message};
 use crate::solver::NUMERICS_VERSION;
 use crate::store::{Record, Store, Tally};
 
@@ -80,11 +81,12 @@ impl Sweep {
         let store = open_existing(self.store_path())?;
         let record = self.find_in(&store)?;
         if record.numerics_version != NUMERICS_VERSION {
-            control.tell(Event::Warning(format!(
-                "these results are from episweep {}, whose numerics differ from this version's: \
-                 `episweep run` computes them afresh",
-                record.program_version
-            )));
+            control.warn(message!(
+                format!("these results are from episweep {}, ", record.program_version),
+                "whose numerics differ from this version's: ",
+                Term::Run,
+                " computes them afresh",
+            ));
         }
         Ok((store, record))
     }

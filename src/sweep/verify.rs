@@ -60,7 +60,7 @@ impl Sweep {
             match self.verify_store(&store, sample, control, &mut claims, &mut report) {
                 Ok(()) => absence = None,
                 Err(error @ Error::Store { fault: StoreFault::Damaged { .. }, .. }) => {
-                    report.problems.push(error.to_string());
+                    report.problems.push(control.describe(&error));
                 }
                 Err(
                     error @ Error::Store {
@@ -96,7 +96,7 @@ impl Sweep {
             };
             if damaged > 0 {
                 let what = format!("in sweep {}, {}", record.id, failed_checksums(damaged));
-                report.problems.push(store.damaged(what).to_string());
+                report.problems.push(control.describe(&store.damaged(what)));
             }
         }
         own.map(drop)

@@ -10,6 +10,7 @@ pub use search::{Findings, MOST_EVALUATIONS, Search, Solution, Target};
 use crate::error::{Error, Result};
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::job::{Job, Setting};
+use crate::message::{Term, message};
 use crate::model::is_name;
 use crate::point::Output;
 
@@ -39,7 +40,11 @@ pub struct Inversion {
 pub fn invert(request: &Request<'_>, interrupt: &Interrupt) -> Result<Inversion> {
     if !is_name(request.parameter) {
         let cause = format!("`{}` is not the name of a parameter", request.parameter);
-        let remedy = "give that key a parameter of your own, as in forcing.beta.phase=x --for x";
+        let remedy = message!(
+            "give that key a parameter of your own, as in forcing.beta.phase=x with ",
+            Term::Unknown,
+            " x"
+        );
         return Err(Error::argument(cause, remedy));
     }
     let settings = request.settings_without_rival()?;
@@ -51,7 +56,9 @@ pub fn invert(request: &Request<'_>, interrupt: &Interrupt) -> Result<Inversion>
     let axis =
         job.axes().iter().position(|axis| axis.name == request.parameter).ok_or_else(|| {
             let cause = format!("`{}` is not a parameter", request.parameter);
-            Error::argument(cause, "give --for a parameter, such as R0, epsilon, t0 or i")
+            let remedy =
+                message!("give ", Term::Unknown, " a parameter, such as R0, epsilon, t0 or i");
+            Error::argument(cause, remedy)
         })?;
     let search = Search {
         from: range.from,
@@ -103,7 +110,7 @@ impl Request<'_> {
                 let (name, len) = (&axis.name, axis.len);
                 let value = axis.values.first().map_or(String::new(), f64::to_string);
                 let cause = format!("`{name}` has {len} values, and only the unknown may vary");
-                Err(Error::argument(cause, format!("add {name}={value} to the command")))
+                Err(Error::argument(cause, Term::Set { key: name.clone(), value }))
             }
         }
     }

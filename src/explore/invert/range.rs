@@ -3,6 +3,7 @@
 use super::Request;
 use crate::error::{Error, Result};
 use crate::job::Job;
+use crate::message::{Term, message};
 use crate::model::parameters::PERIOD;
 
 /// Less than one host in any real population.
@@ -29,7 +30,10 @@ pub fn choose(request: &Request<'_>) -> Result<Range> {
         (_, _, None) => {
             let cause =
                 format!("there is no natural range in which to look for `{}`", request.parameter);
-            return Err(Error::argument(cause, "give both --from and --to"));
+            return Err(Error::argument(
+                cause,
+                message!("give both ", Term::From, " and ", Term::To),
+            ));
         }
     };
     if range.from < range.to && (range.to - range.from).is_finite() {
@@ -37,7 +41,7 @@ pub fn choose(request: &Request<'_>) -> Result<Range> {
     }
     let reason = range.reason.map_or(String::new(), |reason| format!(" ({reason})"));
     let cause = format!("nothing lies between {} and {}{reason}", range.from, range.to);
-    Err(Error::argument(cause, "give a --from that is below --to"))
+    Err(Error::argument(cause, message!("give a ", Term::From, " that is below ", Term::To)))
 }
 
 /// The share of hosts that are not immune at the start, in a built-in model.
@@ -57,7 +61,8 @@ fn refuse_impossible_size(request: &Request<'_>, job: &Job) -> Result<()> {
         Some(most) if request.to.is_none() && request.parameter == "R0" && size >= most => {
             let cause =
                 format!("the final size stays below 1 - r = {most}, so {size} sets no bound on R0");
-            Err(Error::argument(cause, "give a smaller final size, or the highest R0 with --to"))
+            let remedy = message!("give a smaller final size, or the highest R0 with ", Term::To);
+            Err(Error::argument(cause, remedy))
         }
         _ => Ok(()),
     }

@@ -3,6 +3,7 @@
 use super::{Quantity, Traces};
 use crate::error::{Error, Result};
 use crate::explore::caption;
+use crate::message::{Term, message};
 use crate::plot::{Axis, Curve, Datum, Extent, Figure, Key, Marks, Panel, Scale};
 use crate::solver::Trajectory;
 use crate::spelling::suggest;
@@ -51,7 +52,7 @@ fn usual_rows(traces: &Traces<'_>) -> Vec<Row> {
 
 fn named_rows(traces: &Traces<'_>, shown: &[String]) -> Result<Vec<Row>> {
     if shown.len() > MOST_PANELS {
-        let cause = format!("--y names {} columns", shown.len());
+        let cause = message!(Term::Y, format!(" names {} columns", shown.len()));
         return Err(Error::argument(cause, format!("name at most {MOST_PANELS}")));
     }
     let quantities = traces.quantities();
@@ -59,7 +60,8 @@ fn named_rows(traces: &Traces<'_>, shown: &[String]) -> Result<Vec<Row>> {
         Some(&(_, quantity)) => Ok((name.clone(), vec![quantity])),
         None => {
             let remedy = suggest(name, quantities.iter().map(|named| named.0.as_str()));
-            Err(Error::argument(format!("--y names `{name}`, which a trace does not have"), remedy))
+            let cause = format!(" names `{name}`, which a trace does not have");
+            Err(Error::argument(message!(Term::Y, cause), remedy))
         }
     };
     shown.iter().map(row).collect()

@@ -13,6 +13,7 @@ use super::typed;
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::job::Job;
+use crate::message::{Term, message};
 use crate::model::parameters::{PERIOD, T0};
 use crate::model::{Expr, FlowModel};
 use crate::point::Status;
@@ -65,12 +66,16 @@ impl<'a> Traces<'a> {
     ) -> Result<Self> {
         let flows = job.model().flows().ok_or_else(|| {
             let cause = "this model has no compartments to follow in time";
-            Error::argument(cause, "trace a model of flows, or ask `eval` for its R0")
+            Error::argument(
+                cause,
+                message!("trace a model of flows, or ask ", Term::Evaluate, " for its R0"),
+            )
         })?;
         let (points, width) = (job.total_points(), flows.compartments.len() as u64 + 5);
         if points.saturating_mul(rows as u64).saturating_mul(width) > MOST_NUMBERS {
             let cause = format!("{points} traces of {rows} rows are too many");
-            return Err(Error::argument(cause, "fix the axes with KEY=VALUE, or lower --rows"));
+            let remedy = message!("fix the axes with ", Term::Settings, ", or lower ", Term::Rows);
+            return Err(Error::argument(cause, remedy));
         }
         let until = until.map(|text| typed::expression("--until", text)).transpose()?;
         let trace = |point: u64| {
@@ -157,13 +162,11 @@ fn end_time(job: &Job, point: Range<u64>, until: &Expr) -> Result<f64> {
     let (values, parameters) = (job.points(point), &job.model().parameters);
     if let Some(name) = until.names().find(|name| parameters.slot(name).is_none()) {
         let remedy = suggest(name, parameters.iter().map(|parameter| parameter.name.as_str()));
-        return Err(Error::argument(
-            format!("--until uses `{name}`, which is no parameter"),
-            remedy,
-        ));
+        let cause = message!(Term::Until, format!(" uses `{name}`, which is no parameter"));
+        return Err(Error::argument(cause, remedy));
     }
     if until.uses_units() && values.column(PERIOD).at(0) != 1.0 {
-        let cause = "units in --until are ambiguous when the period is not 1";
+        let cause = message!("units in ", Term::Until, " are ambiguous when the period is not 1");
         return Err(Error::argument(cause, "give a plain number, or write \"t0 + 2 * period\""));
     }
     let value_of =
@@ -172,6 +175,6 @@ fn end_time(job: &Job, point: Range<u64>, until: &Expr) -> Result<f64> {
     if end > start && end.is_finite() {
         return Ok(end);
     }
-    let cause = format!("--until is {end}, which is not after t0 = {start}");
+    let cause = message!(Term::Until, format!(" is {end}, which is not after t0 = {start}"));
     Err(Error::argument(cause, "give a later time; for a duration, write \"t0 + 2\""))
 }

@@ -13,13 +13,14 @@ use super::{Document, Setting, TOP_KEYS, displacement, mistakes};
 use crate::job::error::Excerpt;
 use crate::job::sheet::decode;
 use crate::job::{JobError, limits};
+use crate::message::{Term, message};
 
 /// The text of a job file, in whatever encoding an editor saved it.
 pub fn read_job_file(path: &Path) -> Result<String, JobError> {
     let mut bytes = Vec::new();
     let read = |file: File| file.take(limits::JOB_BYTES + 1).read_to_end(&mut bytes);
     File::open(path).and_then(read).map_err(|error| {
-        let remedy = "check the path, or run `episweep init` for a job to start from";
+        let remedy = message!("check the path, or ", Term::GetStarterJob);
         JobError::new(format!("cannot read {}: {error}", path.display()), remedy)
     })?;
     if bytes.len() as u64 > limits::JOB_BYTES {
@@ -79,7 +80,11 @@ impl<'a> Source<'a> {
 
     pub fn document(&self) -> Result<Document, JobError> {
         if self.find("model").is_none() && self.find("parameters.model").is_none() {
-            let remedy = r#"begin with a line such as model = "sir"; `episweep models` lists them"#;
+            let remedy = message!(
+                r#"begin with a line such as model = "sir"; "#,
+                Term::ModelList,
+                " lists them"
+            );
             return Err(JobError::new(format!("{} names no model", self.origin), remedy));
         }
         for key in TOP_KEYS {
@@ -120,7 +125,9 @@ impl<'a> Source<'a> {
     fn show(&self, error: JobError, span: Range<usize>) -> JobError {
         let setting = span.start.checked_sub(self.text.len() + 1);
         error.showing(match setting.and_then(|index| self.settings.get(index)) {
-            Some(setting) => Excerpt::new("command line", &setting.to_string(), 0..usize::MAX),
+            Some(setting) => {
+                Excerpt::new(Term::SourceOfSettings, &setting.to_string(), 0..usize::MAX)
+            }
             None => Excerpt::new(self.origin, self.text, span),
         })
     }

@@ -12,6 +12,7 @@ use super::coverage::count;
 use super::table::pack;
 use crate::error::{Error, Result};
 use crate::interrupt::{Interrupt, Interrupted};
+use crate::message::{Term, message};
 use crate::store::{Chunk, Identity, Tally};
 use dispatcher::Dispatcher;
 use pace::Pace;
@@ -36,7 +37,7 @@ impl Sweep {
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
                 let cause = format!("cannot start {threads} threads ({error})");
-                Error::argument(cause, "ask for fewer with --threads")
+                Error::argument(cause, message!("ask for fewer with ", Term::Threads))
             })?;
         let run = control.patiently(|| store.start_run(record, threads))?;
         let pace = Pace::new(self.largest_batch(threads));
