@@ -5,17 +5,17 @@ use std::sync::LazyLock;
 pub use crate::job::exercise::{expression, job, table};
 
 use crate::job::Job;
-use crate::sweep::table::{Layout, Unpacker};
+use crate::sweep::table::{TableLayout, Unpacker};
 
 /// Without a reduction, and with one.
-static LAYOUTS: LazyLock<[Layout; 2]> = LazyLock::new(|| {
+static LAYOUTS: LazyLock<[TableLayout; 2]> = LazyLock::new(|| {
     ["[]", "['t0']"].map(|reduce| {
         let parameters =
             "R0 = { from = 1, to = 2, points = 1000 }, t0 = [0, 1, 2, 3, 4], gamma = 1";
         let text = format!(
             "model = 'sir'\noutputs = ['beta']\nreduce = {reduce}\nparameters = {{ {parameters} }}"
         );
-        Layout::new(&Job::parse(&text, &[]).expect("a valid job")).expect("a valid layout")
+        TableLayout::new(&Job::parse(&text, &[]).expect("a valid job")).expect("a valid layout")
     })
 });
 

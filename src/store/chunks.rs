@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use rusqlite::{Connection, OptionalExtension, Row, params};
 
-use super::{Identity, Record, Store, Tally, checksum};
+use super::connection::Store;
+use super::sweeps::{Identity, Record, checksum};
+use super::tally::Tally;
 use crate::error::{Error, Result, StoreFault};
 
 /// Entries are listed this many at a time, so that no read holds up a writer for long.
@@ -20,7 +22,7 @@ pub struct Chunk {
 
 /// What the index says of a chunk. It is unchecked until the chunk is read.
 #[derive(Clone, Debug)]
-pub struct Entry {
+pub struct ChunkEntry {
     pub id: i64,
     pub points: Range<u64>,
     pub failures: Tally,
@@ -44,7 +46,7 @@ impl Chunk {
     }
 }
 
-impl Entry {
+impl ChunkEntry {
     /// Garbled values become ones that the checksum will refuse.
     fn from_row(row: &Row<'_>, sweep: &Record) -> rusqlite::Result<Self> {
         let first_point: i64 = row.get("first_point")?;
@@ -62,17 +64,17 @@ impl Store {
     pub fn for_each_entry(
         &self,
         sweep: &Record,
-        mut visit: impl FnMut(Entry) -> Result<()>,
+        mut visit: impl FnMut(ChunkEntry) -> Result<()>,
     ) -> Result<()> {
         const NEXT: &str = "SELECT id, first_point, points, failures FROM chunks \
             WHERE sweep_id = ? AND (first_point, id) > (?, ?) AND typeof(first_point) = 'integer' \
             ORDER BY first_point, id LIMIT ?";
         let mut last = (i64::MIN, i64::MIN);
         loop {
-            let entries: Vec<Entry> = self.read(|connection| {
+            let entries: Vec<ChunkEntry> = self.read(|connection| {
                 let values = params![sweep.id, last.0, last.1, ENTRIES_PER_READ as i64];
                 let mut statement = connection.prepare_cached(NEXT)?;
-                statement.query_map(values, |row| Entry::from_row(row, sweep))?.collect()
+                statement.query_map(values, |row| ChunkEntry::from_row(row, sweep))?.collect()
             })?;
             let is_last_read = entries.len() < ENTRIES_PER_READ;
             for entry in entries {
@@ -89,7 +91,7 @@ impl Store {
     }
 
     /// The chunk of `entry`, or `None` if it is not as it was written.
-    pub fn chunk(&self, sweep: &Record, entry: &Entry) -> Result<Option<Chunk>> {
+    pub fn chunk(&self, sweep: &Record, entry: &ChunkEntry) -> Result<Option<Chunk>> {
         let stored = self.read(|connection| {
             let mut statement =
                 connection.prepare_cached("SELECT checksum, results FROM chunks WHERE id = ?")?;
@@ -133,14 +135,14 @@ fn overlapping(
     connection: &Connection,
     sweep: &Record,
     points: &Range<u64>,
-) -> rusqlite::Result<Vec<Entry>> {
+) -> rusqlite::Result<Vec<ChunkEntry>> {
     const OVERLAPPING: &str = "SELECT id, first_point, points, failures FROM chunks \
         WHERE sweep_id = ?1 AND first_point < ?3 AND first_point + points > ?2 \
         AND first_point >= coalesce( \
             (SELECT max(first_point) FROM chunks WHERE sweep_id = ?1 AND first_point <= ?2), 0)";
     let values = [sweep.id, points.start as i64, points.end as i64];
     let mut statement = connection.prepare_cached(OVERLAPPING)?;
-    statement.query_map(values, |row| Entry::from_row(row, sweep))?.collect()
+    statement.query_map(values, |row| ChunkEntry::from_row(row, sweep))?.collect()
 }
 
 fn delete(connection: &Connection, id: i64) -> rusqlite::Result<()> {

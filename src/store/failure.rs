@@ -10,7 +10,7 @@ use rusqlite::ErrorCode::*;
 use rustix::io::Errno;
 use rustix::process::{Resource, getrlimit};
 
-use super::free_bytes;
+use super::disk::free_bytes;
 use crate::error::{Error, StoreFault};
 
 pub fn explain(path: &Path, action: &'static str, error: rusqlite::Error) -> Error {

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{env, process, thread};
 
-use super::side_file;
+use super::disk::side_file;
 use crate::error::{Error, Result, StoreFault};
 
 /// [`Lock::holder`] takes the lock for an instant, so one refusal proves nothing.

@@ -6,7 +6,10 @@ use std::path::Path;
 use rusqlite::types::Value;
 use rusqlite::{Connection, OptionalExtension, params_from_iter};
 
-use super::{Journal, Lock, Store, side_file};
+use super::connection::Store;
+use super::disk::side_file;
+use super::lock::Lock;
+use super::open::Journal;
 use crate::error::{Error, Result};
 
 /// A table is given up after this many unreadable row numbers in succession.

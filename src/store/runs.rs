@@ -4,7 +4,10 @@ use std::time::Duration;
 
 use rusqlite::{OptionalExtension, params};
 
-use super::{Chunk, Record, Store, lock};
+use super::chunks::Chunk;
+use super::connection::Store;
+use super::lock;
+use super::sweeps::Record;
 use crate::error::Result;
 
 #[derive(Clone, Copy, Debug)]

@@ -3,7 +3,7 @@
 use rusqlite::{Connection, OptionalExtension, Row, params};
 use sha2::{Digest, Sha256};
 
-use super::{Store, checksum};
+use super::connection::Store;
 use crate::error::Result;
 use crate::job::{Job, Setting};
 use crate::solver::NUMERICS_VERSION;
@@ -176,4 +176,14 @@ fn write_job(connection: &Connection, id: Option<i64>, job: &Job) -> rusqlite::R
     }
     let sum = job_checksum(&identity, total, blocks, recipe);
     connection.query_row(SEAL, params![sum, blocks, id], Record::from_row)
+}
+
+/// The CRC-32 of a sweep's identity, some numbers and some bytes, so that none of them can change
+/// or move unnoticed.
+pub fn checksum(identity: &Identity, numbers: &[u64], parts: &[&[u8]]) -> i64 {
+    let mut hasher = crc32fast::Hasher::new();
+    hasher.update(identity.as_str().as_bytes());
+    numbers.iter().for_each(|number| hasher.update(&number.to_le_bytes()));
+    parts.iter().for_each(|part| hasher.update(part));
+    hasher.finalize().into()
 }

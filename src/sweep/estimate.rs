@@ -5,10 +5,11 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::control::Control;
 use super::coverage::count;
+use super::handle::Sweep;
 use super::shard::scramble;
 use super::units::bytes;
-use super::{Control, Sweep};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::job::Origin;
@@ -40,7 +41,7 @@ pub struct Estimate {
     pub free_bytes: Option<u64>,
 }
 
-struct Sample {
+struct Trial {
     points: u64,
     took: Duration,
     bytes_per_row: f64,
@@ -106,7 +107,7 @@ impl Sweep {
         ((EMPTY_STORE + results) as u64, parquet as u64)
     }
 
-    fn sample(&self, interrupt: &Interrupt) -> Sample {
+    fn sample(&self, interrupt: &Interrupt) -> Trial {
         let stop = Interrupt::new();
         let (finished, has_finished) = mpsc::channel::<()>();
         thread::scope(|scope| {
@@ -124,9 +125,9 @@ impl Sweep {
         })
     }
 
-    fn sample_until(&self, stop: &Interrupt) -> Sample {
+    fn sample_until(&self, stop: &Interrupt) -> Trial {
         let bytes_per_row = self.plain_bytes_per_row();
-        let mut sample = Sample { points: 0, took: TIME_ALLOWED, bytes_per_row };
+        let mut sample = Trial { points: 0, took: TIME_ALLOWED, bytes_per_row };
         for (stretches, len) in ROUNDS {
             let ranges = spread(self.job.total_points(), stretches, len);
             let started = Instant::now();

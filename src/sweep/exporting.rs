@@ -7,10 +7,11 @@ use std::panic::resume_unwind;
 use std::path::Path;
 use std::{fs, thread};
 
+use super::control::{Control, Stage};
 use super::coverage::Coverage;
+use super::handle::Sweep;
 use super::scan::{Scan, failed_checksums};
-use super::table::Batch;
-use super::{Control, Stage, Sweep};
+use super::table::RowBatch;
 use crate::error::{Error, Result};
 use crate::export::{self, TableWriter};
 use crate::message::{Term, message};
@@ -127,10 +128,10 @@ impl Sweep {
     ) -> Result<Scan> {
         let (encoder, batch_rows) = (&writer.encoder(), self.batch_rows());
         let threads = control.thread_count().min(MOST_ENCODING_THREADS);
-        let new_batch = || Batch::with_capacity(self.layout.width(), batch_rows);
+        let new_batch = || RowBatch::with_capacity(self.layout.width(), batch_rows);
         thread::scope(|scope| {
             let mut encoding = VecDeque::new();
-            let mut submit = |batch: Batch, left_running: usize| -> Result<()> {
+            let mut submit = |batch: RowBatch, left_running: usize| -> Result<()> {
                 if batch.len() > 0 {
                     let encode = move || self.layout.encode(&self.job, &batch, encoder);
                     encoding.push_back(scope.spawn(encode));

@@ -2,10 +2,12 @@
 
 use std::mem::take;
 
+use super::control::{Control, Stage};
 use super::coverage::Coverage;
-use super::scan::failed_checksums;
+use super::handle::{Sweep, open_existing};
+use super::scan::{Outcome, failed_checksums};
+use super::shard::Shard;
 use super::survey::{Holding, ShardSurvey};
-use super::{Control, Outcome, Shard, Stage, Sweep, open_existing};
 use crate::error::{Error, Result};
 use crate::store::{Chunk, Identity, Record, Store};
 
@@ -49,29 +51,29 @@ impl Sweep {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn merge(&self, control: &Control<'_>) -> Result<MergeReport> {
-        let (place, identity) = (self.place.whole(), Identity::of(&self.job));
+        let (paths, identity) = (self.paths.whole(), Identity::of(&self.job));
         let shards = self.survey_shards(&identity, &Coverage::default())?;
         if let Some((shard, stranger)) =
             shards.iter().find_map(|s| Some((s.shard, s.stranger.clone()?)))
         {
             return Err(Error::store(
-                &place.of_shard(shard).store,
+                &paths.of_shard(shard).store,
                 self.absence_among(&[stranger]),
             ));
         }
-        if shards.is_empty() && Holding::read(&place.store, &identity)?.record.is_none() {
+        if shards.is_empty() && Holding::read(&paths.store, &identity)?.record.is_none() {
             return Ok(MergeReport::default());
         }
 
         let mut report = MergeReport::default();
-        self.with_store(&place, control, |store, record| {
+        self.with_store(&paths, control, |store, record| {
             self.copy_shards(&shards, store, record, control, &mut report)?;
             let coverage = Coverage::read(store, record)?;
             report.done_points = coverage.points();
             let lacks = |shard: &Shard| !coverage.missing(&self.share(*shard)).is_empty();
             (report.unfinished, report.missing) = (shards.iter().map(|survey| survey.shard))
                 .filter(lacks)
-                .partition(|&shard| place.of_shard(shard).store.exists());
+                .partition(|&shard| paths.of_shard(shard).store.exists());
             if report.done_points == self.job.total_points() {
                 report.outcome = Some(self.outcome(&self.publish(store, record, control)?));
             }
@@ -97,7 +99,7 @@ impl Sweep {
         for survey in shards.iter().filter(|survey| survey.stored_points > 0) {
             // A chunk that prevails may displace points of any other shard.
             if lacks(survey.shard) || (prevails && coverage.points() < self.job.total_points()) {
-                let source = open_existing(&self.place.of_shard(survey.shard).store)?;
+                let source = open_existing(&self.paths.of_shard(survey.shard).store)?;
                 report.copied_points +=
                     copier.copy(&source, &self.find_in(&source)?, seen_points)?;
             }

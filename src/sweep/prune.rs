@@ -2,8 +2,8 @@
 
 use std::fs;
 
-use super::place::Place;
-use super::{Sweep, open_existing};
+use super::handle::{Sweep, open_existing};
+use super::paths::Paths;
 use crate::error::{Error, Result, StoreFault};
 use crate::store::{Lock, Store};
 
@@ -25,9 +25,9 @@ impl Sweep {
     pub fn prune(&self) -> Result<PruneReport> {
         let mut report = None;
         let mut absence = None;
-        for place in self.place.stores_present() {
-            match open_existing(&place.store).and_then(|store| self.find_in(&store)) {
-                Ok(_) => self.prune_store(&place, report.get_or_insert_default())?,
+        for paths in self.paths.stores_present() {
+            match open_existing(&paths.store).and_then(|store| self.find_in(&store)) {
+                Ok(_) => self.prune_store(&paths, report.get_or_insert_default())?,
                 Err(
                     error @ Error::Store {
                         fault: StoreFault::Missing | StoreFault::OtherSweep { .. },
@@ -41,11 +41,11 @@ impl Sweep {
         report.ok_or_else(|| absence.unwrap_or_else(missing))
     }
 
-    fn prune_store(&self, place: &Place, report: &mut PruneReport) -> Result<()> {
-        let bytes = || fs::metadata(&place.store).map_or(0, |file| file.len());
-        let lock = Lock::acquire(&place.store)?;
+    fn prune_store(&self, paths: &Paths, report: &mut PruneReport) -> Result<()> {
+        let bytes = || fs::metadata(&paths.store).map_or(0, |file| file.len());
+        let lock = Lock::acquire(&paths.store)?;
         let before = bytes();
-        let store = Store::open_to_write(&lock, place.journal())?;
+        let store = Store::open_to_write(&lock, paths.journal())?;
         report.sweeps += store.sweeps()?.len().saturating_sub(1);
         store.keep_only(&self.find_in(&store)?)?;
         drop(store);

@@ -1,7 +1,8 @@
 //! Taking a store for writing, and clearing it of whatever turns out to be damaged.
 
-use super::place::Place;
-use super::{Control, Event, Stage, Sweep};
+use super::control::{Control, Event, Stage};
+use super::handle::Sweep;
+use super::paths::Paths;
 use crate::error::{Error, Result, StoreFault};
 use crate::store::{Lock, Record, Store};
 
@@ -9,26 +10,26 @@ use crate::store::{Lock, Record, Store};
 const MOST_REPAIRS: usize = 2;
 
 impl Sweep {
-    /// Does `work` on this sweep in the store at `place`, as its only writer. If `work` meets
+    /// Does `work` on this sweep in the store at `paths`, as its only writer. If `work` meets
     /// damage, the damaged parts are dropped and it is done again.
     pub(super) fn with_store<T>(
         &self,
-        place: &Place,
+        paths: &Paths,
         control: &Control<'_>,
         mut work: impl FnMut(&Store, &Record) -> Result<T>,
     ) -> Result<T> {
-        let lock = Lock::acquire(&place.store)?;
+        let lock = Lock::acquire(&paths.store)?;
         let mut attempt = || {
-            let store = control.patiently(|| Store::open_to_write(&lock, place.journal()))?;
+            let store = control.patiently(|| Store::open_to_write(&lock, paths.journal()))?;
             work(&store, &self.register(&store, control)?)
         };
         for _ in 0..MOST_REPAIRS {
             match attempt() {
                 Err(Error::Store { path, fault: StoreFault::Damaged { what } })
-                    if path == place.store =>
+                    if path == paths.store =>
                 {
                     control.warn(format!("{} is damaged ({what}): repairing it", path.display()));
-                    control.patiently(|| self.repair(&lock, place, control))?;
+                    control.patiently(|| self.repair(&lock, paths, control))?;
                 }
                 result => return result,
             }
@@ -53,10 +54,10 @@ impl Sweep {
         Ok(record)
     }
 
-    fn repair(&self, lock: &Lock, place: &Place, control: &Control<'_>) -> Result<()> {
-        let open = || Store::open_to_write(lock, place.journal());
+    fn repair(&self, lock: &Lock, paths: &Paths, control: &Control<'_>) -> Result<()> {
+        let open = || Store::open_to_write(lock, paths.journal());
         if is_damaged(open().and_then(|store| store.check_structure()))? {
-            Store::rebuild(lock, place.journal())?;
+            Store::rebuild(lock, paths.journal())?;
         }
         let store = open()?;
         let mut record = store.register(&self.job)?;

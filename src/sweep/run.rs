@@ -4,8 +4,11 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use super::compute::Writer;
+use super::control::{Control, Event};
 use super::coverage::{Coverage, count};
-use super::{Control, Event, Outcome, Shard, Sweep};
+use super::handle::Sweep;
+use super::scan::Outcome;
+use super::shard::Shard;
 use crate::error::{Error, Result};
 use crate::job::wording;
 use crate::message::{Term, message};
@@ -35,7 +38,7 @@ impl Sweep {
     ///
     /// An interrupt is no error here: the report then has no [`outcome`](RunReport::outcome).
     pub fn run(&self, control: &Control<'_>) -> Result<RunReport> {
-        self.run_to(self.place.shard.is_none().then(|| self.parquet_path()), control)
+        self.run_to(self.paths.shard.is_none().then(|| self.parquet_path()), control)
     }
 
     /// Like [`run`](Self::run), without the Parquet file.
@@ -44,9 +47,9 @@ impl Sweep {
     }
 
     fn run_to(&self, parquet: Option<PathBuf>, control: &Control<'_>) -> Result<RunReport> {
-        let share = self.share(self.place.shard.unwrap_or(Shard::WHOLE));
+        let share = self.share(self.paths.shard.unwrap_or(Shard::WHOLE));
         let mut report = RunReport { share_points: count(&share), ..RunReport::default() };
-        let outcome = self.with_store(&self.place, control, |store, record| {
+        let outcome = self.with_store(&self.paths, control, |store, record| {
             let coverage = Coverage::read(store, record)?;
             let missing = coverage.missing(&share);
             report.done_points = report.share_points - count(&missing);
@@ -96,7 +99,7 @@ impl Sweep {
 
     /// A shard's store that cannot be read is no concern of this run.
     fn warn_of_unmerged_shards(&self, coverage: &Coverage, control: &Control<'_>) {
-        if self.place.shard.is_some() {
+        if self.paths.shard.is_some() {
             return;
         }
         let shards = self.survey_shards(&Identity::of(&self.job), coverage).unwrap_or_default();

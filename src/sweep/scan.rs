@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::table::Unpacker;
-use super::{Control, Rows, Stage, Sweep, open_existing};
+use super::control::{Control, Stage};
+use super::handle::{Sweep, open_existing};
+use super::table::{ResultRows, Unpacker};
 use crate::error::Result;
 use crate::export;
 use crate::interrupt::Interrupt;
@@ -70,7 +71,7 @@ impl Sweep {
     pub(crate) fn read_rows(
         &self,
         interrupt: &Interrupt,
-        visit: impl FnMut(Rows) -> Result<()>,
+        visit: impl FnMut(ResultRows) -> Result<()>,
     ) -> Result<Scan> {
         let control = Control::new().interrupt(interrupt);
         let (store, record) = self.open_to_read(&control)?;
@@ -97,7 +98,7 @@ impl Sweep {
         record: &Record,
         control: &Control<'_>,
         stage: Stage,
-        mut visit: impl FnMut(Rows) -> Result<()>,
+        mut visit: impl FnMut(ResultRows) -> Result<()>,
     ) -> Result<Scan> {
         let ranges = vec![(f64::INFINITY, f64::NEG_INFINITY); self.layout.outputs];
         let mut scan = Scan { ranges, ..Scan::default() };
@@ -123,7 +124,7 @@ impl Sweep {
         Ok(scan)
     }
 
-    fn widen(&self, ranges: &mut [(f64, f64)], rows: &Rows) {
+    fn widen(&self, ranges: &mut [(f64, f64)], rows: &ResultRows) {
         for (output, range) in ranges.iter_mut().enumerate() {
             for column in self.layout.extremes(output) {
                 *range = export::widen(*range, rows.values(column));

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::coverage::Coverage;
+use super::handle::{Sweep, open_existing};
+use super::shard::Shard;
 use super::survey::{Holding, ShardSurvey};
-use super::{Shard, Sweep, open_existing};
 use crate::error::Result;
 use crate::job;
 use crate::store::{Record, Tally};
@@ -83,7 +84,7 @@ impl Status {
 impl Sweep {
     /// Reads the stores' indexes and none of their results, so it is quick. It works during a run.
     pub fn status(&self) -> Result<Status> {
-        let whole = Holding::read(&self.place.whole().store, &self.identity)?;
+        let whole = Holding::read(&self.paths.whole().store, &self.identity)?;
         let mut shards = self.survey_shards(&self.identity, &whole.coverage)?;
         if shards.iter().all(|shard| shard.stored_points == 0 && !shard.is_running) {
             shards.clear();
@@ -108,7 +109,7 @@ impl Sweep {
         if whole.others.is_empty() {
             return Ok(Vec::new());
         }
-        let store = open_existing(&self.place.whole().store)?;
+        let store = open_existing(&self.paths.whole().store)?;
         let version = whole
             .record
             .as_ref()

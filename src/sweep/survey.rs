@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::coverage::{Coverage, count};
-use super::{Shard, Sweep};
+use super::handle::Sweep;
+use super::shard::Shard;
 use crate::error::Result;
 use crate::store::{Identity, Lock, Record, Store, Tally};
 
@@ -57,7 +58,7 @@ impl Sweep {
     /// The indices of those of `count` shards that have points left to compute.
     pub(crate) fn unfinished_shards(&self, count: u64) -> Result<Vec<u64>> {
         let identity = Identity::of(&self.job);
-        let whole = Holding::read(&self.place.whole().store, &identity)?;
+        let whole = Holding::read(&self.paths.whole().store, &identity)?;
         let shards = self.survey(Shard::new(0, count)?, &identity, &whole.coverage)?;
         Ok(shards.iter().filter(|s| s.missing_points > 0).map(|s| s.shard.index()).collect())
     }
@@ -74,7 +75,7 @@ impl Sweep {
         identity: &Identity,
         whole: &Coverage,
     ) -> Result<Vec<ShardSurvey>> {
-        let mut divisions = self.place.shards_present();
+        let mut divisions = self.paths.shards_present();
         divisions.dedup_by_key(|shard| shard.count());
         let surveys = divisions.into_iter().map(|shard| self.survey(shard, identity, whole));
         let merit = |shards: &Vec<ShardSurvey>| {
@@ -91,7 +92,7 @@ impl Sweep {
         whole: &Coverage,
     ) -> Result<Vec<ShardSurvey>> {
         let survey = |shard: Shard| {
-            let holding = Holding::read(&self.place.of_shard(shard).store, identity)?;
+            let holding = Holding::read(&self.paths.of_shard(shard).store, identity)?;
             let share = self.share(shard);
             let missing = holding.coverage.missing(&share);
             Ok(ShardSurvey {

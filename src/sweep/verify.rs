@@ -2,10 +2,12 @@
 
 use std::time::{Duration, Instant};
 
+use super::control::{Control, Stage};
 use super::coverage::Coverage;
 use super::estimate::spread;
+use super::handle::Sweep;
 use super::scan::failed_checksums;
-use super::{Control, Rows, Stage, Sweep};
+use super::table::ResultRows;
 use crate::error::{Error, Result, StoreFault};
 use crate::interrupt::Interrupt;
 use crate::point::{Output, Question};
@@ -52,11 +54,11 @@ impl Sweep {
         let mut report = VerifyReport { tolerance, ..VerifyReport::default() };
         let mut claims = Vec::new();
         let mut absence = Some(Error::store(self.store_path(), StoreFault::Missing));
-        let places = self.place.stores_present();
-        for place in &places {
-            let Some(store) = Store::open(&place.store)? else { continue };
+        let stores = self.paths.stores_present();
+        for paths in &stores {
+            let Some(store) = Store::open(&paths.store)? else { continue };
             report.stores += 1;
-            let sample = sample.div_ceil(places.len() as u64);
+            let sample = sample.div_ceil(stores.len() as u64);
             match self.verify_store(&store, sample, control, &mut claims, &mut report) {
                 Ok(()) => absence = None,
                 Err(error @ Error::Store { fault: StoreFault::Damaged { .. }, .. }) => {
@@ -126,7 +128,7 @@ impl Sweep {
         Ok(scan.damaged.len())
     }
 
-    fn claims_of(&self, rows: &Rows, row: usize) -> Vec<Claim> {
+    fn claims_of(&self, rows: &ResultRows, row: usize) -> Vec<Claim> {
         let cell = |column: usize| rows.values(column)[row];
         let claim = |output: usize, value: f64, member: f64| {
             let grid_point =

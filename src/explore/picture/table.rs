@@ -9,7 +9,7 @@ use crate::job::{self, ColumnKind, Job, Origin};
 use crate::plot::Datum;
 use crate::point::Status;
 use crate::spelling::suggest;
-use crate::sweep::{Rows, Sweep};
+use crate::sweep::{ResultRows, Sweep};
 
 /// An axis of the job that is not reduced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +68,7 @@ pub struct Table<'a> {
 /// Consecutive rows, with their results unless they are unfinished.
 pub struct Block<'a> {
     pub rows: Range<u64>,
-    results: Option<&'a Rows>,
+    results: Option<&'a ResultRows>,
     is_reduced: bool,
 }
 

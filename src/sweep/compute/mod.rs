@@ -7,8 +7,8 @@ mod writer;
 use std::ops::Range;
 use std::sync::mpsc::{self, SyncSender};
 
-use super::Sweep;
 use super::coverage::count;
+use super::handle::Sweep;
 use super::table::pack;
 use crate::error::{Error, Result};
 use crate::interrupt::{Interrupt, Interrupted};

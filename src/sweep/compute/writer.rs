@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::dispatcher::Dispatcher;
 use crate::error::Result;
 use crate::store::{Chunk, Record, RunId, Store, Tally};
-use crate::sweep::{Control, Stage};
+use crate::sweep::control::{Control, Stage};
 
 /// How often the writer looks for a signal and for overdue batches.
 const TICK: Duration = Duration::from_millis(25);

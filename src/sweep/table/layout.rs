@@ -2,28 +2,29 @@
 
 use std::collections::HashSet;
 
-use super::{Batch, Grouping, ReducedColumns};
+use super::grouping::Grouping;
+use super::rows::{ReducedColumns, RowBatch};
 use crate::error::{Error, Result};
 use crate::export::{BatchEncoder, Cells, EncodedBatch, Field};
 use crate::job::{Column, ColumnKind, Job, Origin};
 
-pub struct Layout {
+pub struct TableLayout {
     pub grouping: Grouping,
     pub outputs: usize,
     /// `None` unless the job reduces.
     pub reduced: Option<ReducedColumns>,
     pub fields: Vec<Field>,
     pub value_names: Vec<String>,
-    sources: Vec<Source>,
+    sources: Vec<FieldSource>,
 }
 
 #[derive(Clone, Copy)]
-enum Source {
+enum FieldSource {
     /// One of the job's inputs.
     Input(usize),
-    /// A column of [`Rows`].
+    /// A column of [`ResultRows`].
     Stored(usize),
-    /// An input along the reduced axes, at the members that a column of [`Rows`] names.
+    /// An input along the reduced axes, at the members that a column of [`ResultRows`] names.
     InputAt {
         input: usize,
         members: usize,
@@ -31,7 +32,7 @@ enum Source {
     Status,
 }
 
-impl Layout {
+impl TableLayout {
     pub fn new(job: &Job) -> Result<Self> {
         let outputs = job.question().outputs.len();
         let mut layout = Self {
@@ -44,24 +45,24 @@ impl Layout {
         };
         for (index, input) in job.inputs().iter().enumerate() {
             if !input.axes.iter().any(|axis| job.reduced_axes().contains(axis)) {
-                layout.add(&input.name, input.kind, Source::Input(index));
+                layout.add(&input.name, input.kind, FieldSource::Input(index));
             }
         }
         (0..outputs).for_each(|output| layout.add_output(job, output));
         if let Some(columns) = layout.reduced {
-            layout.add("failed_points", ColumnKind::Integer, Source::Stored(columns.failed()));
+            layout.add("failed_points", ColumnKind::Integer, FieldSource::Stored(columns.failed()));
         }
-        layout.add("status", ColumnKind::Text, Source::Status);
+        layout.add("status", ColumnKind::Text, FieldSource::Status);
         layout.refuse_clashes().map(|()| layout)
     }
 
-    fn add(&mut self, name: &str, kind: ColumnKind, source: Source) {
+    fn add(&mut self, name: &str, kind: ColumnKind, source: FieldSource) {
         self.fields.push(Field::new(name, kind));
         self.sources.push(source);
     }
 
     fn add_value(&mut self, name: String, kind: ColumnKind, column: usize) {
-        self.add(&name, kind, Source::Stored(column));
+        self.add(&name, kind, FieldSource::Stored(column));
         self.value_names.push(name);
     }
 
@@ -79,7 +80,7 @@ impl Layout {
                 let is_reduced = along.axes.iter().any(|axis| job.reduced_axes().contains(axis));
                 if is_reduced && !matches!(along.origin, Origin::Derived) {
                     let name = format!("{name}_{extreme}_at_{}", along.name);
-                    self.add(&name, along.kind, Source::InputAt { input, members });
+                    self.add(&name, along.kind, FieldSource::InputAt { input, members });
                 }
             }
         }
@@ -96,12 +97,12 @@ impl Layout {
         }
     }
 
-    /// The number of columns in [`Rows`].
+    /// The number of columns in [`ResultRows`].
     pub fn width(&self) -> usize {
         self.reduced.map_or(self.outputs, |columns| columns.failed() + 1)
     }
 
-    /// The columns of [`Rows`] that hold the least and the greatest values of an output.
+    /// The columns of [`ResultRows`] that hold the least and the greatest values of an output.
     pub fn extremes(&self, output: usize) -> Vec<usize> {
         match self.reduced {
             Some(columns) => vec![columns.min(output), columns.max(output)],
@@ -110,23 +111,28 @@ impl Layout {
     }
 
     /// Encodes a batch together with its inputs.
-    pub fn encode(&self, job: &Job, batch: &Batch, encoder: &BatchEncoder) -> Result<EncodedBatch> {
+    pub fn encode(
+        &self,
+        job: &Job,
+        batch: &RowBatch,
+        encoder: &BatchEncoder,
+    ) -> Result<EncodedBatch> {
         let (points, rows) = (self.grouping.first_members(&batch.numbers), &batch.rows);
-        let build = |(&source, field): (&Source, &Field)| match source {
-            Source::Input(input) => Some(job.input_column(input, points.selection())),
-            Source::InputAt { input, members } => {
+        let build = |(&source, field): (&FieldSource, &Field)| match source {
+            FieldSource::Input(input) => Some(job.input_column(input, points.selection())),
+            FieldSource::InputAt { input, members } => {
                 Some(self.input_at(job, input, rows.values(members)))
             }
-            Source::Stored(column) if field.kind == ColumnKind::Integer => {
+            FieldSource::Stored(column) if field.kind == ColumnKind::Integer => {
                 let counts = rows.values(column).iter().map(|&n| (!n.is_nan()).then_some(n as i64));
                 Some(Column::Integer(counts.collect()))
             }
-            Source::Stored(_) | Source::Status => None,
+            FieldSource::Stored(_) | FieldSource::Status => None,
         };
         let built: Vec<Option<Column>> = self.sources.iter().zip(&self.fields).map(build).collect();
         let cells = built.iter().zip(&self.sources).map(|(built, source)| match (built, source) {
             (Some(column), _) => column.into(),
-            (None, Source::Stored(column)) => Cells::Float(rows.values(*column)),
+            (None, FieldSource::Stored(column)) => Cells::Float(rows.values(*column)),
             (None, _) => Cells::Status(&rows.statuses),
         });
         encoder.encode(&cells.collect::<Vec<_>>())

@@ -5,8 +5,9 @@
 
 use std::ops::Range;
 
+use super::layout::TableLayout;
+use super::rows::ResultRows;
 use super::summary::Summary;
-use super::{Layout, Rows};
 use crate::point::Results;
 use crate::store::{Decoder, Encoder};
 
@@ -31,7 +32,12 @@ impl Parts {
 }
 
 /// The bytes for `points`, whose results start at row `offset` of `results`.
-pub fn pack(layout: &Layout, points: &Range<u64>, results: &Results, offset: usize) -> Vec<u8> {
+pub fn pack(
+    layout: &TableLayout,
+    points: &Range<u64>,
+    results: &Results,
+    offset: usize,
+) -> Vec<u8> {
     let row_of = |point: u64| offset + (point - points.start) as usize;
     let mut encoder = Encoder::default();
     if layout.reduced.is_none() {
@@ -46,7 +52,7 @@ pub fn pack(layout: &Layout, points: &Range<u64>, results: &Results, offset: usi
         Summary::new(results, row_of(part.start)..row_of(part.end), part.start % size, size)
     };
     let Parts { head, whole_groups, tail } = Parts::new(points, size);
-    let mut rows = Rows::new(0, layout.width());
+    let mut rows = ResultRows::new(0, layout.width());
     for start in whole_groups.step_by(size as usize) {
         summarise(start..start + size).append_to(&mut rows, size);
     }
@@ -60,18 +66,18 @@ pub fn pack(layout: &Layout, points: &Range<u64>, results: &Results, offset: usi
 
 /// Turns chunks, taken in the order of their points, into the rows that they finish.
 pub struct Unpacker<'a> {
-    layout: &'a Layout,
+    layout: &'a TableLayout,
     /// A group that has begun, and the point at which it must go on.
     open_group: Option<(Summary, u64)>,
 }
 
 impl<'a> Unpacker<'a> {
-    pub fn new(layout: &'a Layout) -> Self {
+    pub fn new(layout: &'a TableLayout) -> Self {
         Self { layout, open_group: None }
     }
 
     /// `None` if `bytes` are not what [`pack`] gives for `points`.
-    pub fn unpack(&mut self, points: &Range<u64>, bytes: &[u8]) -> Option<Rows> {
+    pub fn unpack(&mut self, points: &Range<u64>, bytes: &[u8]) -> Option<ResultRows> {
         let size = self.layout.grouping.group_size();
         let Parts { head, whole_groups, tail } = Parts::new(points, size);
         let mut decoder = Decoder::new(bytes);
@@ -90,12 +96,12 @@ impl<'a> Unpacker<'a> {
         decoder.is_at_end().then_some(rows)
     }
 
-    fn decode_rows(&self, decoder: &mut Decoder<'_>, points: &Range<u64>) -> Option<Rows> {
+    fn decode_rows(&self, decoder: &mut Decoder<'_>, points: &Range<u64>) -> Option<ResultRows> {
         let size = self.layout.grouping.group_size();
         let len = Some((points.end - points.start) / size).filter(|&len| len <= MOST_ROWS)?;
         let columns = (0..self.layout.width()).map(|_| decoder.floats(len as usize));
         let columns = columns.collect::<Option<_>>()?;
-        Some(Rows {
+        Some(ResultRows {
             first: points.start / size,
             columns,
             statuses: decoder.statuses(len as usize)?,
@@ -108,7 +114,7 @@ impl<'a> Unpacker<'a> {
     }
 
     /// The open group's row, if `head` finishes it. After a gap the group stays unfinished.
-    fn continue_group(&mut self, summary: Summary, head: &Range<u64>) -> Option<Rows> {
+    fn continue_group(&mut self, summary: Summary, head: &Range<u64>) -> Option<ResultRows> {
         let size = self.layout.grouping.group_size();
         let (mut group, _) = self.open_group.take().filter(|(_, next)| *next == head.start)?;
         group.absorb(summary);
@@ -116,7 +122,7 @@ impl<'a> Unpacker<'a> {
             self.open_group = Some((group, head.end));
             return None;
         }
-        let mut row = Rows::new(head.start / size, self.layout.width());
+        let mut row = ResultRows::new(head.start / size, self.layout.width());
         group.append_to(&mut row, size);
         Some(row)
     }
@@ -130,12 +136,12 @@ mod tests {
     use crate::sweep::shard::scramble;
 
     /// Three rows of seven points each if `reduce` is given.
-    fn layout(reduce: &str) -> Layout {
+    fn layout(reduce: &str) -> TableLayout {
         let text = format!(
             "model = 'sir'\noutputs = ['final_size']\n{reduce}\n[parameters]\ngamma = 52\n\
              i = 1e-3\nR0 = [1, 2, 3]\nt0 = {{ from = 0, to = 1, points = 7 }}"
         );
-        Layout::new(&Job::parse(&text, &[]).unwrap()).unwrap()
+        TableLayout::new(&Job::parse(&text, &[]).unwrap()).unwrap()
     }
 
     /// The second group has a failed point, and the third has only failed points.
@@ -150,9 +156,9 @@ mod tests {
         results
     }
 
-    fn through_chunks(layout: &Layout, chunks: &[Range<u64>]) -> Rows {
+    fn through_chunks(layout: &TableLayout, chunks: &[Range<u64>]) -> ResultRows {
         let mut unpacker = Unpacker::new(layout);
-        let mut all = Rows::new(0, layout.width());
+        let mut all = ResultRows::new(0, layout.width());
         for points in chunks {
             let bytes = pack(layout, points, &results(), points.start as usize);
             let rows = unpacker.unpack(points, &bytes).unwrap();

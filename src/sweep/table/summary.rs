@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::pairwise::PairwiseSum;
-use super::{ReducedColumns, Rows};
+use super::rows::{ReducedColumns, ResultRows};
 use crate::point::{Results, Status};
 use crate::store::{Decoder, Encoder};
 
@@ -63,7 +63,7 @@ impl Summary {
     }
 
     /// Adds the summary of a whole group to `rows`.
-    pub fn append_to(&self, rows: &mut Rows, group_size: u64) {
+    pub fn append_to(&self, rows: &mut ResultRows, group_size: u64) {
         let columns = ReducedColumns { outputs: self.statistics.len() };
         for (output, Statistics { count, min, max, sum }) in self.statistics.iter().enumerate() {
             let mean = sum.total() / (*count as f64 * scale(group_size));

@@ -3,11 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::Shard;
+use super::shard::Shard;
 use crate::store::Journal;
 
 #[derive(Clone, Debug)]
-pub struct Place {
+pub struct Paths {
     pub store: PathBuf,
     pub folder: PathBuf,
     pub name: String,
@@ -15,7 +15,7 @@ pub struct Place {
     pub shard: Option<Shard>,
 }
 
-impl Place {
+impl Paths {
     pub fn of_store(store: PathBuf) -> Self {
         let stem = store.file_stem().unwrap_or_default().to_string_lossy();
         let (name, shard) = match split_shard(&stem) {
@@ -31,7 +31,7 @@ impl Place {
         Self { store: self.folder.join(file), shard: Some(shard), ..self.clone() }
     }
 
-    /// The place that shards are merged into.
+    /// The paths that shards are merged into.
     pub fn whole(&self) -> Self {
         let store = match self.shard {
             Some(_) => self.folder.join(format!("{}.sqlite", self.name)),
