@@ -15,6 +15,7 @@ pub enum Term {
     Status,
     Evaluate,
     Trace,
+    Plot,
     PartialExport,
     ModelList,
     // Of jobs and sweeps.
@@ -57,6 +58,7 @@ pub fn neutral(term: &Term) -> String {
         Term::Status => "`status`",
         Term::Evaluate => "`evaluate`",
         Term::Trace => "`trace`",
+        Term::Plot => "`plot`",
         Term::PartialExport => "`export_partial`",
         Term::ModelList => "the manual",
         Term::Settings | Term::SourceOfSettings => "settings",

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use clap::builder::RangedU64ValueParser;
 
 use crate::error::{Error, Result};
 use crate::job::{Job, Setting};
@@ -48,6 +49,10 @@ pub struct ModelArguments {
     /// The same as a plain KEY=VALUE
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<Setting>,
+}
+
+pub fn thread_count() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=4096)
 }
 
 impl ModelArguments {

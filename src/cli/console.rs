@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use super::vocabulary;
 use crate::error::{Error, Result};
 
 /// Writes `text` and a newline to stdout.
@@ -32,10 +33,6 @@ pub fn warn(text: impl Display) {
     note(format_args!("warning: {text}"));
 }
 
-/// Says why a command ended early.
-pub fn report(error: &Error) {
-    match error {
-        Error::Interrupted => note(super::stopping::how_to_resume()),
-        _ => note(format_args!("error: {}", error.worded(super::vocabulary::words))),
-    }
+pub fn error(error: &Error) {
+    note(format_args!("error: {}", error.worded(vocabulary::words)));
 }

@@ -1,6 +1,8 @@
 //! The exit codes, which scripts rely on.
 
+use super::{console, phrases};
 use crate::error::Error;
+use crate::sweep::Outcome;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
@@ -18,6 +20,17 @@ impl Exit {
     /// The code of a command that did all its work.
     pub fn finished(failed_points: u64) -> Self {
         if failed_points == 0 { Self::Done } else { Self::PointsFailed }
+    }
+
+    /// The code of a finished sweep, with a warning if points failed.
+    pub fn conclude(outcome: &Outcome) -> Self {
+        let failed = outcome.failed_points();
+        if failed > 0 {
+            let (points, why) =
+                (phrases::counted(failed, "point"), phrases::failures(&outcome.failures));
+            console::warn(format!("{points} failed ({why}): the `status` column says which"));
+        }
+        Self::finished(failed)
     }
 }
 

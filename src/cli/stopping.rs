@@ -9,7 +9,8 @@ use jiff::{Span, SpanRelativeTo};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-use super::{Exit, console};
+use super::console;
+use super::exit::Exit;
 use crate::interrupt::Interrupt;
 
 /// How long work may take to wind down before the process ends without it. That is safe, because
@@ -19,13 +20,13 @@ const GRACE: Duration = Duration::from_millis(1600);
 /// An interrupt that Ctrl-C, SIGTERM and the CPU-time limit raise.
 ///
 /// SIGHUP is left alone: a handler would undo `nohup`.
-pub fn watch_signals() -> Interrupt {
+pub fn watch_signals(resumes: bool) -> Interrupt {
     let interrupt = Interrupt::new();
     // With any handler, a write past the file-size limit fails instead of ending the process.
     let signals = signal_hook::flag::register(SIGXFSZ, Arc::new(AtomicBool::new(false)))
         .and_then(|_| Signals::new([SIGINT, SIGTERM, SIGXCPU]));
     match signals {
-        Ok(mut signals) => stop_after(&interrupt, move || {
+        Ok(mut signals) => stop_after(&interrupt, resumes, move || {
             signals.forever().next();
         }),
         Err(error) => console::warn(format_args!("signals will stop this at once: {error}")),
@@ -34,8 +35,8 @@ pub fn watch_signals() -> Interrupt {
 }
 
 /// Raises `interrupt` once `limit` has passed.
-pub fn limit_time(interrupt: &Interrupt, limit: Duration) {
-    stop_after(interrupt, move || thread::sleep(limit));
+pub fn limit_time(interrupt: &Interrupt, resumes: bool, limit: Duration) {
+    stop_after(interrupt, resumes, move || thread::sleep(limit));
 }
 
 /// Reads `8h`, `1h30m`, `2d`, `12:00:00` and the like, or a plain number of seconds.
@@ -50,24 +51,25 @@ pub fn parse_time_limit(text: &str) -> Result<Duration, &'static str> {
         .ok_or("write a positive length of time, such as 90s, 45m, 8h or 12:00:00")
 }
 
-fn stop_after(interrupt: &Interrupt, wait: impl FnOnce() + Send + 'static) {
+fn stop_after(interrupt: &Interrupt, resumes: bool, wait: impl FnOnce() + Send + 'static) {
     let interrupt = interrupt.clone();
     thread::spawn(move || {
         wait();
         interrupt.raise();
         thread::sleep(GRACE);
-        console::note(how_to_resume());
+        report(resumes);
         process::exit(Exit::Resumable as i32);
     });
 }
 
-pub fn how_to_resume() -> String {
-    let words: Vec<String> = env::args_os().map(|word| word.to_string_lossy().into()).collect();
-    if words.get(1).is_some_and(|word| ["eval", "trace", "invert"].contains(&word.as_str())) {
-        return "Stopped early, with nothing kept.".into();
+/// Says that a command stopped early, and how to go on if it `resumes`.
+pub fn report(resumes: bool) {
+    if !resumes {
+        return console::note("Stopped early, with nothing kept.");
     }
+    let words: Vec<String> = env::args_os().map(|word| word.to_string_lossy().into()).collect();
     let command = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default();
-    format!("Stopped early. To resume, run the same command: {command}")
+    console::note(format_args!("Stopped early. To resume, run the same command: {command}"));
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ pub fn words(term: &Term) -> String {
         Term::Status => "`episweep status`",
         Term::Evaluate => "`eval`",
         Term::Trace => "`trace`",
+        Term::Plot => "plot",
         Term::PartialExport => "--partial",
         Term::ModelList => "`episweep models`",
         Term::Settings => "KEY=VALUE",

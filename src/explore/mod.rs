@@ -3,7 +3,7 @@
 mod caption;
 pub mod invert;
 pub mod picture;
+mod saving;
 pub mod trace;
-mod typed;
 
-pub use typed::number;
+pub use saving::save_figure;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::expr::Expr;
 
-/// A model of your own. `episweep models NAME` prints a built-in one to start from.
+/// A model of your own. The built-in ones are written in this form, and are a good start.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Definition {

@@ -1,6 +1,6 @@
 //! Where to look for the unknown, as far as the request leaves that open.
 
-use super::Request;
+use super::request::InversionRequest;
 use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::message::{Term, message};
@@ -10,26 +10,24 @@ use crate::model::parameters::PERIOD;
 const SMALLEST_SEED: f64 = 1e-12;
 const HIGHEST_R0_WITHOUT_A_BOUND: f64 = 20.0;
 
-pub struct Range {
+pub struct SearchRange {
     pub from: f64,
     pub to: f64,
     pub reason: Option<&'static str>,
 }
 
-pub fn choose(request: &Request<'_>) -> Result<Range> {
-    // Any valid value will do to learn the model and the other parameters.
-    let job = request.job(&format!("{:?}", request.from.or(request.to).unwrap_or(1e-9)))?;
-    refuse_impossible_size(request, &job)?;
-    let range = match (request.from, request.to, natural(request, &job)) {
-        (Some(from), Some(to), _) => Range { from, to, reason: None },
-        (from, to, Some(natural)) => Range {
+pub fn choose(request: &InversionRequest<'_>, job: &Job) -> Result<SearchRange> {
+    refuse_impossible_size(request, job)?;
+    let range = match (request.from, request.to, natural(request, job)) {
+        (Some(from), Some(to), _) => SearchRange { from, to, reason: None },
+        (from, to, Some(natural)) => SearchRange {
             from: from.unwrap_or(natural.from),
             to: to.unwrap_or(natural.to),
             reason: natural.reason.filter(|_| to.is_none()),
         },
         (_, _, None) => {
             let cause =
-                format!("there is no natural range in which to look for `{}`", request.parameter);
+                format!("there is no natural range in which to look for `{}`", request.unknown);
             return Err(Error::argument(
                 cause,
                 message!("give both ", Term::From, " and ", Term::To),
@@ -45,20 +43,20 @@ pub fn choose(request: &Request<'_>) -> Result<Range> {
 }
 
 /// The share of hosts that are not immune at the start, in a built-in model.
-fn susceptible(request: &Request<'_>, job: &Job) -> Option<f64> {
+fn susceptible(request: &InversionRequest<'_>, job: &Job) -> Option<f64> {
     job.model().builtin?;
     let immune = job.points(0..1).column(job.model().parameters.slot("r")?).at(0);
-    Some(if request.parameter == "r" { 1.0 } else { 1.0 - immune })
+    Some(if request.unknown == "r" { 1.0 } else { 1.0 - immune })
 }
 
-fn refuse_impossible_size(request: &Request<'_>, job: &Job) -> Result<()> {
+fn refuse_impossible_size(request: &InversionRequest<'_>, job: &Job) -> Result<()> {
     let size = request.target.high;
     if job.model().builtin.is_some() && size > 1.0 {
         let cause = format!("a final size of {size} is more than the whole population");
         return Err(Error::argument(cause, "write a share, such as 0.4 or 40%"));
     }
     match susceptible(request, job) {
-        Some(most) if request.to.is_none() && request.parameter == "R0" && size >= most => {
+        Some(most) if request.to.is_none() && request.unknown == "R0" && size >= most => {
             let cause =
                 format!("the final size stays below 1 - r = {most}, so {size} sets no bound on R0");
             let remedy = message!("give a smaller final size, or the highest R0 with ", Term::To);
@@ -68,12 +66,12 @@ fn refuse_impossible_size(request: &Request<'_>, job: &Job) -> Result<()> {
     }
 }
 
-fn natural(request: &Request<'_>, job: &Job) -> Option<Range> {
+fn natural(request: &InversionRequest<'_>, job: &Job) -> Option<SearchRange> {
     let model = job.model();
     let size = request.target.high;
-    let slot = model.parameters.slot(request.parameter)?;
+    let slot = model.parameters.slot(request.unknown)?;
     let is_seed = model.flows()?.seeds.contains(&slot);
-    let (from, to, reason) = match (request.parameter, susceptible(request, job)) {
+    let (from, to, reason) = match (request.unknown, susceptible(request, job)) {
         ("R0", Some(most)) => (
             0.0,
             most / (most - size),
@@ -90,5 +88,5 @@ fn natural(request: &Request<'_>, job: &Job) -> Option<Range> {
         }
         _ => return None,
     };
-    Some(Range { from, to, reason: Some(reason) })
+    Some(SearchRange { from, to, reason: Some(reason) })
 }

@@ -28,7 +28,7 @@ impl Target {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Search {
+pub struct RootSearch {
     pub from: f64,
     pub to: f64,
     /// Whether the scan is even in the logarithm.
@@ -42,7 +42,7 @@ pub struct Search {
 
 /// `y` is NaN where the function failed.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Sample {
+pub struct CurvePoint {
     pub x: f64,
     pub y: f64,
 }
@@ -51,7 +51,7 @@ pub struct Sample {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Solution {
     /// Where it comes nearest.
-    pub best: Sample,
+    pub best: CurvePoint,
     pub span: [f64; 2],
 }
 
@@ -70,16 +70,17 @@ pub struct Findings {
     pub settled: bool,
 }
 
-impl Search {
+impl RootSearch {
     /// `function` answers a batch at a time.
     pub fn run(
         &self,
         function: impl Fn(&[f64]) -> Result<Vec<f64>, Interrupted>,
     ) -> Result<Findings, Interrupted> {
-        let mut samples: Vec<Sample> = Vec::new();
+        let mut samples: Vec<CurvePoint> = Vec::new();
         let mut wanted = self.scan();
         while !wanted.is_empty() && samples.len() + wanted.len() <= MOST_EVALUATIONS {
-            samples.extend(wanted.iter().zip(function(&wanted)?).map(|(&x, y)| Sample { x, y }));
+            samples
+                .extend(wanted.iter().zip(function(&wanted)?).map(|(&x, y)| CurvePoint { x, y }));
             samples.sort_by(|a, b| a.x.total_cmp(&b.x));
             wanted = (0..samples.len() - 1)
                 .filter(|&k| self.is_in_doubt(&samples, k))
@@ -118,14 +119,14 @@ impl Search {
     ///
     /// That holds at a crossing, beside a cliff, and where the curve turns just short of the
     /// target, until the steps there are lost in the function's own error.
-    fn is_in_doubt(&self, samples: &[Sample], k: usize) -> bool {
+    fn is_in_doubt(&self, samples: &[CurvePoint], k: usize) -> bool {
         let (left, right) = (samples[k], samples[k + 1]);
         if left.y.is_nan() || right.y.is_nan() {
             return false;
         }
         let width = right.x - left.x;
         // A wider neighbour's step counts only in proportion, or refinement would never end.
-        let step = |pair: &[Sample]| {
+        let step = |pair: &[CurvePoint]| {
             (pair[1].y - pair[0].y).abs() * (width / (pair[1].x - pair[0].x)).min(1.0)
         };
         let nearby = &samples[k.saturating_sub(1)..(k + 3).min(samples.len())];
@@ -137,9 +138,9 @@ impl Search {
             && (is_near(self.target.low) || is_near(self.target.high))
     }
 
-    fn findings(&self, samples: &[Sample], settled: bool) -> Findings {
-        let miss = |sample: &Sample| self.target.miss(sample.y);
-        let meets = |sample: &Sample| miss(sample).abs() <= self.tolerance;
+    fn findings(&self, samples: &[CurvePoint], settled: bool) -> Findings {
+        let miss = |sample: &CurvePoint| self.target.miss(sample.y);
+        let meets = |sample: &CurvePoint| miss(sample).abs() <= self.tolerance;
         let runs = samples.split(|sample| !meets(sample));
         let jumps = samples.windows(2).filter(|pair| {
             miss(&pair[0]) * miss(&pair[1]) < 0.0 && !meets(&pair[0]) && !meets(&pair[1])
@@ -155,10 +156,10 @@ impl Search {
         }
     }
 
-    fn solution(&self, run: &[Sample]) -> Option<Solution> {
-        let miss = |sample: &Sample| self.target.miss(sample.y).abs();
+    fn solution(&self, run: &[CurvePoint]) -> Option<Solution> {
+        let miss = |sample: &CurvePoint| self.target.miss(sample.y).abs();
         let best = *run.iter().min_by(|a, b| miss(a).total_cmp(&miss(b)))?;
-        let counts = |sample: &&Sample| !self.target.is_interval() || miss(sample) == 0.0;
+        let counts = |sample: &&CurvePoint| !self.target.is_interval() || miss(sample) == 0.0;
         let ends = [run.iter().find(counts), run.iter().rfind(counts)];
         Some(Solution { best, span: ends.map(|end| end.unwrap_or(&best).x) })
     }
@@ -171,7 +172,7 @@ fn inner_points(from: f64, to: f64) -> impl Iterator<Item = f64> {
         .filter(move |&x| from < x && x < to)
 }
 
-fn failures(samples: &[Sample]) -> Vec<[f64; 2]> {
+fn failures(samples: &[CurvePoint]) -> Vec<[f64; 2]> {
     let mut spans = Vec::new();
     let mut first: usize = 0;
     for run in samples.chunk_by(|a, b| a.y.is_nan() == b.y.is_nan()) {
@@ -193,7 +194,7 @@ mod tests {
     fn search(low: f64, high: f64, function: impl Fn(f64) -> f64) -> Findings {
         let target = Target { low, high };
         let search =
-            Search { from: 0.0, to: 1.0, log: false, points: 101, target, tolerance: 1e-9 };
+            RootSearch { from: 0.0, to: 1.0, log: false, points: 101, target, tolerance: 1e-9 };
         search.run(|xs| Ok(xs.iter().map(|&x| function(x)).collect())).unwrap()
     }
 

@@ -1,8 +1,8 @@
 //! Curves and heat maps: rows gathered into a bounded number of cells, in one pass.
 
-use super::Style;
+use super::dataset::{Dataset, RowCounts, Variable};
 use super::split::{Split, combination};
-use super::table::{Column, Table, Tally};
+use super::style::Style;
 use super::view::View;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
@@ -55,20 +55,20 @@ impl Cell {
 
 /// For each column, its cells facet by facet, each in the order of [`combination`].
 fn gather(
-    table: &Table<'_>,
+    data: &Dataset<'_>,
     view: &View,
     splits: &[&Split],
-    columns: &[Column],
+    columns: &[Variable],
     interrupt: &Interrupt,
-) -> Result<(Vec<Vec<Cell>>, Tally)> {
+) -> Result<(Vec<Vec<Cell>>, RowCounts)> {
     let per_facet: usize = splits.iter().map(|split| split.len()).product();
     let mut cells: Vec<Vec<Cell>> =
         columns.iter().map(|_| vec![Cell::EMPTY; view.facet_count() * per_facet]).collect();
     let place =
         |row| Some(view.facet_of(row)? * per_facet + combination(splits.iter().copied(), row)?);
-    let tally = table.scan(0, interrupt, |block| {
+    let counts = data.scan(0, interrupt, |block| {
         for (column, cells) in columns.iter().zip(&mut cells) {
-            let values = table.numbers(column, block);
+            let values = data.numbers(column, block);
             for (k, (row, &value)) in block.rows.clone().zip(values.iter()).enumerate() {
                 if let Some(place) = place(row) {
                     cells[place].add(block.datum(k, value));
@@ -76,7 +76,7 @@ fn gather(
             }
         }
     })?;
-    Ok((cells, tally))
+    Ok((cells, counts))
 }
 
 fn extent<'a>(cells: impl IntoIterator<Item = &'a Cell>) -> Extent {
@@ -91,11 +91,11 @@ fn grid_axis(style: &Style<'_>, split: &Split) -> Axis {
 pub fn heat_map(
     style: &Style<'_>,
     [x, y]: [&Split; 2],
-    colour: &Column,
+    colour: &Variable,
     interrupt: &Interrupt,
-) -> Result<(Vec<Panel>, Key, Tally)> {
+) -> Result<(Vec<Panel>, Key, RowCounts)> {
     let columns = std::slice::from_ref(colour);
-    let (cells, tally) = gather(style.table, style.view, &[y, x], columns, interrupt)?;
+    let (cells, counts) = gather(style.data, style.view, &[y, x], columns, interrupt)?;
     let ramp = style.axis(colour, extent(&cells[0]));
     let [x_axis, y_axis] = [x, y].map(|split| {
         let axis = grid_axis(style, split);
@@ -112,17 +112,17 @@ pub fn heat_map(
         Panel { title, x: x_axis.clone(), y: y_axis.clone(), marks: Marks::Heat(heat) }
     };
     let panels = cells[0].chunks(x.len() * y.len()).enumerate().map(panel).collect();
-    Ok((panels, Key::Ramp(ramp), tally))
+    Ok((panels, Key::Ramp(ramp), counts))
 }
 
 pub fn curves(
     style: &Style<'_>,
     (x, series): (&Split, Option<&Split>),
-    (y, overlaid): (&[Column], bool),
+    (y, overlaid): (&[Variable], bool),
     interrupt: &Interrupt,
-) -> Result<(Vec<Panel>, Key, Tally)> {
+) -> Result<(Vec<Panel>, Key, RowCounts)> {
     let splits: Vec<&Split> = series.into_iter().chain([x]).collect();
-    let (cells, tally) = gather(style.table, style.view, &splits, y, interrupt)?;
+    let (cells, counts) = gather(style.data, style.view, &splits, y, interrupt)?;
     let per_facet = x.len() * series.map_or(1, Split::len);
     let together = if overlaid { y.len() } else { 1 };
     let x_axis = grid_axis(style, x).padded();
@@ -147,7 +147,7 @@ pub fn curves(
         None if overlaid => style.columns_key(y),
         None => Key::None,
     };
-    Ok((panels, key, tally))
+    Ok((panels, key, counts))
 }
 
 /// A cell of many points is drawn from its lowest to its highest, so that no spike is lost.

@@ -2,72 +2,64 @@
 
 mod cells;
 mod choice;
+mod dataset;
+mod request;
 mod scatter;
 mod split;
 mod style;
-mod table;
 mod view;
+
+pub use request::{PictureRequest, Wanted};
 
 use super::caption;
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::job::wording::count;
+use crate::message::{Message, Term, message};
 use crate::plot::Figure;
 use crate::sweep::Sweep;
+use dataset::{Dataset, RowCounts};
+use split::Split;
 use style::Style;
-use table::{Table, Tally};
-use view::{Kind, View};
-
-/// What the user asked for, by the names of columns. Everything may be left open.
-#[derive(Clone, Debug, Default)]
-pub struct Request {
-    pub x: Option<String>,
-    pub y: Vec<String>,
-    /// Whether the curves of `y` share their panels.
-    pub overlay: bool,
-    pub colour: Option<String>,
-    pub facets: Vec<String>,
-    /// Each column with a comma-separated list of its values.
-    pub at: Vec<(String, String)>,
-    pub log: Vec<String>,
-    pub linear: Vec<String>,
-    pub contours: Option<Vec<f64>>,
-    pub labels: Vec<(String, String)>,
-    pub title: Option<String>,
-}
+use view::{Chart, View};
 
 pub struct Picture {
     pub figure: Figure,
     /// What it shows, as a noun phrase.
     pub description: String,
     /// What is missing from it, in sentences.
-    pub caveats: Vec<String>,
+    pub caveats: Vec<Message>,
     /// The outputs that could be shown.
     pub outputs: Vec<String>,
 }
 
-pub fn draw(sweep: &Sweep, request: &Request, interrupt: &Interrupt) -> Result<Picture> {
-    let table = Table::new(sweep);
-    let styled = [("--log", &request.log), ("--linear", &request.linear)];
-    let styled = styled.into_iter().flat_map(|(flag, names)| names.iter().map(move |n| (flag, n)));
-    for (flag, name) in styled.chain(request.labels.iter().map(|label| ("--label", &label.0))) {
-        table.column(flag, name)?;
+pub fn draw(sweep: &Sweep, request: &PictureRequest, interrupt: &Interrupt) -> Result<Picture> {
+    if !sweep.store_path().exists() && sweep.shard_count()?.is_some() {
+        let remedy = message!("run ", Term::Merge, " first, which also takes in unfinished shards");
+        return Err(Error::argument("the results are still in their shards", remedy));
     }
-    let view = choice::choose(&table, request)?;
-    if request.overlay && !matches!(view.kind, Kind::Curves { .. }) {
-        return Err(Error::argument("--overlay joins curves", "give --x an axis and --y outputs"));
+    let data = Dataset::new(sweep);
+    let styled = [(&Term::Log, &request.log), (&Term::Linear, &request.linear)];
+    let styled = styled.into_iter().flat_map(|(role, names)| names.iter().map(move |n| (role, n)));
+    for (role, name) in styled.chain(request.labels.iter().map(|label| (&Term::Label, &label.0))) {
+        data.column(role, name)?;
     }
-    let style = Style { table: &table, view: &view, request };
-    let (panels, key, tally) = match &view.kind {
-        Kind::Heat { x, y, colour } => cells::heat_map(&style, [x, y], colour, interrupt)?,
-        Kind::Curves { x, y, series, overlaid } => {
+    let view = choice::choose(&data, request)?;
+    if request.overlay && !matches!(view.chart, Chart::Curves { .. }) {
+        let remedy = message!("give ", Term::X, " an axis and ", Term::Y, " outputs");
+        return Err(Error::argument(message!(Term::Overlay, " joins curves"), remedy));
+    }
+    let style = Style { data: &data, view: &view, request };
+    let (panels, key, counts) = match &view.chart {
+        Chart::Heat { x, y, colour } => cells::heat_map(&style, [x, y], colour, interrupt)?,
+        Chart::Curves { x, y, series, overlaid } => {
             cells::curves(&style, (x, series.as_ref()), (y, *overlaid), interrupt)?
         }
-        Kind::Scatter { x, y, colour } => scatter::scatter(&style, [x, y], colour, interrupt)?,
+        Chart::Scatter { x, y, colour } => scatter::scatter(&style, [x, y], colour, interrupt)?,
     };
-    let caveats = caveats(&table, tally);
-    let mut caption = vec![caption::setting(table.job(), view.slices())];
-    caption.extend(reduction(&table).into_iter().chain(caveats.iter().cloned()));
+    let caveats = caveats(&data, counts);
+    let mut caption = vec![caption::setting(data.job(), view.slices())];
+    caption.extend(reduction(&data).into_iter().chain(caveats.iter().map(Message::to_string)));
     let figure = Figure {
         title: request.title.clone().unwrap_or_default(),
         caption,
@@ -78,12 +70,20 @@ pub fn draw(sweep: &Sweep, request: &Request, interrupt: &Interrupt) -> Result<P
     Ok(Picture { figure, description: view.describe(), caveats, outputs: sweep.value_names() })
 }
 
+/// Whether the sweep has a column `name` in which some row holds exactly `text`.
+pub fn holds_text(sweep: &Sweep, name: &str, text: &str) -> bool {
+    let data = Dataset::new(sweep);
+    let split =
+        data.column(&Term::At, name).and_then(|column| Split::new(&data, &Term::At, column));
+    split.is_ok_and(|split| split.texts.contains(text))
+}
+
 /// Two kinds of panel make rows and columns; one kind wraps into a block.
 fn panels_per_row(view: &View, panels: usize) -> usize {
-    let is_stacked = match &view.kind {
-        Kind::Curves { y, overlaid, .. } => y.len() > 1 && !overlaid,
-        Kind::Scatter { y, .. } => y.len() > 1,
-        Kind::Heat { .. } => false,
+    let is_stacked = match &view.chart {
+        Chart::Curves { y, overlaid, .. } => y.len() > 1 && !overlaid,
+        Chart::Scatter { y, .. } => y.len() > 1,
+        Chart::Heat { .. } => false,
     };
     match view.facets.last() {
         last if is_stacked || view.facets.len() > 1 => last.map_or(1, |facet| facet.len()),
@@ -93,25 +93,29 @@ fn panels_per_row(view: &View, panels: usize) -> usize {
     }
 }
 
-fn reduction(table: &Table<'_>) -> Option<String> {
-    let job = table.job();
+fn reduction(data: &Dataset<'_>) -> Option<String> {
+    let job = data.job();
     let axes: Vec<&str> = job.reduced_axes().iter().map(|&k| job.axes()[k].name.as_str()).collect();
-    table.is_reduced().then(|| format!("Reduced over {}.", axes.join(", ")))
+    data.is_reduced().then(|| format!("Reduced over {}.", axes.join(", ")))
 }
 
-fn caveats(table: &Table<'_>, Tally { done, failed, is_damaged }: Tally) -> Vec<String> {
-    let unit = if table.is_reduced() { "rows" } else { "points" };
-    let all = format!("the sweep's {} {unit}", count(table.rows()));
+fn caveats(data: &Dataset<'_>, RowCounts { done, failed, is_damaged }: RowCounts) -> Vec<Message> {
+    let unit = if data.is_reduced() { "rows" } else { "points" };
+    let all = format!("the sweep's {} {unit}", count(data.rows()));
     let mut caveats = Vec::new();
-    if done < table.rows() {
-        caveats.push(format!("Unfinished: {} of {all} are done.", count(done)));
+    if done < data.rows() {
+        caveats.push(format!("Unfinished: {} of {all} are done.", count(done)).into());
     }
     if failed > 0 {
-        let verb = if table.is_reduced() { "hold failed points" } else { "failed" };
-        caveats.push(format!("{} of {all} {verb}.", count(failed)));
+        let verb = if data.is_reduced() { "hold failed points" } else { "failed" };
+        caveats.push(format!("{} of {all} {verb}.", count(failed)).into());
     }
     if is_damaged {
-        caveats.push("Damaged results count as unfinished: `episweep run` recomputes them.".into());
+        caveats.push(message!(
+            "Damaged results count as unfinished: ",
+            Term::Run,
+            " recomputes them."
+        ));
     }
     caveats
 }

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::mem::{Discriminant, discriminant};
 
-use super::Style;
-use super::table::{Block, Column, Tally};
+use super::dataset::{RowBlock, RowCounts, Variable};
+use super::style::Style;
 use super::view::Tint;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
@@ -51,12 +51,12 @@ impl Cloud {
 
 pub fn scatter(
     style: &Style<'_>,
-    [x, y]: [&[Column]; 2],
+    [x, y]: [&[Variable]; 2],
     tint: &Tint,
     interrupt: &Interrupt,
-) -> Result<(Vec<Panel>, Key, Tally)> {
+) -> Result<(Vec<Panel>, Key, RowCounts)> {
     let ramp = if let Tint::Ramp(column) = tint { Some(column) } else { None };
-    let columns: Vec<&Column> = x.iter().chain(y).chain(ramp).collect();
+    let columns: Vec<&Variable> = x.iter().chain(y).chain(ramp).collect();
     let mut axes = axes(style, &columns, interrupt)?;
     let key = match tint {
         Tint::Plain => Key::None,
@@ -69,8 +69,8 @@ pub fn scatter(
     let facets = style.view.facet_count();
     let side = if pairs.len() * facets == 1 { 400 } else { 160 };
     let mut clouds: Vec<Cloud> = (0..pairs.len() * facets).map(|_| Cloud::new(side)).collect();
-    let tally = style.table.scan(MOST_UNFINISHED, interrupt, |block| {
-        let values: Vec<_> = columns.iter().map(|c| style.table.numbers(c, block)).collect();
+    let counts = style.data.scan(MOST_UNFINISHED, interrupt, |block| {
+        let values: Vec<_> = columns.iter().map(|c| style.data.numbers(c, block)).collect();
         for (k, row) in block.rows.clone().enumerate() {
             let shade = match tint {
                 Tint::Plain => Some(0.0),
@@ -88,18 +88,18 @@ pub fn scatter(
         let [x, y] = pairs[k / facets].map(|column| axes[column].clone());
         Panel { title: style.facet_title(k % facets), x, y, marks: Marks::Dots(cloud.into_dots()) }
     };
-    Ok((clouds.into_iter().enumerate().map(panel).collect(), key, tally))
+    Ok((clouds.into_iter().enumerate().map(panel).collect(), key, counts))
 }
 
-fn dot(block: &Block<'_>, k: usize, [x, y]: [f64; 2], shade: f64) -> Dot {
+fn dot(block: &RowBlock<'_>, k: usize, [x, y]: [f64; 2], shade: f64) -> Dot {
     Dot { x, y, colour: block.datum(k, if y.is_nan() { y } else { shade }) }
 }
 
-fn axes(style: &Style<'_>, columns: &[&Column], interrupt: &Interrupt) -> Result<Vec<Axis>> {
+fn axes(style: &Style<'_>, columns: &[&Variable], interrupt: &Interrupt) -> Result<Vec<Axis>> {
     let mut extents = vec![Extent::default(); columns.len()];
-    style.table.scan(MOST_UNFINISHED, interrupt, |block| {
+    style.data.scan(MOST_UNFINISHED, interrupt, |block| {
         for (column, extent) in columns.iter().zip(&mut extents) {
-            let values = style.table.numbers(column, block);
+            let values = style.data.numbers(column, block);
             let rows = block.rows.clone().zip(values.iter());
             let shown = rows.filter(|&(row, _)| style.view.facet_of(row).is_some());
             shown.for_each(|(_, &value)| extent.include(value));

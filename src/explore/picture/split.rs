@@ -2,10 +2,12 @@
 
 use indexmap::IndexSet;
 
-use super::table::{Column, Dimension, Source, Table, as_numbers};
+use super::dataset::{Dataset, Provenance, RowAxis, Variable, as_numbers};
+use super::request::Wanted;
 use crate::error::{Error, Result};
 use crate::explore::caption::DIGITS;
 use crate::job;
+use crate::message::{Term, message};
 use crate::plot::short;
 use crate::spelling::suggest;
 
@@ -15,11 +17,11 @@ const BLOCK: u64 = 65_536;
 
 #[derive(Clone, Debug)]
 pub struct Split {
-    pub column: Column,
-    pub dimension: Dimension,
+    pub column: Variable,
+    pub dimension: RowAxis,
     /// Each group's value, ascending. For text, its place in `texts`.
     pub values: Vec<f64>,
-    texts: IndexSet<String>,
+    pub texts: IndexSet<String>,
     /// For each index of the dimension.
     group_of: Vec<u32>,
     /// How many different values there were to begin with.
@@ -28,20 +30,21 @@ pub struct Split {
 
 impl Split {
     /// One group for each of the column's values.
-    pub fn new(table: &Table<'_>, flag: &str, column: &Column) -> Result<Self> {
+    pub fn new(data: &Dataset<'_>, role: &Term, column: &Variable) -> Result<Self> {
         let Some(dimension) = column.along.filter(|along| along.len <= LONGEST_DIMENSION) else {
-            let cause = format!("{flag} cannot sort the rows by `{}`", column.name);
+            let cause =
+                message!(role.clone(), format!(" cannot sort the rows by `{}`", column.name));
             return Err(Error::argument(cause, "name an axis, or a column of the points file"));
         };
         let mut texts = IndexSet::new();
         let mut keys: Vec<f64> = Vec::with_capacity(dimension.len as usize);
         for first in (0..dimension.len).step_by(BLOCK as usize) {
             let indices = first..(first + BLOCK).min(dimension.len);
-            let Source::Input(input) = column.source else {
+            let Provenance::Input(input) = column.source else {
                 keys.extend(indices.map(|index| (index + 1) as f64));
                 continue;
             };
-            match table.along(input, dimension, indices) {
+            match data.along(input, dimension, indices) {
                 job::Column::Text(words) => keys.extend(
                     words
                         .into_iter()
@@ -111,26 +114,31 @@ impl Split {
         self.keeping(&picks)
     }
 
-    /// The groups nearest to the values in a comma-separated list.
-    pub fn at(self, list: &str) -> Result<Self> {
-        let mut picks = match self.texts.get_index_of(list) {
-            Some(whole) => vec![whole],
-            None => list.split(',').map(|word| self.nearest(word.trim())).collect::<Result<_>>()?,
-        };
+    /// The groups nearest to the `wanted` values.
+    pub fn at(self, wanted: &[Wanted]) -> Result<Self> {
+        let mut picks: Vec<_> =
+            wanted.iter().map(|one| self.nearest(one)).collect::<Result<_>>()?;
         picks.sort_unstable();
         picks.dedup();
         Ok(self.keeping(&picks))
     }
 
-    fn nearest(&self, word: &str) -> Result<usize> {
+    fn nearest(&self, wanted: &Wanted) -> Result<usize> {
         let name = &self.column.name;
-        if self.column.is_text {
-            return self.texts.get_index_of(word).ok_or_else(|| {
+        match (wanted, self.column.is_text) {
+            (Wanted::Text(word), true) => self.texts.get_index_of(word).ok_or_else(|| {
                 let remedy = suggest(word, self.texts.iter().map(String::as_str));
                 Error::argument(format!("no row has {name} = `{word}`"), remedy)
-            });
+            }),
+            (Wanted::Number(number), false) => self.nearest_number(*number),
+            (_, true) => {
+                Err(Error::argument(format!("`{name}` is text"), "give its value as text"))
+            }
+            (_, false) => Err(Error::argument(format!("`{name}` is not text"), "give a number")),
         }
-        let wanted = crate::explore::number("--at", word)?;
+    }
+
+    fn nearest_number(&self, wanted: f64) -> Result<usize> {
         let place = |value: f64| if self.column.log { value.ln() } else { value };
         let gap = |group: usize, to: f64| (place(self.values[group]) - place(to)).abs();
         let above = self.values.partition_point(|&value| value < wanted).min(self.len() - 1);
@@ -140,8 +148,9 @@ impl Split {
         if gap(nearest, wanted) <= 0.501 * gap(above, self.values[neighbour]) {
             return Ok(nearest);
         }
+        let (name, value) = (&self.column.name, short(wanted, 15));
         let (first, last) = (self.label(0), self.label(self.len() - 1));
-        let cause = format!("--at {name}={word} lies outside the sweep");
+        let cause = message!(Term::At, format!(" {name}={value} lies outside the sweep"));
         Err(Error::argument(cause, format!("give a value from {first} to {last}")))
     }
 

@@ -1,8 +1,8 @@
 //! The scales, labels and contour levels of a sweep's picture.
 
-use super::Request;
+use super::dataset::{Dataset, Provenance, Variable};
+use super::request::PictureRequest;
 use super::split::Split;
-use super::table::{Column, Source, Table};
 use super::view::View;
 use crate::plot::{Axis, Extent, Key, Scale};
 
@@ -11,9 +11,9 @@ const WIDE_RANGING: [&str; 3] = ["trough_prevalence", "generation_size", "reprod
 const WIDE_RATIO: f64 = 1e3;
 
 pub struct Style<'a> {
-    pub table: &'a Table<'a>,
+    pub data: &'a Dataset<'a>,
     pub view: &'a View,
-    pub request: &'a Request,
+    pub request: &'a PictureRequest,
 }
 
 impl Style<'_> {
@@ -22,7 +22,7 @@ impl Style<'_> {
         given.map_or(name, |label| &label.1).to_owned()
     }
 
-    pub fn axis(&self, column: &Column, extent: Extent) -> Axis {
+    pub fn axis(&self, column: &Variable, extent: Extent) -> Axis {
         let name = &column.name;
         let is_among = |names: &[String]| {
             names.iter().any(|given| name == given || *name == format!("{given}_mean"))
@@ -37,26 +37,26 @@ impl Style<'_> {
     }
 
     /// The axis of several columns; for statistics of one reduced output, under that output's name.
-    pub fn shared_axis(&self, columns: &[Column], extent: Extent) -> Axis {
-        let stem = |column: &Column| column.name.rsplit_once('_').map(|parts| parts.0.to_owned());
+    pub fn shared_axis(&self, columns: &[Variable], extent: Extent) -> Axis {
+        let stem = |column: &Variable| column.name.rsplit_once('_').map(|parts| parts.0.to_owned());
         let first = &columns[0];
         let is_one_output = columns.len() > 1 && columns.iter().all(|c| stem(c) == stem(first));
-        match stem(first).filter(|_| is_one_output && self.table.is_reduced()) {
-            Some(name) => self.axis(&Column { name, ..first.clone() }, extent),
+        match stem(first).filter(|_| is_one_output && self.data.is_reduced()) {
+            Some(name) => self.axis(&Variable { name, ..first.clone() }, extent),
             None => Axis { label: self.labels(columns).join(", "), ..self.axis(first, extent) },
         }
     }
 
-    fn labels(&self, columns: &[Column]) -> Vec<String> {
+    fn labels(&self, columns: &[Variable]) -> Vec<String> {
         columns.iter().map(|column| self.label(&column.name)).collect()
     }
 
-    pub fn columns_key(&self, columns: &[Column]) -> Key {
+    pub fn columns_key(&self, columns: &[Variable]) -> Key {
         Key::Series { title: String::new(), names: self.labels(columns), ordered: false }
     }
 
     /// Round levels of the colour bar, unless the request gives its own. Counts have none.
-    pub fn contours(&self, column: &Column, ramp: &Scale, shown: Extent) -> Vec<f64> {
+    pub fn contours(&self, column: &Variable, ramp: &Scale, shown: Extent) -> Vec<f64> {
         // A level at the very edge of the values would outline nothing but rounding errors.
         const EDGE: f64 = 0.005;
         if let Some(levels) = &self.request.contours {
@@ -87,6 +87,7 @@ impl Style<'_> {
     }
 }
 
-fn is_count(column: &Column) -> bool {
-    column.source == Source::Number || ["waves", "waves_min", "waves_max"].contains(&&*column.name)
+fn is_count(column: &Variable) -> bool {
+    column.source == Provenance::Number
+        || ["waves", "waves_min", "waves_max"].contains(&&*column.name)
 }

@@ -1,40 +1,40 @@
 //! What a picture of a sweep shows, and how to say so.
 
+use super::dataset::Variable;
 use super::split::{Split, combination};
-use super::table::Column;
 
 pub struct View {
-    pub kind: Kind,
+    pub chart: Chart,
     /// One panel for each combination of their groups.
     pub facets: Vec<Split>,
     /// The rows that these leave out are not shown.
     pub filters: Vec<Split>,
 }
 
-pub enum Kind {
+pub enum Chart {
     /// Each of `y` has panels of its own, unless they are `overlaid`.
     Curves {
         x: Split,
-        y: Vec<Column>,
+        y: Vec<Variable>,
         series: Option<Split>,
         overlaid: bool,
     },
     Heat {
         x: Split,
         y: Split,
-        colour: Column,
+        colour: Variable,
     },
     /// Each pair of an `x` and a `y` has panels of its own.
     Scatter {
-        x: Vec<Column>,
-        y: Vec<Column>,
+        x: Vec<Variable>,
+        y: Vec<Variable>,
         colour: Tint,
     },
 }
 
 pub enum Tint {
     Plain,
-    Ramp(Column),
+    Ramp(Variable),
     Series(Split),
 }
 
@@ -57,8 +57,8 @@ impl View {
     }
 
     pub fn describe(&self) -> String {
-        let mut parts = vec![match &self.kind {
-            Kind::Curves { x, y, series, .. } => {
+        let mut parts = vec![match &self.chart {
+            Chart::Curves { x, y, series, .. } => {
                 let each = series.iter().map(|series| format!(", one for {}", which(series)));
                 format!(
                     "curves of {} against {}{}",
@@ -67,13 +67,13 @@ impl View {
                     String::from_iter(each)
                 )
             }
-            Kind::Heat { x, y, colour } => {
+            Chart::Heat { x, y, colour } => {
                 format!(
                     "a heat map of {} over {} and {}",
                     colour.name, x.column.name, y.column.name
                 )
             }
-            Kind::Scatter { x, y, colour } => {
+            Chart::Scatter { x, y, colour } => {
                 let by = match colour {
                     Tint::Plain => String::new(),
                     Tint::Ramp(column) => format!(", coloured by {}", column.name),
@@ -91,7 +91,7 @@ impl View {
     }
 }
 
-fn names(columns: &[Column]) -> String {
+fn names(columns: &[Variable]) -> String {
     columns.iter().map(|column| column.name.as_str()).collect::<Vec<_>>().join(", ")
 }
 

@@ -1,6 +1,6 @@
 //! Traces as a stack of panels on one time axis.
 
-use super::{Quantity, Traces};
+use super::courses::{Quantity, Traces};
 use crate::error::{Error, Result};
 use crate::explore::caption;
 use crate::message::{Term, message};
@@ -13,16 +13,16 @@ const MOST_PANELS: usize = 12;
 const MOST_COMPARTMENTS_TOGETHER: usize = 10;
 
 /// One panel: its label, and what it shows of each trace.
-type Row = (String, Vec<Quantity>);
+type Strip = (String, Vec<Quantity>);
 
 /// A panel for each of the columns `shown`, or a usual set. `log` applies to the infection.
 pub fn figure(traces: &Traces<'_>, shown: &[String], log: bool) -> Result<Figure> {
-    let rows = if shown.is_empty() { usual_rows(traces) } else { named_rows(traces, shown)? };
+    let strips = if shown.is_empty() { usual_strips(traces) } else { named_strips(traces, shown)? };
     let times = traces.followed().flat_map(|(_, course)| course.times.iter().copied());
     let time = Axis { label: "time".to_owned(), scale: Scale::new(times.collect(), false) };
-    let panels = rows.iter().map(|row| panel(traces, row, &time, log)).collect();
+    let panels = strips.iter().map(|strip| panel(traces, strip, &time, log)).collect();
     let names = match traces.courses.len() as u64 {
-        1 if rows.iter().all(|row| row.1.len() == 1) => None,
+        1 if strips.iter().all(|strip| strip.1.len() == 1) => None,
         1 => Some(traces.flows.compartments.clone()),
         points => Some((0..points).map(|point| traces.name(point)).collect()),
     };
@@ -35,7 +35,7 @@ pub fn figure(traces: &Traces<'_>, shown: &[String], log: bool) -> Result<Figure
     Ok(Figure { title: String::new(), caption, panels, panels_per_row: 1, key })
 }
 
-fn usual_rows(traces: &Traces<'_>) -> Vec<Row> {
+fn usual_strips(traces: &Traces<'_>) -> Vec<Strip> {
     let count = traces.flows.compartments.len();
     let together = traces.courses.len() == 1 && (2..=MOST_COMPARTMENTS_TOGETHER).contains(&count);
     let susceptible = (0..count).find(|&k| !traces.flows.is_infected(k)).filter(|_| !together);
@@ -50,13 +50,13 @@ fn usual_rows(traces: &Traces<'_>) -> Vec<Row> {
     together.then_some(all).into_iter().chain(others).take(MOST_PANELS).collect()
 }
 
-fn named_rows(traces: &Traces<'_>, shown: &[String]) -> Result<Vec<Row>> {
+fn named_strips(traces: &Traces<'_>, shown: &[String]) -> Result<Vec<Strip>> {
     if shown.len() > MOST_PANELS {
         let cause = message!(Term::Y, format!(" names {} columns", shown.len()));
         return Err(Error::argument(cause, format!("name at most {MOST_PANELS}")));
     }
     let quantities = traces.quantities();
-    let row = |name: &String| match quantities.iter().find(|named| named.0 == *name) {
+    let strip = |name: &String| match quantities.iter().find(|named| named.0 == *name) {
         Some(&(_, quantity)) => Ok((name.clone(), vec![quantity])),
         None => {
             let remedy = suggest(name, quantities.iter().map(|named| named.0.as_str()));
@@ -64,10 +64,10 @@ fn named_rows(traces: &Traces<'_>, shown: &[String]) -> Result<Vec<Row>> {
             Err(Error::argument(message!(Term::Y, cause), remedy))
         }
     };
-    shown.iter().map(row).collect()
+    shown.iter().map(strip).collect()
 }
 
-fn panel(traces: &Traces<'_>, (label, quantities): &Row, time: &Axis, log: bool) -> Panel {
+fn panel(traces: &Traces<'_>, (label, quantities): &Strip, time: &Axis, log: bool) -> Panel {
     // The logarithm of the prevalence is known far below the smallest double.
     let in_exponents = log && quantities[..] == [Quantity::Prevalence];
     let is_infection = match quantities[..] {

@@ -1,9 +1,11 @@
 //! Traces as one long table, whose names differ even to readers that ignore case.
 
 use std::collections::HashSet;
+use std::path::Path;
 
-use super::{Quantity, Traces};
-use crate::export::{Cells, Field};
+use super::courses::{Quantity, Traces};
+use crate::error::Result;
+use crate::export::{self, Cells, Field, TableWriter};
 use crate::job::{Column, ColumnKind};
 
 impl Traces<'_> {
@@ -30,6 +32,14 @@ impl Traces<'_> {
         let inputs = self.job.inputs().iter();
         let inputs = inputs.map(|input| Field::new(unique(&input.name, "_parameter"), input.kind));
         inputs.chain(names.into_iter().map(|name| Field::new(name, ColumnKind::Float))).collect()
+    }
+
+    /// Writes a `.csv`, `.parquet` or `.arrow` file, which appears whole or not at all.
+    pub fn save(&self, path: &Path) -> Result<()> {
+        self.job.check_output(path)?;
+        let mut writer = TableWriter::create(path, &self.fields(), &export::metadata(self.job))?;
+        self.write(|batch| writer.write(batch))?;
+        writer.finish()
     }
 
     /// Hands `write` one batch for each trace, laid out as [`Self::fields`].

@@ -1,10 +1,11 @@
 //! Chooses between curves and a heat map, for points that lie on a grid.
 
-use super::{Chooser, FEW, MOST_SERIES, take_series};
+use super::chooser::{Chooser, FEW, MOST_SERIES, take_series};
 use crate::error::Result;
+use crate::explore::picture::dataset::Variable;
 use crate::explore::picture::split::Split;
-use crate::explore::picture::table::Column;
-use crate::explore::picture::view::Kind;
+use crate::explore::picture::view::Chart;
+use crate::message::Term;
 
 /// More than a panel has pixels.
 const MOST_CELLS: usize = 1200;
@@ -12,9 +13,9 @@ const MOST_CELLS_IN_A_FACET: usize = 500;
 
 impl Chooser<'_> {
     /// Takes the axes that it uses out of `free`.
-    pub fn on_grid(&self, free: &mut Vec<Split>) -> Result<Kind> {
+    pub fn on_grid(&self, free: &mut Vec<Split>) -> Result<Chart> {
         let mut x = match self.x {
-            Some(column) => self.split("--x", column)?,
+            Some(column) => self.split(&Term::X, column)?,
             None => free.remove(0),
         };
         let next = free.first().filter(|axis| !axis.dimension.is_design && axis.len() > 1);
@@ -24,11 +25,10 @@ impl Chooser<'_> {
             None => y.len() > FEW || (y.len() > 3 && 3 * y.len() > x.len()),
         });
         let y = match self.y[..] {
-            [y] if !y.is_output() => self.split("--y", y)?,
+            [y] if !y.is_output() => self.split(&Term::Y, y)?,
             [] if suits_map => {
                 let mut y = free.remove(0);
-                let place =
-                    |axis: &Split| self.table.columns.iter().position(|c| *c == axis.column);
+                let place = |axis: &Split| self.data.columns.iter().position(|c| *c == axis.column);
                 if self.x.is_none() && place(&y) < place(&x) {
                     std::mem::swap(&mut x, &mut y);
                 }
@@ -39,26 +39,26 @@ impl Chooser<'_> {
         let is_alone = self.facets.is_empty() && free.iter().all(|axis| axis.len() == 1);
         let most = if is_alone { MOST_CELLS } else { MOST_CELLS_IN_A_FACET };
         let colour = self.colour.map_or_else(|| self.main_output(), Ok)?.clone();
-        Ok(Kind::Heat { x: x.binned(most), y: y.binned(most * 2 / 3), colour })
+        Ok(Chart::Heat { x: x.binned(most), y: y.binned(most * 2 / 3), colour })
     }
 
-    fn curves(&self, x: Split, free: &mut Vec<Split>) -> Result<Kind> {
+    fn curves(&self, x: Split, free: &mut Vec<Split>) -> Result<Chart> {
         let series = match self.colour.filter(|colour| !colour.is_output()) {
-            Some(column) => Some(self.split("--color", column)?.thinned(MOST_SERIES)),
+            Some(column) => Some(self.split(&Term::Colour, column)?.thinned(MOST_SERIES)),
             None if self.overlay => None,
             None => take_series(free),
         };
-        let mut y: Vec<Column> = self.y.iter().copied().cloned().collect();
+        let mut y: Vec<Variable> = self.y.iter().copied().cloned().collect();
         if y.is_empty() {
             let output = self.colour.filter(|colour| colour.is_output());
             y.push(output.map_or_else(|| self.main_output(), Ok)?.clone());
         }
         let stem = y[0].name.strip_suffix("_mean").filter(|_| y.len() == 1 && series.is_none());
-        let stem = stem.filter(|_| self.table.is_reduced()).map(str::to_owned);
+        let stem = stem.filter(|_| self.data.is_reduced()).map(str::to_owned);
         if let Some(stem) = &stem {
-            let column = |end| self.table.column("--y", &format!("{stem}_{end}")).cloned();
+            let column = |end| self.data.column(&Term::Y, &format!("{stem}_{end}")).cloned();
             y = ["max", "mean", "min"].into_iter().map(column).collect::<Result<_>>()?;
         }
-        Ok(Kind::Curves { x, y, series, overlaid: self.overlay || stem.is_some() })
+        Ok(Chart::Curves { x, y, series, overlaid: self.overlay || stem.is_some() })
     }
 }

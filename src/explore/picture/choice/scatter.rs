@@ -1,10 +1,11 @@
 //! Tells when only a scatter can show the points, and chooses its columns.
 
-use super::{Chooser, FEW, MOST_SERIES, take_series};
+use super::chooser::{Chooser, FEW, MOST_SERIES, take_series};
 use crate::error::{Error, Result};
+use crate::explore::picture::dataset::{Provenance, RowAxis, Variable};
 use crate::explore::picture::split::Split;
-use crate::explore::picture::table::{Column, Dimension, Source};
-use crate::explore::picture::view::{Kind, Tint};
+use crate::explore::picture::view::{Chart, Tint};
+use crate::message::{Term, message};
 
 impl<'a> Chooser<'a> {
     pub fn needs_scatter(&self, free: &[Split]) -> Result<bool> {
@@ -13,13 +14,13 @@ impl<'a> Chooser<'a> {
 
     /// Whether a long design is left to show, or no axis is left to go across.
     fn lacks_grid(&self, free: &[Split]) -> bool {
-        let is_left = |&design: &Dimension| {
+        let is_left = |&design: &RowAxis| {
             design.is_design
                 && !self.has_role(design)
                 && free.iter().all(|axis| axis.dimension != design)
         };
         let can_go_across = |axis: &Split| !axis.dimension.is_design && axis.len() > 1;
-        self.table.dimensions.iter().any(is_left)
+        self.data.dimensions.iter().any(is_left)
             || (self.x.is_none() && !free.iter().any(can_go_across))
     }
 
@@ -27,7 +28,7 @@ impl<'a> Chooser<'a> {
     fn request_fits_grid(&self) -> bool {
         let fits_y_and_colour = match self.y[..] {
             [y] if y.is_on_grid() => {
-                self.colour.is_none_or(Column::is_output)
+                self.colour.is_none_or(Variable::is_output)
                     && self.x.is_none_or(|x| x.along != y.along)
             }
             [] => self.colour.is_none_or(|colour| colour.is_output() || colour.along.is_some()),
@@ -36,13 +37,13 @@ impl<'a> Chooser<'a> {
                     && self.colour.is_none_or(|colour| colour.along.is_some())
             }
         };
-        fits_y_and_colour && self.x.is_none_or(Column::is_on_grid)
+        fits_y_and_colour && self.x.is_none_or(Variable::is_on_grid)
     }
 
     /// Whether different points would share one place on the grid.
     fn would_mix_points(&self) -> Result<bool> {
         for input in self.named().filter(|column| !column.is_output()) {
-            if self.split("plot", input)?.mixes_points() {
+            if self.split(&Term::Plot, input)?.mixes_points() {
                 return Ok(true);
             }
         }
@@ -50,10 +51,10 @@ impl<'a> Chooser<'a> {
     }
 
     /// Takes the axes that it uses out of `free`.
-    pub fn scatter(&self, free: &mut Vec<Split>) -> Result<Kind> {
+    pub fn scatter(&self, free: &mut Vec<Split>) -> Result<Chart> {
         let mut candidates = self.scatter_inputs();
         let (mut x, mut y, mut colour) = (Vec::from_iter(self.x), self.y.clone(), self.colour);
-        let wants_map = colour.map_or(x.is_empty() && candidates.len() == 2, Column::is_output);
+        let wants_map = colour.map_or(x.is_empty() && candidates.len() == 2, Variable::is_output);
         if y.is_empty() && wants_map && x.len() + candidates.len() >= 2 {
             y.push(candidates.remove(1 - x.len()));
         }
@@ -66,10 +67,8 @@ impl<'a> Chooser<'a> {
         }
         if x.is_empty() {
             let cause = "nothing varies in this picture";
-            return Err(Error::argument(
-                cause,
-                "leave an axis free; `eval` and `trace` show a single point",
-            ));
+            let others = message!(Term::Evaluate, " and ", Term::Trace, " show a single point");
+            return Err(Error::argument(cause, message!("leave an axis free; ", others)));
         }
         if colour.is_none() && x.iter().chain(&y).all(|column| !column.is_output()) {
             colour = Some(self.main_output()?);
@@ -79,28 +78,28 @@ impl<'a> Chooser<'a> {
             free.clear();
         }
         let colour = self.tint(colour, free)?;
-        let owned = |columns: Vec<&Column>| columns.into_iter().cloned().collect();
-        Ok(Kind::Scatter { x: owned(x), y: owned(y), colour })
+        let owned = |columns: Vec<&Variable>| columns.into_iter().cloned().collect();
+        Ok(Chart::Scatter { x: owned(x), y: owned(y), colour })
     }
 
     /// What the design varies and the request has not used; failing that, the points' numbers.
-    fn scatter_inputs(&self) -> Vec<&'a Column> {
-        let is_unused = |column: &&Column| {
+    fn scatter_inputs(&self) -> Vec<&'a Variable> {
+        let is_unused = |column: &&Variable| {
             self.named().all(|named| named != *column)
                 && self.facets.iter().chain(self.slices()).all(|split| split.column != **column)
         };
-        let of_design = (self.table.columns.iter())
-            .filter(|c| c.source == Source::Number || c.along.is_some_and(|d| d.is_design))
+        let of_design = (self.data.columns.iter())
+            .filter(|c| c.source == Provenance::Number || c.along.is_some_and(|d| d.is_design))
             .filter(|column| !column.is_text && is_unused(column));
-        let varied: Vec<&Column> = of_design.clone().filter(|column| column.is_varied).collect();
+        let varied: Vec<&Variable> = of_design.clone().filter(|column| column.is_varied).collect();
         if varied.is_empty() { of_design.take(1).collect() } else { varied }
     }
 
-    fn tint(&self, colour: Option<&Column>, free: &mut Vec<Split>) -> Result<Tint> {
-        let has_few_values = |column: &Column| column.along.is_some_and(|d| d.len <= FEW as u64);
+    fn tint(&self, colour: Option<&Variable>, free: &mut Vec<Split>) -> Result<Tint> {
+        let has_few_values = |column: &Variable| column.along.is_some_and(|d| d.len <= FEW as u64);
         Ok(match colour {
             Some(column) if column.is_text || has_few_values(column) => {
-                Tint::Series(self.split("--color", column)?.thinned(MOST_SERIES))
+                Tint::Series(self.split(&Term::Colour, column)?.thinned(MOST_SERIES))
             }
             Some(column) => Tint::Ramp(column.clone()),
             None => take_series(free).map_or(Tint::Plain, Tint::Series),

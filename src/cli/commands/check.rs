@@ -3,18 +3,20 @@
 use clap::Args;
 use serde_json::json;
 
-use super::run::thread_count;
-use crate::cli::arguments::JobArguments;
+use crate::cli::arguments::{JobArguments, thread_count};
+use crate::cli::command::Command;
+use crate::cli::console;
+use crate::cli::exit::Exit;
 use crate::cli::phrases::{aligned, counted};
-use crate::cli::{Exit, console};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::job::wording::count;
 use crate::sweep::units::{bytes, duration};
 use crate::sweep::{Control, Estimate, Sweep};
 
+/// Validates a job, and estimates its time and disk. Writes nothing
 #[derive(Args)]
-pub struct Check {
+pub struct Arguments {
     #[command(flatten)]
     job: JobArguments,
 
@@ -27,8 +29,10 @@ pub struct Check {
     json: bool,
 }
 
-impl Check {
-    pub fn run(self, interrupt: &Interrupt) -> Result<Exit> {
+impl Command for Arguments {
+    const RESUMES: bool = true;
+
+    fn run(self, interrupt: &Interrupt) -> Result<Exit> {
         let sweep = self.job.open()?;
         sweep.job().warnings().iter().for_each(console::warn);
         let control = Control::new().interrupt(interrupt).threads(self.threads.unwrap_or(0));

@@ -3,19 +3,25 @@
 use clap::Args;
 
 use crate::cli::arguments::JobArguments;
+use crate::cli::command::Command;
+use crate::cli::console;
+use crate::cli::exit::Exit;
 use crate::cli::phrases::counted;
-use crate::cli::{Exit, console};
 use crate::error::Result;
+use crate::interrupt::Interrupt;
 use crate::sweep::units;
 
+/// Drops the other sweeps from a job's store
 #[derive(Args)]
-pub struct Prune {
+pub struct Arguments {
     #[command(flatten)]
     job: JobArguments,
 }
 
-impl Prune {
-    pub fn run(self) -> Result<Exit> {
+impl Command for Arguments {
+    const RESUMES: bool = true;
+
+    fn run(self, _: &Interrupt) -> Result<Exit> {
         let report = self.job.open()?.prune()?;
         console::print(match report.sweeps as u64 {
             0 => "There is no other sweep to drop".to_owned(),

@@ -4,19 +4,21 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use clap::builder::RangedU64ValueParser;
 use serde_json::json;
 
-use crate::cli::arguments::JobOptions;
+use crate::cli::arguments::{JobOptions, thread_count};
+use crate::cli::command::Command;
+use crate::cli::exit::Exit;
 use crate::cli::phrases::{self, counted};
-use crate::cli::{Exit, console, progress, stopping};
+use crate::cli::{console, progress, stopping};
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::job::wording::count;
 use crate::sweep::{RunReport, Shard, Sweep, units};
 
+/// Computes what is missing of each job, then writes its Parquet file
 #[derive(Args)]
-pub struct Run {
+pub struct Arguments {
     /// Job files or stores, which are run one after another
     #[arg(value_name = "JOB", required = true)]
     paths: Vec<PathBuf>,
@@ -49,14 +51,12 @@ pub struct Run {
     json: bool,
 }
 
-pub fn thread_count() -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..=4096)
-}
+impl Command for Arguments {
+    const RESUMES: bool = true;
 
-impl Run {
-    pub fn run(self, interrupt: &Interrupt) -> Result<Exit> {
+    fn run(self, interrupt: &Interrupt) -> Result<Exit> {
         if let Some(limit) = self.time_limit {
-            stopping::limit_time(interrupt, limit);
+            stopping::limit_time(interrupt, Self::RESUMES, limit);
         }
         let mut exit = Exit::Done;
         for sweep in self.open_all()? {
@@ -66,14 +66,16 @@ impl Run {
                 Ok(_) => {}
                 Err(Error::Interrupted) => return Err(Error::Interrupted),
                 Err(error) => {
-                    console::report(&error);
+                    console::error(&error);
                     exit = Exit::from(&error);
                 }
             }
         }
         Ok(exit)
     }
+}
 
+impl Arguments {
     /// A mistake in the last job shows before the first is begun.
     fn open_all(&self) -> Result<Vec<Sweep>> {
         let mut sweeps: Vec<Sweep> = Vec::new();
@@ -109,7 +111,7 @@ impl Run {
         } else if !self.quiet {
             console::print(as_text(sweep, &report, seconds))?;
         }
-        report.outcome.as_ref().map(super::conclude).ok_or(Error::Interrupted)
+        report.outcome.as_ref().map(Exit::conclude).ok_or(Error::Interrupted)
     }
 
     fn introduce(&self, sweep: &Sweep) {

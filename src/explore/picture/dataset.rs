@@ -6,6 +6,7 @@ use std::ops::Range;
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::job::{self, ColumnKind, Job, Origin};
+use crate::message::{Term, message};
 use crate::plot::Datum;
 use crate::point::Status;
 use crate::spelling::suggest;
@@ -13,7 +14,7 @@ use crate::sweep::{ResultRows, Sweep};
 
 /// An axis of the job that is not reduced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Dimension {
+pub struct RowAxis {
     pub len: u64,
     row_stride: u64,
     point_stride: u64,
@@ -21,7 +22,7 @@ pub struct Dimension {
     pub is_design: bool,
 }
 
-impl Dimension {
+impl RowAxis {
     #[inline]
     pub fn index(&self, row: u64) -> u64 {
         row / self.row_stride % self.len
@@ -29,7 +30,7 @@ impl Dimension {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Source {
+pub enum Provenance {
     Input(usize),
     Output(usize),
     /// The number of a point in a sample or a points file, from 1; or of a sweep's only point.
@@ -37,20 +38,20 @@ pub enum Source {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Column {
+pub struct Variable {
     pub name: String,
-    pub source: Source,
+    pub source: Provenance,
     /// The dimension that alone determines it, if there is one.
-    pub along: Option<Dimension>,
+    pub along: Option<RowAxis>,
     /// Whether the job steps or samples it, as opposed to deriving or carrying it.
     pub is_varied: bool,
     pub is_text: bool,
     pub log: bool,
 }
 
-impl Column {
+impl Variable {
     pub fn is_output(&self) -> bool {
-        matches!(self.source, Source::Output(_))
+        matches!(self.source, Provenance::Output(_))
     }
 
     /// Whether its values lie on a grid, so that it can be the axis of a curve or a map.
@@ -59,20 +60,20 @@ impl Column {
     }
 }
 
-pub struct Table<'a> {
+pub struct Dataset<'a> {
     pub sweep: &'a Sweep,
-    pub dimensions: Vec<Dimension>,
-    pub columns: Vec<Column>,
+    pub dimensions: Vec<RowAxis>,
+    pub columns: Vec<Variable>,
 }
 
 /// Consecutive rows, with their results unless they are unfinished.
-pub struct Block<'a> {
+pub struct RowBlock<'a> {
     pub rows: Range<u64>,
     results: Option<&'a ResultRows>,
     is_reduced: bool,
 }
 
-impl Block<'_> {
+impl RowBlock<'_> {
     /// What to show for `value`, which is in the block's row `k`.
     #[inline]
     pub fn datum(&self, k: usize, value: f64) -> Datum {
@@ -89,19 +90,19 @@ impl Block<'_> {
 
 /// How the rows stood when they were read.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Tally {
+pub struct RowCounts {
     pub done: u64,
     pub failed: u64,
     /// Whether some rows were left out for failing their checksum.
     pub is_damaged: bool,
 }
 
-impl<'a> Table<'a> {
+impl<'a> Dataset<'a> {
     pub fn new(sweep: &'a Sweep) -> Self {
         let job = sweep.job();
         let by_axis = dimensions(job);
         let mut columns = inputs(job, &by_axis);
-        let plain = |name: String, source, along| Column {
+        let plain = |name: String, source, along| Variable {
             name,
             source,
             along,
@@ -110,11 +111,11 @@ impl<'a> Table<'a> {
             log: false,
         };
         let outputs = sweep.value_names().into_iter().enumerate();
-        columns.extend(outputs.map(|(k, name)| plain(name, Source::Output(k), None)));
-        let dimensions: Vec<Dimension> = by_axis.into_iter().flatten().collect();
+        columns.extend(outputs.map(|(k, name)| plain(name, Provenance::Output(k), None)));
+        let dimensions: Vec<RowAxis> = by_axis.into_iter().flatten().collect();
         let design = dimensions.iter().find(|dimension| dimension.is_design);
         if design.is_some() || sweep.total_rows() == 1 {
-            columns.push(plain("point".into(), Source::Number, design.copied()));
+            columns.push(plain("point".into(), Provenance::Number, design.copied()));
         }
         Self { sweep, dimensions, columns }
     }
@@ -131,39 +132,40 @@ impl<'a> Table<'a> {
         self.sweep.total_rows()
     }
 
-    /// The column that `flag` names.
-    pub fn column(&self, flag: &str, name: &str) -> Result<&Column> {
+    /// The column that is named for a `role`.
+    pub fn column(&self, role: &Term, name: &str) -> Result<&Variable> {
         let named = |name: &str| self.columns.iter().find(|column| column.name == name);
+        let named_but = |fault| message!(role.clone(), format!(" names `{name}`, which {fault}"));
         named(name).or_else(|| named(&format!("{name}_mean"))).ok_or_else(|| {
             if self.job().fixed().iter().any(|fixed| fixed.0 == name) {
-                let cause = format!("{flag} names `{name}`, which has one value in this job");
+                let cause = named_but("has one value in this job");
                 return Error::argument(cause, "leave it out, or make it an axis and run again");
             }
             let names = self.columns.iter().map(|column| column.name.as_str());
-            let cause = format!("{flag} names `{name}`, which is not among this sweep's columns");
+            let cause = named_but("is not among this sweep's columns");
             Error::argument(cause, suggest(name, names))
         })
     }
 
     /// An input's values at some indices of the dimension that it lies along.
-    pub fn along(&self, input: usize, dimension: Dimension, indices: Range<u64>) -> job::Column {
+    pub fn along(&self, input: usize, dimension: RowAxis, indices: Range<u64>) -> job::Column {
         let points: Vec<u64> = indices.map(|index| index * dimension.point_stride).collect();
         self.job().input_column(input, &points[..])
     }
 
     /// A column's values in a block, with NaN for null, unfinished and text.
-    pub fn numbers<'b>(&self, column: &Column, block: &Block<'b>) -> Cow<'b, [f64]> {
+    pub fn numbers<'b>(&self, column: &Variable, block: &RowBlock<'b>) -> Cow<'b, [f64]> {
         let rows = block.rows.clone();
         match (column.source, block.results, column.along) {
-            (Source::Output(k), Some(results), _) => results.values(k).into(),
-            (Source::Input(k), ..) if self.is_reduced() => {
+            (Provenance::Output(k), Some(results), _) => results.values(k).into(),
+            (Provenance::Input(k), ..) if self.is_reduced() => {
                 let point =
                     |row| self.dimensions.iter().map(move |d| d.index(row) * d.point_stride);
                 let points: Vec<u64> = rows.map(|row| point(row).sum()).collect();
                 as_numbers(self.job().input_column(k, &points[..])).into()
             }
-            (Source::Input(k), ..) => as_numbers(self.job().input_column(k, rows)).into(),
-            (Source::Number, _, design) => rows
+            (Provenance::Input(k), ..) => as_numbers(self.job().input_column(k, rows)).into(),
+            (Provenance::Number, _, design) => rows
                 .map(|row| (design.map_or(row, |design| design.index(row)) + 1) as f64)
                 .collect(),
             _ => rows.map(|_| f64::NAN).collect(),
@@ -175,52 +177,51 @@ impl<'a> Table<'a> {
         &self,
         mut unfinished: u64,
         interrupt: &Interrupt,
-        mut visit: impl FnMut(&Block<'_>),
-    ) -> Result<Tally> {
+        mut visit: impl FnMut(&RowBlock<'_>),
+    ) -> Result<RowCounts> {
         let is_reduced = self.is_reduced();
         let mut gap_before = |rows: Range<u64>| {
             let len = (rows.end - rows.start).min(unfinished);
             unfinished -= len;
-            (len > 0).then_some(Block {
+            (len > 0).then_some(RowBlock {
                 rows: rows.start..rows.start + len,
                 results: None,
                 is_reduced,
             })
         };
-        let (mut tally, mut next) = (Tally::default(), 0);
+        let (mut counts, mut next) = (RowCounts::default(), 0);
         let scan = self.sweep.read_rows(interrupt, |results| {
             gap_before(next..results.first).iter().for_each(&mut visit);
             next = results.first + results.statuses.len() as u64;
-            visit(&Block { rows: results.first..next, results: Some(&results), is_reduced });
-            tally.done += results.statuses.len() as u64;
-            tally.failed += results.statuses.iter().filter(|&&s| s != Status::Ok).count() as u64;
+            visit(&RowBlock { rows: results.first..next, results: Some(&results), is_reduced });
+            counts.done += results.statuses.len() as u64;
+            counts.failed += results.statuses.iter().filter(|&&s| s != Status::Ok).count() as u64;
             Ok(())
         })?;
         gap_before(next..self.rows()).iter().for_each(visit);
-        Ok(Tally { is_damaged: !scan.damaged.is_empty(), ..tally })
+        Ok(RowCounts { is_damaged: !scan.damaged.is_empty(), ..counts })
     }
 }
 
 /// One entry for each of the job's axes: none where it is reduced.
-fn dimensions(job: &Job) -> Vec<Option<Dimension>> {
+fn dimensions(job: &Job) -> Vec<Option<RowAxis>> {
     let mut dimensions = vec![None; job.axes().len()];
     let mut row_stride = 1;
     for (k, axis) in job.axes().iter().enumerate().rev() {
         if !job.reduced_axes().contains(&k) {
             let (len, is_design) = (axis.len, axis.values.is_empty());
-            dimensions[k] =
-                Some(Dimension { len, row_stride, point_stride: axis.stride, is_design });
+            dimensions[k] = Some(RowAxis { len, row_stride, point_stride: axis.stride, is_design });
             row_stride *= len;
         }
     }
     dimensions
 }
 
-fn inputs(job: &Job, dimensions: &[Option<Dimension>]) -> Vec<Column> {
+fn inputs(job: &Job, dimensions: &[Option<RowAxis>]) -> Vec<Variable> {
     let survives = |input: &job::Input| input.axes.iter().all(|&k| dimensions[k].is_some());
-    let column = |(k, input): (usize, &job::Input)| Column {
+    let column = |(k, input): (usize, &job::Input)| Variable {
         name: input.name.clone(),
-        source: Source::Input(k),
+        source: Provenance::Input(k),
         along: if let [axis] = input.axes[..] { dimensions[axis] } else { None },
         is_varied: input.origin.varies_of_itself(),
         is_text: input.kind == ColumnKind::Text,

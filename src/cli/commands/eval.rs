@@ -1,16 +1,20 @@
-//! `episweep eval`: one point, printed.
+//! `episweep eval`
 
 use clap::Args;
 use serde_json::{Map, Value, json};
 
 use crate::cli::arguments::ModelArguments;
-use crate::cli::{Exit, console};
+use crate::cli::command::Command;
+use crate::cli::console;
+use crate::cli::exit::Exit;
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::job::{Column, Job};
 use crate::point::Status;
 
+/// Solves one point and prints its columns, with no files
 #[derive(Args)]
+#[command(after_help = "Example: episweep eval sir R0=1.5 gamma=52 epsilon=0.5 i=1e-4")]
 pub struct Arguments {
     #[command(flatten)]
     model: ModelArguments,
@@ -20,19 +24,23 @@ pub struct Arguments {
     json: bool,
 }
 
-pub fn run(arguments: &Arguments, interrupt: &Interrupt) -> Result<Exit> {
-    let job = arguments.model.job(&[])?;
-    if job.total_points() > 1 {
-        return Err(too_many_points(&job));
+impl Command for Arguments {
+    const RESUMES: bool = false;
+
+    fn run(self, interrupt: &Interrupt) -> Result<Exit> {
+        let job = self.model.job(&[])?;
+        if job.total_points() > 1 {
+            return Err(too_many_points(&job));
+        }
+        job.warnings().iter().for_each(console::warn);
+        let results = job.solve(0..1, interrupt)?;
+        let has_failed = results.statuses[0] != Status::Ok;
+        let table = job.table(&[results]);
+        let row: Map<String, Value> =
+            table.columns().map(|(name, column)| (name.to_owned(), first_cell(column))).collect();
+        console::print(if self.json { Value::Object(row).to_string() } else { aligned(&row) })?;
+        Ok(Exit::finished(has_failed.into()))
     }
-    job.warnings().iter().for_each(console::warn);
-    let results = job.solve(0..1, interrupt)?;
-    let has_failed = results.statuses[0] != Status::Ok;
-    let table = job.table(&[results]);
-    let row: Map<String, Value> =
-        table.columns().map(|(name, column)| (name.to_owned(), first_cell(column))).collect();
-    console::print(if arguments.json { Value::Object(row).to_string() } else { aligned(&row) })?;
-    Ok(Exit::finished(has_failed.into()))
 }
 
 fn too_many_points(job: &Job) -> Error {

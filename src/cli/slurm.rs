@@ -1,4 +1,4 @@
-//! Batch scripts for Slurm, and the `sbatch` commands that submit them.
+//! Submission scripts for Slurm, and the `sbatch` commands that submit them.
 //!
 //! `#SBATCH` lines have no reliable quoting, so nothing that a user wrote goes into one: paths and
 //! options reach `sbatch` as arguments, and the shell only as quoted words.
@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 const LARGEST_ARRAY: u64 = 1000;
 
 /// What the scripts of one submission share.
-pub struct Batch {
+pub struct Submission {
     /// The job's name, for `squeue`.
     pub name: String,
     /// For the scripts and their logs; absolute.
@@ -36,7 +36,7 @@ pub fn quote(word: &str) -> String {
     quoter.quote(word).expect("only NUL is ever refused").into_owned()
 }
 
-impl Batch {
+impl Submission {
     /// The arrays that run these shards, given in ascending order, `at_once` tasks at a time.
     pub fn arrays(&self, shards: &[u64], at_once: Option<u32>) -> Vec<Script> {
         let limit = at_once.map_or(String::new(), |at_once| format!("%{at_once}"));

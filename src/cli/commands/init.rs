@@ -1,19 +1,40 @@
-//! `episweep init`: a starter job, and the schema that it refers to.
+//! `episweep init`
 
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use clap::Args;
+
+use crate::cli::command::Command;
 use crate::cli::console;
+use crate::cli::exit::Exit;
 use crate::error::{Error, Result};
+use crate::interrupt::Interrupt;
 use crate::job;
 
-pub const DEFAULT_NAME: &str = "job.toml";
+const DEFAULT_NAME: &str = "job.toml";
 const STARTER: &str = include_str!("starter.toml");
 /// The name that the starter's first line refers to.
 const SCHEMA_NAME: &str = "episweep.schema.json";
 
-pub fn run(path: &Path) -> Result<()> {
+/// Writes a commented job to start from, and the schema that lets editors complete its keys
+#[derive(Args)]
+pub struct Arguments {
+    /// The job file to write, or the folder for it. An existing file is never replaced
+    #[arg(default_value = DEFAULT_NAME)]
+    path: PathBuf,
+}
+
+impl Command for Arguments {
+    const RESUMES: bool = false;
+
+    fn run(self, _: &Interrupt) -> Result<Exit> {
+        write_starter(&self.path).map(|()| Exit::Done)
+    }
+}
+
+fn write_starter(path: &Path) -> Result<()> {
     let job_path = job_path(path);
     let folder = job_path.parent().unwrap_or(Path::new(""));
     fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, error))?;

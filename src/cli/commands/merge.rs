@@ -5,15 +5,18 @@ use std::path::Path;
 use clap::Args;
 
 use crate::cli::arguments::JobArguments;
+use crate::cli::command::Command;
+use crate::cli::exit::Exit;
 use crate::cli::phrases::{self, counted};
-use crate::cli::{Exit, console, progress};
+use crate::cli::{console, progress};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::job::wording::count;
 use crate::sweep::{MergeReport, Sweep};
 
+/// Joins the shards' stores into the job's store, and writes its Parquet file
 #[derive(Args)]
-pub struct Merge {
+pub struct Arguments {
     #[command(flatten)]
     job: JobArguments,
 
@@ -22,8 +25,10 @@ pub struct Merge {
     quiet: bool,
 }
 
-impl Merge {
-    pub fn run(self, interrupt: &Interrupt) -> Result<Exit> {
+impl Command for Arguments {
+    const RESUMES: bool = true;
+
+    fn run(self, interrupt: &Interrupt) -> Result<Exit> {
         let sweep = self.job.open()?.whole();
         let report = sweep.merge(&progress::control(interrupt, self.quiet))?;
         let Some(outcome) = &report.outcome else {
@@ -36,7 +41,7 @@ impl Merge {
                 phrases::closing(outcome, sweep.store_path(), Some(&sweep.parquet_path()));
             console::print(format!("Merged {}: {points}{closing}", sweep.name()))?;
         }
-        Ok(super::conclude(outcome))
+        Ok(Exit::conclude(outcome))
     }
 }
 

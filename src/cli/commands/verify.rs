@@ -3,15 +3,18 @@
 use clap::Args;
 
 use crate::cli::arguments::JobArguments;
+use crate::cli::command::Command;
+use crate::cli::exit::Exit;
 use crate::cli::phrases::{aligned, counted};
-use crate::cli::{Exit, console, progress};
+use crate::cli::{console, progress};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 
 const MOST_PROBLEMS_SHOWN: usize = 20;
 
+/// Checks every stored checksum, and recomputes a sample at a tighter tolerance
 #[derive(Args)]
-pub struct Verify {
+pub struct Arguments {
     #[command(flatten)]
     job: JobArguments,
 
@@ -21,8 +24,10 @@ pub struct Verify {
     sample: u64,
 }
 
-impl Verify {
-    pub fn run(self, interrupt: &Interrupt) -> Result<Exit> {
+impl Command for Arguments {
+    const RESUMES: bool = true;
+
+    fn run(self, interrupt: &Interrupt) -> Result<Exit> {
         let sweep = self.job.open()?;
         let report = sweep.verify(self.sample, &progress::control(interrupt, false))?;
         for problem in report.problems.iter().take(MOST_PROBLEMS_SHOWN) {

@@ -1,19 +1,23 @@
-//! `episweep plot`.
+//! `episweep plot`
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
 use crate::cli::arguments::JobArguments;
-use crate::cli::{Exit, console};
+use crate::cli::command::Command;
+use crate::cli::exit::Exit;
+use crate::cli::numbers::number;
+use crate::cli::{console, vocabulary};
 use crate::error::{Error, Result};
-use crate::explore::{self, picture};
-use crate::export::AtomicFile;
+use crate::explore::picture::{self, PictureRequest, Wanted};
+use crate::explore::save_figure;
 use crate::interrupt::Interrupt;
-use crate::plot::{self, Figure, Format};
+use crate::job::ColumnKind;
+use crate::plot::Format;
+use crate::sweep::Sweep;
 
-pub const EXAMPLES: &str = "\
+const EXAMPLES: &str = "\
 Examples:
   episweep plot job.toml
   episweep plot job.toml --x t0 --y epsilon --color final_size --at R0=1.5 --output map.svg
@@ -21,8 +25,10 @@ Examples:
 
 const MOST_CONTOURS: usize = 50;
 
+/// Draws a sweep, finished or not, as PNG or SVG
 #[derive(Args)]
-pub struct Plot {
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
     #[command(flatten)]
     job: JobArguments,
 
@@ -86,11 +92,26 @@ fn contour_levels(text: &str) -> Result<Vec<f64>> {
         return Err(Error::argument("--contours has too many levels", remedy));
     }
     let levels = text.split(',').filter(|_| text != "none");
-    levels.map(|level| explore::number("--contours", level)).collect()
+    levels.map(|level| number("--contours", level)).collect()
 }
 
-impl Plot {
-    pub fn run(self, interrupt: &Interrupt) -> Result<Exit> {
+/// The values that `--at NAME=LIST` asks for. A text may itself hold commas.
+fn wanted(sweep: &Sweep, (name, list): (String, String)) -> Result<(String, Vec<Wanted>)> {
+    let kind = sweep.columns().iter().find(|field| field.name == name).map(|field| field.kind);
+    let is_whole = kind == Some(ColumnKind::Text) && picture::holds_text(sweep, &name, &list);
+    let value = |word: &str| match (kind, number("--at", word)) {
+        // An unknown name is the worse fault, and `draw` reports it.
+        (Some(ColumnKind::Text), _) | (None, Err(_)) => Ok(Wanted::Text(word.to_owned())),
+        (_, number) => number.map(Wanted::Number),
+    };
+    let words = list.split(|letter| letter == ',' && !is_whole).map(str::trim);
+    Ok((name, words.map(value).collect::<Result<_>>()?))
+}
+
+impl Command for Arguments {
+    const RESUMES: bool = true;
+
+    fn run(self, interrupt: &Interrupt) -> Result<Exit> {
         let sweep = self.job.open()?;
         let path =
             self.output.unwrap_or_else(|| sweep.folder().join(format!("{}.png", sweep.name())));
@@ -98,18 +119,14 @@ impl Plot {
             let cause = format!("{} is in no known format for a picture", path.display());
             Error::argument(cause, "end its name in .png or .svg")
         })?;
-        if !sweep.store_path().exists() && sweep.shard_count()?.is_some() {
-            let remedy = "run `episweep merge` first, which also takes in unfinished shards";
-            return Err(Error::argument("the results are still in their shards", remedy));
-        }
         let is_unguided = self.x.is_none() && self.y.is_empty() && self.color.is_none();
-        let request = picture::Request {
+        let request = PictureRequest {
             x: self.x,
             y: self.y,
             overlay: self.overlay,
             colour: self.color,
             facets: self.facet,
-            at: self.at,
+            at: self.at.into_iter().map(|at| wanted(&sweep, at)).collect::<Result<_>>()?,
             log: self.log,
             linear: self.linear,
             contours: self.contours.as_deref().map(contour_levels).transpose()?,
@@ -117,8 +134,8 @@ impl Plot {
             title: self.title,
         };
         let picture = picture::draw(&sweep, &request, interrupt)?;
-        save(&picture.figure, format, &path)?;
-        picture.caveats.iter().for_each(console::warn);
+        save_figure(&picture.figure, format, &path)?;
+        picture.caveats.iter().for_each(|caveat| console::warn(caveat.worded(vocabulary::words)));
         console::print(format_args!("Drew {}: {}", picture.description, path.display()))?;
         if is_unguided {
             let outputs = picture.outputs.join(", ");
@@ -128,11 +145,4 @@ impl Plot {
         }
         Ok(Exit::Done)
     }
-}
-
-pub fn save(figure: &Figure, format: Format, path: &Path) -> Result<()> {
-    let mut file = AtomicFile::create(path)?;
-    let written = plot::render(figure, format).and_then(|bytes| file.write_all(&bytes));
-    written.map_err(|error| Error::io("write", path, error))?;
-    file.commit()
 }

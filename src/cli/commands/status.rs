@@ -6,14 +6,18 @@ use clap::Args;
 use serde_json::json;
 
 use crate::cli::arguments::JobArguments;
+use crate::cli::command::Command;
+use crate::cli::console;
+use crate::cli::exit::Exit;
 use crate::cli::phrases::{self, aligned, counted, percent_done};
-use crate::cli::{Exit, console};
 use crate::error::Result;
+use crate::interrupt::Interrupt;
 use crate::job::wording::count;
-use crate::sweep::{self, OtherSweep, Shard, ShardStatus, Sweep, units};
+use crate::sweep::{OtherSweep, Shard, ShardStatus, Status, Sweep, units};
 
+/// Shows how far a job has come, also during a run
 #[derive(Args)]
-pub struct Status {
+pub struct Arguments {
     #[command(flatten)]
     job: JobArguments,
 
@@ -22,8 +26,10 @@ pub struct Status {
     json: bool,
 }
 
-impl Status {
-    pub fn run(self) -> Result<Exit> {
+impl Command for Arguments {
+    const RESUMES: bool = true;
+
+    fn run(self, _: &Interrupt) -> Result<Exit> {
         let sweep = self.job.open()?;
         let status = sweep.status()?;
         if self.json {
@@ -35,7 +41,7 @@ impl Status {
     }
 }
 
-fn state(status: &sweep::Status) -> &'static str {
+fn state(status: &Status) -> &'static str {
     match status.done_points {
         _ if status.is_running() => "running",
         _ if status.merged_points == status.total_points => "finished",
@@ -45,12 +51,12 @@ fn state(status: &sweep::Status) -> &'static str {
     }
 }
 
-fn by_status(status: &sweep::Status) -> BTreeMap<&'static str, u64> {
+fn by_status(status: &Status) -> BTreeMap<&'static str, u64> {
     let ok = status.done_points.saturating_sub(status.failed_points());
     status.failures.clone().into_iter().chain([("ok", ok)]).collect()
 }
 
-fn as_text(sweep: &Sweep, status: &sweep::Status) -> String {
+fn as_text(sweep: &Sweep, status: &Status) -> String {
     let (done, total) = (status.done_points, status.total_points);
     let progress = format!("{} of {} ({})", count(done), count(total), percent_done(done, total));
     let mut lines = vec![("points", progress)];
@@ -92,7 +98,7 @@ fn other_sweep_line(other: &OtherSweep) -> (String, String) {
     (format!("sweep {number}"), format!("{created_at} UTC, {points}; {}", differences.join("; ")))
 }
 
-fn as_json(sweep: &Sweep, status: &sweep::Status) -> serde_json::Value {
+fn as_json(sweep: &Sweep, status: &Status) -> serde_json::Value {
     let shards = status.shards.iter().map(|shard| {
         json!({
             "shard": shard.shard.to_string(),

@@ -1,16 +1,19 @@
-//! `episweep submit`.
+//! `episweep submit`
 
 use std::path::Path;
 
 use clap::{Args, value_parser};
 
-use super::slurm::{self, Batch, Script};
 use crate::cli::arguments::JobArguments;
-use crate::cli::{Exit, console};
+use crate::cli::command::Command;
+use crate::cli::console;
+use crate::cli::exit::Exit;
+use crate::cli::slurm::{self, Script, Submission};
 use crate::error::{Error, Result};
+use crate::interrupt::Interrupt;
 use crate::sweep::{Shard, Sweep};
 
-pub const EXAMPLES: &str = "\
+const EXAMPLES: &str = "\
 Examples:
   episweep submit job.toml --shards 200 --dry-run
   episweep submit job.toml --shards 200 -- --partition=long --time=8:00:00 --cpus-per-task=16
@@ -19,8 +22,10 @@ Submit again after a failure or a time limit: only the unfinished shards run.";
 
 const USUAL_SHARDS: u64 = 32;
 
+/// Runs a job's unfinished shards as a Slurm array, and then the merge
 #[derive(Args)]
-pub struct Submit {
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
     #[command(flatten)]
     job: JobArguments,
 
@@ -45,14 +50,16 @@ pub struct Submit {
     sbatch_options: Vec<String>,
 }
 
-impl Submit {
-    pub fn run(self) -> Result<Exit> {
+impl Command for Arguments {
+    const RESUMES: bool = true;
+
+    fn run(self, _: &Interrupt) -> Result<Exit> {
         self.refuse_own_array()?;
         let sweep = self.job.open()?;
         sweep.job().warnings().iter().for_each(console::warn);
-        let batch = self.batch(&sweep)?;
-        let unfinished = sweep.unfinished_shards(batch.shards)?;
-        let (arrays, merge) = (batch.arrays(&unfinished, self.at_once), batch.merge());
+        let submission = self.submission(&sweep)?;
+        let unfinished = sweep.unfinished_shards(submission.shards)?;
+        let (arrays, merge) = (submission.arrays(&unfinished, self.at_once), submission.merge());
         arrays.iter().chain([&merge]).try_for_each(Script::save)?;
 
         let mut jobs = Vec::new();
@@ -76,10 +83,12 @@ impl Submit {
                 ));
             }
         })?;
-        self.report(&batch, &unfinished, &jobs, &merge_job)?;
+        self.report(&submission, &unfinished, &jobs, &merge_job)?;
         Ok(Exit::Done)
     }
+}
 
+impl Arguments {
     fn refuse_own_array(&self) -> Result<()> {
         let mut options = self.sbatch_options.iter().chain(&self.merge_option);
         match options.find(|option| option.starts_with("--array") || option.starts_with("-a")) {
@@ -91,7 +100,7 @@ impl Submit {
         }
     }
 
-    fn batch(&self, sweep: &Sweep) -> Result<Batch> {
+    fn submission(&self, sweep: &Sweep) -> Result<Submission> {
         let program = std::env::current_exe()
             .map_err(|error| Error::io("find", Path::new("the episweep program"), error))?;
         let out = absolute(sweep.folder())?;
@@ -99,7 +108,7 @@ impl Submit {
         job_arguments.extend(self.job.options.set.iter().map(|setting| format!("--set={setting}")));
         job_arguments.extend(self.job.options.sweep.map(|number| format!("--sweep={number}")));
         let usual = USUAL_SHARDS.min(sweep.job().total_points());
-        Ok(Batch {
+        Ok(Submission {
             name: sweep.name().to_owned(),
             folder: Path::new(&out).join(format!("{}.slurm", sweep.name())),
             program: absolute(&program)?,
@@ -122,13 +131,13 @@ impl Submit {
 
     fn report(
         &self,
-        batch: &Batch,
+        submission: &Submission,
         shards: &[u64],
         jobs: &[String],
         merge_job: &str,
     ) -> Result<()> {
         let which =
-            format!("{} of {} shards ({})", shards.len(), batch.shards, slurm::ranges(shards));
+            format!("{} of {} shards ({})", shards.len(), submission.shards, slurm::ranges(shards));
         let summary = match (self.dry_run, jobs.is_empty()) {
             (true, true) => {
                 "Dry run: every shard is finished, so only the merge would run.".to_owned()
@@ -144,7 +153,7 @@ impl Submit {
                 )
             }
         };
-        console::print(format_args!("{summary}\nScripts and logs: {}", batch.folder.display()))
+        console::print(format_args!("{summary}\nScripts and logs: {}", submission.folder.display()))
     }
 }
 

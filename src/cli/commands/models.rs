@@ -1,6 +1,12 @@
-//! `episweep models`: the built-in models, each printed as TOML that a job can start from.
+//! `episweep models`
 
+use clap::Args;
+
+use crate::cli::command::Command;
+use crate::cli::console;
+use crate::cli::exit::Exit;
 use crate::error::Result;
+use crate::interrupt::Interrupt;
 use crate::job::builtin_named;
 use crate::model::builtin::{self, Builtin};
 use crate::model::{Definition, Expr, Model, Role};
@@ -8,7 +14,23 @@ use crate::solver::available_outputs;
 
 const LINE_WIDTH: usize = 100;
 
-pub fn list() -> String {
+/// Lists the built-in models, or prints one with its equations, parameters and columns
+#[derive(Args)]
+pub struct Arguments {
+    /// The model to print, in the form that a job file takes
+    name: Option<String>,
+}
+
+impl Command for Arguments {
+    const RESUMES: bool = false;
+
+    fn run(self, _: &Interrupt) -> Result<Exit> {
+        let text = self.name.map_or_else(|| Ok(list()), |name| describe(&name))?;
+        console::print(text).map(|()| Exit::Done)
+    }
+}
+
+fn list() -> String {
     let line = |model: &Builtin| {
         let summary = model.text.lines().next().unwrap_or_default().trim_start_matches("# ");
         format!("{:13}{summary}\n", model.name)
@@ -17,7 +39,7 @@ pub fn list() -> String {
         + "\n`episweep models NAME` prints one with its equations, parameters and columns."
 }
 
-pub fn describe(name: &str) -> Result<String> {
+fn describe(name: &str) -> Result<String> {
     let builtin = builtin_named(name)?;
     let model = builtin.model(&[]).map_err(crate::job::JobError::from)?;
     let (summary, section) = builtin.text.split_once('\n').unwrap_or_default();

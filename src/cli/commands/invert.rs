@@ -1,18 +1,22 @@
-//! `episweep invert`.
+//! `episweep invert`
 
 use clap::{Args, value_parser};
 use serde_json::{Value, json};
 
 use crate::cli::arguments::ModelArguments;
-use crate::cli::{Exit, console};
+use crate::cli::command::Command;
+use crate::cli::console;
+use crate::cli::exit::Exit;
+use crate::cli::numbers::number;
 use crate::error::{Error, Result};
-use crate::explore::invert::{self, Inversion, MOST_EVALUATIONS, Request, Solution, Target};
-use crate::explore::number;
+use crate::explore::invert::{
+    self, Inversion, InversionRequest, MOST_EVALUATIONS, Solution, Target,
+};
 use crate::interrupt::Interrupt;
 use crate::job::wording::count;
 use crate::plot::short;
 
-pub const EXAMPLES: &str = "\
+const EXAMPLES: &str = "\
 Examples:
   episweep invert sir gamma=52 epsilon=0.5 t0=0.5 i=1e-6 --for R0 --final-size 0.4
   episweep invert sir gamma=52 epsilon=0.5 R0=1.5 i=1e-6 --for t0 --final-size 55%..60%";
@@ -20,14 +24,16 @@ Examples:
 const DIGITS: usize = 9;
 const MOST_LISTED_IN_A_WARNING: usize = 5;
 
+/// Finds every value of a parameter that gives a final size
 #[derive(Args)]
-pub struct Invert {
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
     #[command(flatten)]
     model: ModelArguments,
 
     /// The unknown: R0 or any other parameter
     #[arg(long = "for", value_name = "NAME", default_value = "R0")]
-    parameter: String,
+    unknown: String,
 
     /// The observed final size, as in 0.4 or 40%, or an interval, as in 0.35..0.45
     #[arg(long, value_name = "Z", allow_hyphen_values = true)]
@@ -66,26 +72,27 @@ fn target(text: &str) -> Result<Target> {
     Ok(Target { low, high })
 }
 
-impl Invert {
-    pub fn run(self, interrupt: &Interrupt) -> Result<Exit> {
-        let request = Request {
+impl Command for Arguments {
+    const RESUMES: bool = false;
+
+    fn run(self, interrupt: &Interrupt) -> Result<Exit> {
+        let request = InversionRequest {
             load: &|settings| self.model.job(settings),
-            settings: &[],
-            parameter: &self.parameter,
+            unknown: &self.unknown,
             target: target(&self.final_size)?,
             from: self.from.map(|text| number("--from", &text)).transpose()?,
             to: self.to.map(|text| number("--to", &text)).transpose()?,
             points: self.points.map(|points| points as usize),
         };
         let inversion = invert::invert(&request, interrupt)?;
-        let report = Report { name: &self.parameter, inversion: &inversion };
+        let report = InversionReport { name: &self.unknown, inversion: &inversion };
         inversion.warnings.iter().chain(&report.doubts()).for_each(console::warn);
         console::print(if self.json { report.json().to_string() } else { report.text() })?;
         Ok(Exit::finished(inversion.findings.failures.len() as u64))
     }
 }
 
-struct Report<'a> {
+struct InversionReport<'a> {
     name: &'a str,
     inversion: &'a Inversion,
 }
@@ -94,7 +101,7 @@ fn span([from, to]: [f64; 2]) -> String {
     format!("{} to {}", short(from, DIGITS), short(to, DIGITS))
 }
 
-impl Report<'_> {
+impl InversionReport<'_> {
     /// Whether a single final size is met over a stretch so long that one value would mislead.
     fn is_flat(&self, Solution { span: [from, to], .. }: &Solution) -> bool {
         let search = &self.inversion.search;

@@ -1,19 +1,23 @@
-//! `episweep trace`.
+//! `episweep trace`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, value_parser};
 
 use crate::cli::arguments::ModelArguments;
-use crate::cli::{Exit, console};
+use crate::cli::command::Command;
+use crate::cli::console;
+use crate::cli::exit::Exit;
+use crate::cli::numbers::expression;
 use crate::error::{Error, Result};
+use crate::explore::save_figure;
 use crate::explore::trace::{self, MOST_OVERLAID, Traces};
-use crate::export::{self, CsvWriter, TableWriter};
+use crate::export::CsvWriter;
 use crate::interrupt::Interrupt;
 use crate::job::Job;
 use crate::plot::Format;
 
-pub const EXAMPLES: &str = "\
+const EXAMPLES: &str = "\
 A list, as in R0=1.2,1.5, gives one trace for each value.
 
 Examples:
@@ -24,8 +28,10 @@ Examples:
 const ROWS_IN_A_TABLE: u32 = 1001;
 const ROWS_IN_A_PICTURE: u32 = 2401;
 
+/// Follows one point, or a few, through time: a table or a picture
 #[derive(Args)]
-pub struct Trace {
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
     #[command(flatten)]
     model: ModelArguments,
 
@@ -50,23 +56,26 @@ pub struct Trace {
     y: Vec<String>,
 }
 
-impl Trace {
-    pub fn run(self, interrupt: &Interrupt) -> Result<Exit> {
+impl Command for Arguments {
+    const RESUMES: bool = false;
+
+    fn run(self, interrupt: &Interrupt) -> Result<Exit> {
         let job = self.model.job(&[])?;
         job.warnings().iter().for_each(console::warn);
         let format = self.output.as_deref().and_then(Format::of);
         self.check(&job, format)?;
         let usual_rows = if format.is_some() { ROWS_IN_A_PICTURE } else { ROWS_IN_A_TABLE };
         let rows = self.rows.unwrap_or(usual_rows) as usize;
-        let mut traces = Traces::new(&job, self.until.as_deref(), rows, interrupt)?;
+        let until = self.until.as_ref().map(|text| expression("--until", text)).transpose()?;
+        let mut traces = Traces::new(&job, until.as_ref(), rows, interrupt)?;
         match (&self.output, format) {
             (None, _) => print_table(&traces)?,
-            (Some(path), None) => save_table(&job, &traces, path)?,
+            (Some(path), None) => traces.save(path)?,
             (Some(path), Some(format)) => {
                 if self.until.is_none() && job.total_points() > 1 {
                     traces.prolong(interrupt)?;
                 }
-                super::plot::save(&trace::figure(&traces, &self.y, self.log)?, format, path)?;
+                save_figure(&trace::figure(&traces, &self.y, self.log)?, format, path)?;
             }
         }
         self.output.iter().for_each(|path| console::note(format_args!("Wrote {}", path.display())));
@@ -77,7 +86,9 @@ impl Trace {
         }
         Ok(Exit::finished(traces.failures().count() as u64))
     }
+}
 
+impl Arguments {
     fn check(&self, job: &Job, format: Option<Format>) -> Result<()> {
         let points = job.total_points();
         if format.is_some() && points > MOST_OVERLAID {
@@ -106,11 +117,4 @@ fn print_table(traces: &Traces<'_>) -> Result<()> {
         traces.write(|batch| writer.write(batch))?;
         writer.finish().map(drop)
     })
-}
-
-fn save_table(job: &Job, traces: &Traces<'_>, path: &Path) -> Result<()> {
-    job.check_output(path)?;
-    let mut writer = TableWriter::create(path, &traces.fields(), &export::metadata(job))?;
-    traces.write(|batch| writer.write(batch))?;
-    writer.finish()
 }

@@ -5,14 +5,17 @@ use std::path::PathBuf;
 use clap::Args;
 
 use crate::cli::arguments::JobArguments;
+use crate::cli::command::Command;
+use crate::cli::exit::Exit;
 use crate::cli::phrases::{self, counted};
-use crate::cli::{Exit, console, progress};
+use crate::cli::{console, progress};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::job::wording::count;
 
+/// Writes a job's stored results as Parquet, CSV or Arrow
 #[derive(Args)]
-pub struct Export {
+pub struct Arguments {
     #[command(flatten)]
     job: JobArguments,
 
@@ -29,8 +32,10 @@ pub struct Export {
     quiet: bool,
 }
 
-impl Export {
-    pub fn run(self, interrupt: &Interrupt) -> Result<Exit> {
+impl Command for Arguments {
+    const RESUMES: bool = true;
+
+    fn run(self, interrupt: &Interrupt) -> Result<Exit> {
         let sweep = self.job.open()?;
         let path = self.output.unwrap_or_else(|| sweep.parquet_path());
         let report = {
