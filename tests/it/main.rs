@@ -3,6 +3,7 @@
 mod epidemic;
 mod exploring;
 mod jobs;
+mod layout;
 mod pinned;
 mod support;
 mod sweeps;
