@@ -7,18 +7,18 @@ pub mod fuzzing;
 pub mod job;
 pub mod sweep;
 
-mod epidemic;
+mod analysis;
 mod explore;
 mod export;
+mod expr;
+mod integrate;
 mod interrupt;
 mod message;
 mod model;
 mod numerics;
 mod plot;
 mod point;
-mod solver;
 mod spelling;
 mod store;
-mod threshold;
 
 pub use interrupt::Interrupt;

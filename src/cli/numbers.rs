@@ -1,7 +1,7 @@
 //! Numbers typed after a flag, which may be expressions as in a job file.
 
 use crate::error::{Error, Result};
-use crate::model::Expr;
+use crate::expr::Expr;
 
 pub fn expression(flag: &str, text: &str) -> Result<Expr> {
     text.parse::<Expr>()

@@ -7,10 +7,11 @@ use super::scope::Written;
 use super::space::Space;
 use super::validity::{Requirement, counterexample};
 use super::wording::number;
+use crate::analysis::threshold::objections;
+use crate::expr::{Graph, NodeId};
+use crate::model::Shape;
 use crate::model::parameters::PERIOD;
-use crate::model::{Graph, NodeId, Shape};
-use crate::point::Output;
-use crate::solver::objection;
+use crate::point::ThresholdValue;
 use crate::spelling::nearest;
 
 pub fn warn(draft: &Draft<'_>, space: &mut Space, remarks: &mut Remarks) {
@@ -25,8 +26,8 @@ pub fn warn(draft: &Draft<'_>, space: &mut Space, remarks: &mut Remarks) {
 fn missing_r0(draft: &Draft<'_>) -> Option<String> {
     let is_left_out = draft.document.outputs.is_none()
         && !draft.question.r0_given
-        && !draft.question.asks(Output::R0);
-    let reason = is_left_out.then(|| objection(draft.model, Output::R0))??;
+        && !draft.question.asks(ThresholdValue::R0);
+    let reason = is_left_out.then(|| objections(draft.model)(ThresholdValue::R0))??;
     Some(format!("R0 is left out: {reason}"))
 }
 

@@ -7,9 +7,12 @@ use super::scope::{Scope, Written};
 use super::space::Space;
 use super::text::{Document, Scale};
 use super::{JobError, wording};
-use crate::model::{Model, NodeId};
+use crate::analysis::solver::available_outputs;
+use crate::expr::NodeId;
+use crate::model::Model;
+use crate::point::EpidemicValue::FinalSize;
 use crate::point::Output;
-use crate::solver::available_outputs;
+use crate::point::ThresholdValue::{self, R0};
 use crate::spelling::{nearest, suggest};
 
 pub const STATUS: &str = "status";
@@ -90,8 +93,7 @@ pub fn inputs(document: &Document, scope: &Scope, space: &Space) -> Vec<Input> {
 }
 
 pub fn output_named(name: &str, model: &Model) -> Option<Output> {
-    let exists = |output: &Output| *output != Output::Scale || model.scales_r0.is_some();
-    Output::ALL.into_iter().filter(exists).find(|output| output.name(model) == name)
+    Output::standard(model).into_iter().find(|output| output.name == name)
 }
 
 /// What is asked of the solver: the outputs, bar one that is an input column too.
@@ -105,7 +107,7 @@ pub fn outputs(
     match &document.outputs {
         None => {
             outputs = available_outputs(model);
-            outputs.retain(|output| matches!(output, Output::FinalSize | Output::R0));
+            outputs.retain(|output| output.is(FinalSize) || output.is(R0));
         }
         Some(names) if names.is_empty() => {
             let remedy = "name at least one, or remove the key to get the default ones";
@@ -124,15 +126,15 @@ pub fn outputs(
         }
     }
     outputs.retain(|output| {
-        !(matches!(output, Output::R0 | Output::Scale) && is_input(output.name(model)))
+        !((output.is(R0) || output.is(ThresholdValue::Scale)) && is_input(output.name.as_str()))
     });
-    refuse_clashes(document, inputs, outputs.iter().map(|output| output.name(model)))?;
+    refuse_clashes(document, inputs, outputs.iter().map(|output| output.name.as_str()))?;
     Ok(outputs)
 }
 
 fn unknown_output(name: &str, model: &Model) -> JobError {
-    let known: Vec<&str> =
-        available_outputs(model).iter().map(|output| output.name(model)).collect();
+    let available = available_outputs(model);
+    let known: Vec<&str> = available.iter().map(|output| output.name.as_str()).collect();
     let guess = nearest(name, known.iter().copied());
     let guess = guess.map_or(String::new(), |near| format!("did you mean `{near}`? "));
     let remedy = format!("{guess}this model's columns are {}", known.join(", "));

@@ -7,7 +7,7 @@ use super::rows::{self, Rows, Use};
 use super::sheet::{Request, Sheet, decode};
 use super::text::ForcingSpec;
 use super::{Job, JobError, Setting, seasons};
-use crate::model::Expr;
+use crate::expr::Expr;
 
 pub fn expression(bytes: &[u8]) {
     let Ok(expr) = String::from_utf8_lossy(bytes).parse::<Expr>() else { return };

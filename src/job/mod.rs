@@ -34,9 +34,10 @@ pub(crate) use plan::builtin_named;
 pub(crate) use space::{Axis, Selection};
 pub(crate) use text::schema;
 
-use crate::model::{Model, NodeId, builtin};
+use crate::analysis::solver::Solver;
+use crate::expr::NodeId;
+use crate::model::{Model, builtin};
 use crate::point::Question;
-use crate::solver::Solver;
 use plan::{Context, Purpose};
 use rows::Rows;
 use space::Space;
@@ -152,7 +153,7 @@ impl Job {
     /// The columns of each point: what varies, the outputs, and `status`.
     pub fn column_names(&self) -> Vec<&str> {
         let inputs = self.inputs.iter().map(|input| input.name.as_str());
-        let outputs = self.question.outputs.iter().map(|output| output.name(&self.model));
+        let outputs = self.question.outputs.iter().map(|output| output.name.as_str());
         inputs.chain(outputs).chain([columns::STATUS]).collect()
     }
 

@@ -7,12 +7,15 @@ use super::seasons::SeasonPlan;
 use super::text::{Document, ParameterSpec};
 use super::wording::{self, count};
 use super::{JobError, columns, limits};
+use crate::expr::{Expr, Leaf};
 use crate::message::{Term, message};
 use crate::model::parameters::{
     CASES, EPSILON, EXTINCTION_HORIZON, GENERATION, R0, R0_ORDER, WAVE_THRESHOLD,
 };
-use crate::model::{Expr, Model, Node, Role, Slot};
-use crate::point::{Output, R0Method};
+use crate::model::{Model, Role, Slot};
+use crate::point::EpidemicValue::{TroughPrevalence, Waves};
+use crate::point::ThresholdValue::{ExtinctionProbability, GenerationSize};
+use crate::point::{Output, Producer, R0Method};
 use crate::spelling::{nearest, suggest};
 
 pub struct Names<'a> {
@@ -93,22 +96,22 @@ impl<'a> Names<'a> {
     /// Why one of the parameters that every model takes plays no part in this job, if so.
     pub fn why_idle(&self, name: &str) -> Option<&'static str> {
         let slot = self.slot(name).filter(|_| !self.used.contains(name))?;
-        let asks = |output| self.asked.contains(&output);
+        let asks = |producer: Producer| self.asked.iter().any(|output| output.is(producer));
         let has_order = !matches!(self.document.r0_method, R0Method::Auto | R0Method::Floquet);
         match slot {
-            _ if self.model.graph.contains(Node::Parameter(slot)) => None,
+            _ if self.model.graph.contains(Leaf::Parameter(slot)) => None,
             EPSILON if self.seasons.is_empty() => {
                 Some("no parameter is seasonal; add a [forcing.NAME] section")
             }
             EPSILON => Some("every forcing has an `amplitude` of its own"),
             R0_ORDER if !has_order => Some("set `R0_method` to discretize, fourier or series"),
-            WAVE_THRESHOLD if !asks(Output::Waves) && !asks(Output::TroughPrevalence) => {
+            WAVE_THRESHOLD if !asks(Waves.into()) && !asks(TroughPrevalence.into()) => {
                 Some("`outputs` has neither waves nor trough_prevalence")
             }
-            CASES | EXTINCTION_HORIZON if !asks(Output::ExtinctionProbability) => {
+            CASES | EXTINCTION_HORIZON if !asks(ExtinctionProbability.into()) => {
                 Some("`outputs` does not have extinction_probability")
             }
-            GENERATION if !asks(Output::GenerationSize) => {
+            GENERATION if !asks(GenerationSize.into()) => {
                 Some("`outputs` does not have generation_size")
             }
             _ => None,

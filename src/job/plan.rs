@@ -10,10 +10,10 @@ use super::space::Space;
 use super::text::{Document, ModelSpec, Setting, Source};
 use super::wording::number;
 use super::{Job, JobError, advice, columns, limits, resolved, validity};
+use crate::analysis::solver::Solver;
 use crate::model::builtin::{self, Builtin};
 use crate::model::{Definition, Forcing, Model};
 use crate::point::Question;
-use crate::solver::Solver;
 use crate::spelling::suggest;
 
 const DEFAULT_TOLERANCE: f64 = 1e-8;

@@ -7,11 +7,11 @@ use serde_json::{Map, Value, json};
 use super::plan::Draft;
 use super::scope::{Term, Written};
 use super::space::{Space, Supply};
-use crate::model::Expr;
+use crate::expr::Expr;
 
 pub fn json(draft: &Draft<'_>, space: &Space, reduced_axes: &[usize]) -> String {
-    let Draft { model, question, .. } = draft;
-    let outputs: Vec<&str> = question.outputs.iter().map(|output| output.name(model)).collect();
+    let Draft { question, .. } = draft;
+    let outputs: Vec<&str> = question.outputs.iter().map(|output| output.name.as_str()).collect();
     let axes: Vec<&str> = space.axes.iter().map(|axis| axis.name.as_str()).collect();
     let mut job = json!({
         "model": model_json(draft),

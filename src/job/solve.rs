@@ -65,7 +65,7 @@ impl Job {
         let valid: Vec<u64> =
             rows.clone().filter(|&row| is_valid(row)).map(|row| selection.point(row)).collect();
         let solved = self.solver.solve(self.points(&valid[..]), interrupt)?;
-        let mut results = Results::new(&solved.outputs, selection.len());
+        let mut results = Results::new(solved.columns.len(), selection.len());
         results.statuses.fill(Status::Undefined);
         for (from, to) in rows.filter(|&row| is_valid(row)).enumerate() {
             results.statuses[to] = solved.statuses[from];
@@ -113,7 +113,7 @@ impl Job {
                 }
                 false => Column::Float(values.collect()),
             };
-            (output.name(&self.model).to_owned(), column)
+            (output.name.as_str().to_owned(), column)
         });
         let status = (STATUS.to_owned(), Column::Text(statuses));
         Table { columns: inputs.chain(outputs).chain([status]).collect(), rows }

@@ -1,10 +1,10 @@
 //! Numbers and lists of names as they appear in messages.
 
-use crate::model::Expr;
+use crate::expr::Expr;
 
 /// The shortest text that reads back as `value`.
 pub fn number(value: f64) -> String {
-    Expr::<String>::Number(value).to_string()
+    Expr::Number(value).to_string()
 }
 
 /// `1,234,567`

@@ -1,12 +1,23 @@
 //! Turning the names in a definition's expressions into nodes of the model's graph.
 
-use super::Sign;
+use std::collections::HashMap;
+
 use super::definition::Forcing;
 use super::error::ModelError;
-use super::expr::Expr;
-use super::graph::{Graph, NodeId};
 use super::parameters::{Parameters, R0, Role, Slot};
+use crate::expr::{Expr, Unit};
+use crate::expr::{Graph, NodeId};
 use crate::spelling::suggest;
+
+/// An expression that is meaningless below zero.
+#[derive(Clone, Debug)]
+pub struct Sign {
+    /// The job key where it is written.
+    pub key: String,
+    pub node: NodeId,
+    /// Whether zero is meaningless too.
+    pub strictly: bool,
+}
 
 pub struct Binder<'a> {
     pub graph: Graph,
@@ -79,7 +90,7 @@ impl<'a> Binder<'a> {
         compartments: &[String],
         forcings: &[Forcing],
     ) -> Result<NodeId, ModelError> {
-        let bound = expr.bind(&mut |name: &String| {
+        let mut node_of = |name: &String| {
             if let Some(compartment) = compartments.iter().position(|known| known == name) {
                 return Ok(self.graph.compartment(compartment));
             }
@@ -97,7 +108,11 @@ impl<'a> Binder<'a> {
             let season = forcings.iter().position(|forcing| forcing.parameter == *name);
             let factor = season.map_or(Graph::ONE, |season| self.graph.season(season));
             Ok(self.graph.mul(mean, factor))
-        })?;
-        Ok(self.graph.insert(&bound))
+        };
+        let nodes = expr.names().map(|name| Ok((name.as_str(), node_of(name)?)));
+        let nodes: HashMap<&str, NodeId> = nodes.collect::<Result<_, _>>()?;
+        // One rounded factor, on which the results' last bits depend.
+        let ratio = |unit: Unit| [unit.in_years()[0] / unit.in_years()[1], 1.0];
+        Ok(expr.fold(&mut self.graph, &|name| nodes[name], &ratio))
     }
 }

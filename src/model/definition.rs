@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::expr::Expr;
+use crate::expr::Expr;
 
 /// A model of your own. The built-in ones are written in this form, and are a good start.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -121,13 +121,13 @@ pub struct KernelDefinition {
     /// The kernel's factor. A forced parameter is read at the time of the new infection.
     pub weight: Expr,
     /// The stages, whose convolution is the profile.
-    pub stages: Vec<Stage<Expr>>,
+    pub stages: Vec<KernelStage<Expr>>,
 }
 
 /// A function of the time x since the stage began.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case", deny_unknown_fields)]
-pub enum Stage<T> {
+#[serde(rename = "Stage", rename_all = "snake_case", deny_unknown_fields)]
+pub enum KernelStage<T> {
     /// exp(-rate * x), for this rate.
     Exponential(T),
     /// 1 up to this duration, then 0.
@@ -142,25 +142,25 @@ pub enum Stage<T> {
     GammaDelay { shape: T, mean: T },
 }
 
-impl<T> Stage<T> {
+impl<T> KernelStage<T> {
     /// The same stage with each number converted. `convert` is also given the number's key.
     pub fn try_map<U, E>(
         &self,
         mut convert: impl FnMut(&'static str, &T) -> Result<U, E>,
-    ) -> Result<Stage<U>, E> {
+    ) -> Result<KernelStage<U>, E> {
         Ok(match self {
-            Self::Exponential(rate) => Stage::Exponential(convert("exponential", rate)?),
-            Self::Fixed(duration) => Stage::Fixed(convert("fixed", duration)?),
-            Self::Delay(duration) => Stage::Delay(convert("delay", duration)?),
-            Self::Gamma { shape, mean } => Stage::Gamma {
+            Self::Exponential(rate) => KernelStage::Exponential(convert("exponential", rate)?),
+            Self::Fixed(duration) => KernelStage::Fixed(convert("fixed", duration)?),
+            Self::Delay(duration) => KernelStage::Delay(convert("delay", duration)?),
+            Self::Gamma { shape, mean } => KernelStage::Gamma {
                 shape: convert("gamma.shape", shape)?,
                 mean: convert("gamma.mean", mean)?,
             },
-            Self::GammaDelay { shape, mean } => Stage::GammaDelay {
+            Self::GammaDelay { shape, mean } => KernelStage::GammaDelay {
                 shape: convert("gamma_delay.shape", shape)?,
                 mean: convert("gamma_delay.mean", mean)?,
             },
-            Self::Table { step, values } => Stage::Table {
+            Self::Table { step, values } => KernelStage::Table {
                 step: convert("table.step", step)?,
                 values: (values.iter().map(|value| convert("table.values", value)))
                     .collect::<Result<_, _>>()?,
@@ -169,7 +169,7 @@ impl<T> Stage<T> {
     }
 }
 
-impl<T: Copy> Stage<T> {
+impl<T: Copy> KernelStage<T> {
     /// Its numbers, in the order in which [`Self::try_map`] meets them.
     pub fn numbers(&self) -> Vec<T> {
         match self {
@@ -184,5 +184,5 @@ impl<T: Copy> Stage<T> {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Forcing {
     pub parameter: String,
-    pub shape: super::Shape,
+    pub shape: super::season::Shape,
 }

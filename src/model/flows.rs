@@ -3,9 +3,9 @@
 use super::binder::Binder;
 use super::definition::{Definition, FlowDefinition};
 use super::error::ModelError;
-use super::graph::{Dependence, Graph, NodeId};
 use super::parameters::Slot;
-use super::parse::is_name;
+use crate::expr::is_name;
+use crate::expr::{Dependence, Graph, NodeId};
 use crate::spelling::suggest;
 
 pub const MAX_COMPARTMENTS: usize = 256;
@@ -67,20 +67,6 @@ impl FlowModel {
 
     pub fn is_infected(&self, compartment: usize) -> bool {
         self.infected.contains(&compartment)
-    }
-
-    /// Each compartment's rate of change through the flows that `counts` accepts.
-    pub fn net_flows(&self, graph: &mut Graph, counts: impl Fn(&Flow) -> bool) -> Vec<NodeId> {
-        let mut net = vec![Graph::ZERO; self.compartments.len()];
-        for flow in self.flows.iter().filter(|flow| counts(flow)) {
-            if let Some(from) = flow.from {
-                net[from] = graph.sub(net[from], flow.rate);
-            }
-            if let Some(to) = flow.to {
-                net[to] = graph.add(net[to], flow.rate);
-            }
-        }
-        net
     }
 }
 

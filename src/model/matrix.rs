@@ -3,8 +3,8 @@
 use super::binder::Binder;
 use super::definition::Definition;
 use super::error::ModelError;
-use super::expr::Expr;
-use super::graph::{Graph, NodeId};
+use crate::expr::Expr;
+use crate::expr::{Graph, NodeId};
 
 const MAX_CLASSES: usize = 256;
 const MAX_STEPS: usize = 4096;

@@ -7,29 +7,23 @@ mod binder;
 pub mod builtin;
 mod definition;
 mod error;
-mod expr;
 mod flows;
-mod graph;
 mod matrix;
 pub mod parameters;
-mod parse;
-mod program;
 mod renewal;
 mod season;
+pub mod structure;
 
-pub use definition::{Definition, Forcing, Kind, Stage};
+pub use definition::{Definition, Forcing, KernelStage, Kind};
 pub use error::ModelError;
-pub use expr::{Binary, Expr, Unary, Unit};
 pub use flows::{Flow, FlowModel};
-pub use graph::{Dependence, Graph, Node, NodeId};
 pub use matrix::MatrixModel;
 pub use parameters::{Parameters, Role, Slot};
-pub use parse::is_name;
-pub use program::{Leaves, Program};
-pub use renewal::{Kernel, RenewalModel};
+pub use renewal::{RenewalKernel, RenewalModel};
 pub use season::{Harmonic, Piece, Season, Shape};
 
-use binder::Binder;
+use crate::expr::{Graph, Leaf};
+use binder::{Binder, Sign};
 use builtin::Builtin;
 
 /// A checked model together with its seasons.
@@ -45,16 +39,6 @@ pub struct Model {
     pub dynamics: Dynamics,
     /// What must not be negative in a renewal or matrix model.
     pub signs: Vec<Sign>,
-}
-
-/// An expression that is meaningless below zero.
-#[derive(Clone, Debug)]
-pub struct Sign {
-    /// The job key where it is written.
-    pub key: String,
-    pub node: NodeId,
-    /// Whether zero is meaningless too.
-    pub strictly: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -86,6 +70,11 @@ impl Model {
             .collect::<Result<_, _>>()?;
         let Binder { graph, parameters, signs, .. } = binder;
         Ok(Self { builtin: None, graph, parameters, seasons, scales_r0, dynamics, signs })
+    }
+
+    /// A built-in model without seasons.
+    pub fn of_builtin(builtin: &'static Builtin) -> Result<Self, ModelError> {
+        Ok(Self { builtin: Some(builtin), ..Self::new(&builtin.definition(), &[])? })
     }
 
     pub fn flows(&self) -> Option<&FlowModel> {
@@ -123,7 +112,7 @@ fn season(index: usize, forcing: &Forcing, binder: &mut Binder<'_>) -> Result<Se
     let name = &forcing.parameter;
     let key = format!("forcing.{name}");
     let parameter = binder.known_parameter(&key, name)?;
-    if !binder.graph.contains(Node::Season(index)) {
+    if !binder.graph.contains(Leaf::Season(index)) {
         let cause = format!("`{name}` is in none of the model's rates, so it cannot be seasonal");
         return Err(ModelError::new(key, cause, "put the forcing on a rate's parameter"));
     }

@@ -3,9 +3,9 @@
 use indexmap::IndexSet;
 
 use super::binder::Binder;
-use super::definition::{Definition, KernelDefinition, Stage};
+use super::definition::{Definition, KernelDefinition, KernelStage};
 use super::error::ModelError;
-use super::graph::{Dependence, NodeId};
+use crate::expr::{Dependence, NodeId};
 use crate::spelling::suggest;
 
 const MAX_TYPES: usize = 32;
@@ -14,18 +14,18 @@ const MAX_STAGES: usize = 64;
 const MAX_TABLE_VALUES: usize = 4096;
 
 #[derive(Clone, Debug)]
-pub struct Kernel {
+pub struct RenewalKernel {
     pub from: usize,
     pub to: usize,
     pub weight: NodeId,
-    pub stages: Vec<Stage<NodeId>>,
+    pub stages: Vec<KernelStage<NodeId>>,
 }
 
 #[derive(Clone, Debug)]
 pub struct RenewalModel {
     /// How many types there are. Type 0, which infects in the first kernel, is the first case's.
     pub types: usize,
-    pub kernels: Vec<Kernel>,
+    pub kernels: Vec<RenewalKernel>,
 }
 
 impl RenewalModel {
@@ -45,7 +45,7 @@ impl RenewalModel {
         };
         let bind = |(k, kernel): (usize, &KernelDefinition)| {
             let key = format!("model.kernels.{k}");
-            Ok(Kernel {
+            Ok(RenewalKernel {
                 from: index(&kernel.from),
                 to: index(&kernel.to),
                 weight: binder.signed(format!("{key}.weight"), &kernel.weight, false)?,
@@ -95,9 +95,9 @@ fn bind_stages(
     key: &str,
     kernel: &KernelDefinition,
     binder: &mut Binder<'_>,
-) -> Result<Vec<Stage<NodeId>>, ModelError> {
+) -> Result<Vec<KernelStage<NodeId>>, ModelError> {
     within_limit(key, "stages", kernel.stages.len(), MAX_STAGES)?;
-    if kernel.stages.iter().all(|stage| matches!(stage, Stage::Delay(_))) {
+    if kernel.stages.iter().all(|stage| matches!(stage, KernelStage::Delay(_))) {
         let cause = "a kernel needs a stage that is spread over time";
         let remedy = "add an `exponential`, `fixed`, `gamma`, `gamma_delay` or `table` stage";
         return Err(ModelError::new(key, cause, remedy));
@@ -105,7 +105,7 @@ fn bind_stages(
     let mut stages = Vec::new();
     for (k, stage) in kernel.stages.iter().enumerate() {
         let key = format!("{key}.{k}");
-        if let Stage::Table { values, .. } = stage {
+        if let KernelStage::Table { values, .. } = stage {
             within_limit(&key, "values", values.len(), MAX_TABLE_VALUES)?;
             if values.is_empty() {
                 return Err(ModelError::new(key, "the table is empty", "list its `values`"));

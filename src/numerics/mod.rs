@@ -1,8 +1,18 @@
 //! Numerical tools that know nothing of epidemiology.
 
+pub mod digraph;
+pub mod double;
 pub mod elementary;
+pub mod gamma;
 pub mod lanes;
 pub mod linear;
+mod log_sum;
+pub mod periodic;
 pub mod polynomial;
+pub mod quadrature;
+pub mod roots;
 pub mod simd_path;
-pub mod taylor;
+mod work;
+
+pub use log_sum::LogSum;
+pub use work::{Halt, Work};

@@ -1,5 +1,6 @@
 //! A batch of points, held column by column.
 
+use crate::expr::{Algebra, Binary, Unary};
 use crate::model::Slot;
 
 /// One parameter's values across a batch.
@@ -15,6 +16,33 @@ impl Values {
         match self {
             Self::Fixed(value) => *value,
             Self::Varying(values) => values[row],
+        }
+    }
+}
+
+/// Arithmetic on a whole batch's values at once.
+pub struct Columnwise;
+
+impl Algebra for Columnwise {
+    type Value = Values;
+
+    fn number(&mut self, value: f64) -> Values {
+        Values::Fixed(value)
+    }
+
+    fn unary(&mut self, op: Unary, x: &Values) -> Values {
+        match x {
+            Values::Fixed(x) => Values::Fixed(op.apply(*x)),
+            Values::Varying(xs) => Values::Varying(xs.iter().map(|&x| op.apply(x)).collect()),
+        }
+    }
+
+    fn binary(&mut self, op: Binary, x: &Values, y: &Values) -> Values {
+        match (x, y) {
+            (Values::Fixed(x), Values::Fixed(y)) => Values::Fixed(op.apply(*x, *y)),
+            (Values::Varying(rows), _) | (_, Values::Varying(rows)) => {
+                Values::Varying((0..rows.len()).map(|row| op.apply(x.at(row), y.at(row))).collect())
+            }
         }
     }
 }

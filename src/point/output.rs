@@ -1,12 +1,26 @@
-//! The quantities that can be asked of a point.
+//! The columns that can be asked of a point, each described by its name, producer and tolerance.
 
 use crate::model::Model;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Output {
-    FinalSize,
+#[derive(Clone, Debug, PartialEq)]
+pub struct Output {
+    pub name: String,
+    pub producer: Producer,
+    pub tolerance: Tolerance,
+}
+
+/// The analysis that computes a column, and which of its results the column is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Producer {
+    Threshold(ThresholdValue),
+    Epidemic(EpidemicValue),
+}
+
+/// What the model gives near its disease-free state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ThresholdValue {
     R0,
-    /// The parameter named in `scales_R0`, under its own name.
+    /// The parameter named in `scales_R0`.
     Scale,
     R0Averaged,
     RApparent,
@@ -15,71 +29,98 @@ pub enum Output {
     FinalSizeConstant,
     LowerBound,
     UpperBound,
-    PeakPrevalence,
-    PeakTime,
-    Waves,
-    TroughPrevalence,
     ExtinctionProbability,
     GenerationSize,
 }
 
-impl Output {
-    pub const ALL: [Self; 16] = [
-        Self::FinalSize,
-        Self::R0,
-        Self::Scale,
-        Self::R0Averaged,
-        Self::RApparent,
-        Self::GrowthRate,
-        Self::ReproductiveValue,
-        Self::FinalSizeConstant,
-        Self::LowerBound,
-        Self::UpperBound,
-        Self::PeakPrevalence,
-        Self::PeakTime,
-        Self::Waves,
-        Self::TroughPrevalence,
-        Self::ExtinctionProbability,
-        Self::GenerationSize,
-    ];
+/// What takes the nonlinear course of the epidemic, and so a positive seed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EpidemicValue {
+    FinalSize,
+    PeakPrevalence,
+    PeakTime,
+    Waves,
+    TroughPrevalence,
+}
 
-    /// The name of the column.
-    pub fn name(self, model: &Model) -> &str {
+impl From<ThresholdValue> for Producer {
+    fn from(value: ThresholdValue) -> Self {
+        Self::Threshold(value)
+    }
+}
+
+impl From<EpidemicValue> for Producer {
+    fn from(value: EpidemicValue) -> Self {
+        Self::Epidemic(value)
+    }
+}
+
+/// How far a column's value may be off. Each number is a multiple of the job's tolerance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tolerance {
+    /// A whole number, which is exact.
+    Count,
+    Absolute,
+    Relative(f64),
+    /// Absolute up to 1, and relative above.
+    Mixed(f64),
+    /// Relative, on the logarithm.
+    Logarithmic(f64),
+}
+
+impl Tolerance {
+    /// The error allowed in `value`, in units of the job's tolerance.
+    pub fn at(self, value: f64) -> f64 {
+        let size = value.abs();
         match self {
-            Self::FinalSize => "final_size",
-            Self::R0 => "R0",
-            Self::Scale => {
-                model.scales_r0.map_or("scales_R0", |slot| &model.parameters.get(slot).name)
-            }
-            Self::R0Averaged => "R0_averaged",
-            Self::RApparent => "R_apparent",
-            Self::GrowthRate => "growth_rate",
-            Self::ReproductiveValue => "reproductive_value",
-            Self::FinalSizeConstant => "final_size_constant",
-            Self::LowerBound => "lower_bound",
-            Self::UpperBound => "upper_bound",
-            Self::PeakPrevalence => "peak_prevalence",
-            Self::PeakTime => "peak_time",
-            Self::Waves => "waves",
-            Self::TroughPrevalence => "trough_prevalence",
-            Self::ExtinctionProbability => "extinction_probability",
-            Self::GenerationSize => "generation_size",
+            Self::Count | Self::Absolute => 1.0,
+            Self::Relative(times) => times * size,
+            Self::Mixed(times) => times * size.max(1.0),
+            Self::Logarithmic(times) => times * size * size.ln().abs().clamp(1.0, 750.0),
         }
     }
+}
 
-    pub fn is_count(self) -> bool {
-        self == Self::Waves
+impl Output {
+    /// Every column that has a name in `model`, whether or not the model can give it.
+    pub fn standard(model: &Model) -> Vec<Self> {
+        use EpidemicValue::*;
+        use ThresholdValue::*;
+        use Tolerance::*;
+        let scale = model.scales_r0.map_or("", |slot| &model.parameters.get(slot).name);
+        let columns = [
+            ("final_size", FinalSize.into(), Absolute),
+            ("R0", R0.into(), Relative(1.0)),
+            (scale, Scale.into(), Relative(1.0)),
+            ("R0_averaged", R0Averaged.into(), Relative(1.0)),
+            ("R_apparent", RApparent.into(), Relative(1.0)),
+            ("growth_rate", GrowthRate.into(), Mixed(10.0)),
+            ("reproductive_value", ReproductiveValue.into(), Relative(10.0)),
+            ("final_size_constant", FinalSizeConstant.into(), Absolute),
+            ("lower_bound", LowerBound.into(), Absolute),
+            ("upper_bound", UpperBound.into(), Mixed(10.0)),
+            ("peak_prevalence", PeakPrevalence.into(), Mixed(10.0)),
+            ("peak_time", PeakTime.into(), Mixed(100.0)),
+            ("waves", Waves.into(), Count),
+            ("trough_prevalence", TroughPrevalence.into(), Logarithmic(100.0)),
+            ("extinction_probability", ExtinctionProbability.into(), Mixed(10.0)),
+            ("generation_size", GenerationSize.into(), Relative(10.0)),
+        ];
+        let named = columns.into_iter().filter(|(name, ..)| !name.is_empty());
+        named
+            .map(|(name, producer, tolerance)| Self { name: name.into(), producer, tolerance })
+            .collect()
     }
 
-    /// Whether it needs the nonlinear course of the epidemic, and so a positive seed.
-    pub fn follows_epidemic(self) -> bool {
-        matches!(
-            self,
-            Self::FinalSize
-                | Self::PeakPrevalence
-                | Self::PeakTime
-                | Self::Waves
-                | Self::TroughPrevalence
-        )
+    pub fn is(&self, producer: impl Into<Producer>) -> bool {
+        self.producer == producer.into()
+    }
+
+    pub fn is_count(&self) -> bool {
+        self.tolerance == Tolerance::Count
+    }
+
+    pub fn follows_epidemic(&self) -> bool {
+        matches!(self.producer, Producer::Epidemic(_))
     }
 }

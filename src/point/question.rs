@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Output;
+use super::output::{Output, Producer};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Question {
@@ -16,8 +16,14 @@ pub struct Question {
 }
 
 impl Question {
-    pub fn asks(&self, output: Output) -> bool {
-        self.outputs.contains(&output)
+    /// The place among the outputs of the one that `producer` computes.
+    pub fn column(&self, producer: impl Into<Producer>) -> Option<usize> {
+        let producer = producer.into();
+        self.outputs.iter().position(|output| output.producer == producer)
+    }
+
+    pub fn asks(&self, producer: impl Into<Producer>) -> bool {
+        self.column(producer).is_some()
     }
 }
 

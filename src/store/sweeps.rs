@@ -4,9 +4,9 @@ use rusqlite::{Connection, OptionalExtension, Row, params};
 use sha2::{Digest, Sha256};
 
 use super::connection::Store;
+use crate::analysis::solver::NUMERICS_VERSION;
 use crate::error::Result;
 use crate::job::{Job, Setting};
-use crate::solver::NUMERICS_VERSION;
 
 /// Two sweeps with one identity have the same results, to the last bit.
 #[derive(Clone, Debug, PartialEq, Eq)]

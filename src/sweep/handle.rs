@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use super::paths::Paths;
 use super::shard::Shard;
 use super::table::TableLayout;
+use crate::analysis::solver::NUMERICS_VERSION;
 use crate::error::{Error, Result, StoreFault};
 use crate::export::Field;
 use crate::job::{self, Job, Setting};
 use crate::message::{Term, message};
-use crate::solver::NUMERICS_VERSION;
 use crate::store::{Identity, Record, Store};
 
 /// A job, and the store that keeps its results.

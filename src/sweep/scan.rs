@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use super::control::{Control, Stage};
 use super::handle::{Sweep, open_existing};
 use super::table::{ResultRows, Unpacker};
+use crate::analysis::solver::NUMERICS_VERSION;
 use crate::error::Result;
 use crate::export;
 use crate::interrupt::Interrupt;
 use crate::message::{Term, message};
-use crate::solver::NUMERICS_VERSION;
 use crate::store::{Record, Store, Tally};
 
 /// The least and the greatest value of an output.
@@ -135,7 +135,7 @@ impl Sweep {
     pub(super) fn outcome(&self, scan: &Scan) -> Outcome {
         let outputs = self.job.question().outputs.iter();
         let extents = outputs.zip(&scan.ranges).map(|(output, &(min, max))| Extent {
-            output: output.name(self.job.model()).to_owned(),
+            output: output.name.as_str().to_owned(),
             range: (min <= max).then_some((min, max)),
         });
         Outcome { extents: extents.collect(), failures: scan.failures.counts() }

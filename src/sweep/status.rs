@@ -113,7 +113,7 @@ impl Sweep {
         let version = whole
             .record
             .as_ref()
-            .map_or(crate::solver::NUMERICS_VERSION, |own| own.numerics_version);
+            .map_or(crate::analysis::solver::NUMERICS_VERSION, |own| own.numerics_version);
         let describe = |other: &Record| {
             let mut differences = job::differences(self.job.resolved(), &other.resolved_job);
             if other.numerics_version != version {

@@ -8,10 +8,10 @@ use super::estimate::spread;
 use super::handle::Sweep;
 use super::scan::failed_checksums;
 use super::table::ResultRows;
+use crate::analysis::solver::Solver;
 use crate::error::{Error, Result, StoreFault};
 use crate::interrupt::Interrupt;
-use crate::point::{Output, Question};
-use crate::solver::Solver;
+use crate::point::Question;
 use crate::store::{Record, Store};
 
 const TIGHTENING: f64 = 100.0;
@@ -178,32 +178,16 @@ impl Sweep {
             return;
         }
         let question = self.job.question();
-        let output = question.outputs[claim.output];
-        let allowed = (question.tolerance + report.tolerance) * error_scale(output, exact);
+        let output = &question.outputs[claim.output];
+        let allowed = (question.tolerance + report.tolerance) * output.tolerance.at(exact);
         let error = (claim.value - exact).abs() / allowed.max(f64::MIN_POSITIVE);
         report.compared_values += 1;
         report.worst_error = report.worst_error.max(error);
         if error > 1.0 {
-            let (name, Claim { grid_point, value, .. }) = (output.name(self.job.model()), claim);
+            let (name, Claim { grid_point, value, .. }) = (output.name.as_str(), claim);
             let stored = format!("{name} of point {grid_point} is stored as {value:?}");
             report.problems.push(format!("{stored}, but is {exact:?} at the tighter tolerance"));
         }
-    }
-}
-
-/// The error allowed in `output`, in units of the tolerance.
-fn error_scale(output: Output, value: f64) -> f64 {
-    use Output::*;
-    match output {
-        FinalSize | FinalSizeConstant | LowerBound | Waves => 1.0,
-        R0 | Scale | R0Averaged | RApparent => value.abs(),
-        UpperBound | GrowthRate | ExtinctionProbability | PeakPrevalence => {
-            10.0 * value.abs().max(1.0)
-        }
-        ReproductiveValue | GenerationSize => 10.0 * value.abs(),
-        PeakTime => 100.0 * value.abs().max(1.0),
-        // Its logarithm is what the solver controls.
-        TroughPrevalence => 100.0 * value.abs() * value.abs().ln().abs().clamp(1.0, 750.0),
     }
 }
 

@@ -2,15 +2,16 @@
 
 use clap::Args;
 
+use crate::analysis::solver::available_outputs;
 use crate::cli::command::Command;
 use crate::cli::console;
 use crate::cli::exit::Exit;
 use crate::error::Result;
+use crate::expr::Expr;
 use crate::interrupt::Interrupt;
 use crate::job::builtin_named;
 use crate::model::builtin::{self, Builtin};
-use crate::model::{Definition, Expr, Model, Role};
-use crate::solver::available_outputs;
+use crate::model::{Definition, Model, Role};
 
 const LINE_WIDTH: usize = 100;
 
@@ -41,10 +42,9 @@ fn list() -> String {
 
 fn describe(name: &str) -> Result<String> {
     let builtin = builtin_named(name)?;
-    let model = builtin.model(&[]).map_err(crate::job::JobError::from)?;
+    let model = Model::of_builtin(builtin).map_err(crate::job::JobError::from)?;
     let (summary, section) = builtin.text.split_once('\n').unwrap_or_default();
-    let columns =
-        available_outputs(&model).into_iter().map(|output| output.name(&model).to_owned());
+    let columns = available_outputs(&model).into_iter().map(|output| output.name);
     let lines = [
         summary.to_owned(),
         "#\n# Equations".into(),
@@ -83,7 +83,7 @@ fn parameters(model: &Model) -> Vec<String> {
         let parameter = model.parameters.get(slot);
         match parameter.role {
             Role::Default(value) => {
-                format!("{} = {}", parameter.name, Expr::<String>::Number(value))
+                format!("{} = {}", parameter.name, Expr::Number(value))
             }
             _ if model.scales_r0 == Some(slot) => format!("{} (or R0)", parameter.name),
             _ => parameter.name.clone(),

@@ -10,11 +10,10 @@ pub use request::InversionRequest;
 pub use search::{Findings, MOST_EVALUATIONS, RootSearch, Solution, Target};
 
 use crate::error::{Error, Result};
+use crate::expr::is_name;
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::job::Job;
 use crate::message::{Term, message};
-use crate::model::is_name;
-use crate::point::Output;
 
 /// Small enough to share a scan among the threads, and large enough to keep the lanes full.
 const BATCH: usize = 1024;
@@ -85,7 +84,7 @@ fn final_sizes(
 ) -> Result<Vec<f64>, Interrupted> {
     let solve = |values: &[f64]| {
         let mut results = job.solver().solve(job.points_along(axis, values), interrupt)?;
-        debug_assert_eq!(results.outputs, [Output::FinalSize]);
+
         Ok(results.columns.swap_remove(0))
     };
     Ok(values.par_chunks(BATCH).map(solve).collect::<Result<Vec<_>, _>>()?.concat())

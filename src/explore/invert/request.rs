@@ -4,7 +4,6 @@ use super::search::Target;
 use crate::error::{Error, Result};
 use crate::job::{Job, Setting};
 use crate::message::Term;
-use crate::point::Output;
 
 pub struct InversionRequest<'a> {
     /// Builds the job with some settings laid over it.
@@ -24,7 +23,8 @@ impl InversionRequest<'_> {
     pub(super) fn settings_without_rival(&self) -> Result<Vec<Setting>> {
         let mut settings = vec!["outputs=final_size".parse()?];
         if let Ok(job) = (self.load)(&settings) {
-            let scale = Output::Scale.name(job.model());
+            let scale =
+                job.model().scales_r0.map_or("", |slot| &job.model().parameters.get(slot).name);
             let (given, other) =
                 if job.question().r0_given { ("R0", scale) } else { (scale, "R0") };
             if self.unknown == other && job.model().scales_r0.is_some() {

@@ -4,14 +4,15 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use crate::analysis::solver::Trajectory;
 use crate::error::{Error, Result};
+use crate::expr::Expr;
 use crate::interrupt::Interrupt;
 use crate::job::Job;
 use crate::message::{Term, message};
+use crate::model::FlowModel;
 use crate::model::parameters::{PERIOD, T0};
-use crate::model::{Expr, FlowModel};
 use crate::point::Status;
-use crate::solver::Trajectory;
 use crate::spelling::suggest;
 
 /// Traces are held in memory, as doubles.
@@ -161,8 +162,7 @@ fn end_time(job: &Job, point: Range<u64>, until: &Expr) -> Result<f64> {
         let cause = message!("units in ", Term::Until, " are ambiguous when the period is not 1");
         return Err(Error::argument(cause, "give a plain number, or write \"t0 + 2 * period\""));
     }
-    let value_of =
-        |name: &String| parameters.slot(name).map_or(f64::NAN, |k| values.column(k).at(0));
+    let value_of = |name: &str| parameters.slot(name).map_or(f64::NAN, |k| values.column(k).at(0));
     let (start, end) = (values.column(T0).at(0), until.evaluate(&value_of));
     if end > start && end.is_finite() {
         return Ok(end);

@@ -1,11 +1,11 @@
 //! Traces as a stack of panels on one time axis.
 
 use super::courses::{Quantity, Traces};
+use crate::analysis::solver::Trajectory;
 use crate::error::{Error, Result};
 use crate::explore::caption;
 use crate::message::{Term, message};
 use crate::plot::{Axis, Curve, Datum, Extent, Figure, Key, Marks, Panel, Scale};
-use crate::solver::Trajectory;
 use crate::spelling::suggest;
 
 pub const MOST_OVERLAID: u64 = 12;

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 
 use super::{Variable, Written};
+use crate::expr::Graph;
 use crate::job::names::key_of;
 use crate::job::plan::Purpose;
 use crate::job::rows::Rows;
@@ -10,7 +11,6 @@ use crate::job::space::{Axis, Leaf, Sample, Space, Supply};
 use crate::job::text::{Document, ParameterSpec, Scale};
 use crate::job::wording::count;
 use crate::job::{JobError, limits};
-use crate::model::Graph;
 
 pub struct Layout {
     rows: Rows,

@@ -13,7 +13,8 @@ use super::seasons::SeasonPlan;
 use super::space::{Range, Space, Span};
 use super::text::{Document, ParameterSpec, RangeSpec};
 use super::wording::number;
-use crate::model::{Expr, Graph, Model, NodeId, Role, Unit};
+use crate::expr::{Expr, Graph, NodeId, Unit};
+use crate::model::{Model, Role};
 use layout::Layout;
 
 /// An expression's place in the space's graph.
@@ -184,29 +185,7 @@ impl Resolver {
         let used = || expr.names().map(|name| self.variables[name].term);
         let axes = used().fold(0, |axes, term| axes | term.axes);
         let has_units = expr.uses_units() || used().any(|term| term.has_units);
-        Term { node: self.node(expr), axes, has_units }
-    }
-
-    /// Unlike [`Graph::insert`], this divides by 365, so that "73 days" is 0.2 to the last digit.
-    fn node(&mut self, expr: &Expr) -> NodeId {
-        match expr {
-            Expr::Number(value) => self.graph.number(*value),
-            Expr::Name(name) => self.variables[name].term.node,
-            Expr::Unary(op, x) => {
-                let x = self.node(x);
-                self.graph.unary(*op, x)
-            }
-            Expr::Binary(op, x, y) => {
-                let (x, y) = (self.node(x), self.node(y));
-                self.graph.binary(*op, x, y)
-            }
-            Expr::InUnit(Unit::Years, count) => self.node(count),
-            Expr::InUnit(unit, count) => {
-                let count = self.node(count);
-                let [days, year] = [*unit, Unit::Years].map(|unit| self.graph.number(unit.days()));
-                let days = self.graph.mul(count, days);
-                self.graph.div(days, year)
-            }
-        }
+        let named = |name: &str| self.variables[name].term.node;
+        Term { node: expr.fold(&mut self.graph, &named, &Unit::in_years), axes, has_units }
     }
 }

@@ -2,10 +2,10 @@
 
 use indexmap::IndexMap;
 
+use crate::expr::Expr;
 use crate::job::JobError;
 use crate::job::names::{expressions, key_of};
 use crate::job::text::ParameterSpec;
-use crate::model::Expr;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Visit {

@@ -14,7 +14,8 @@ use super::sheet::Sheet;
 use super::text::{Document, ForcingSpec, Interpolation, ShapeName, Source};
 use super::wording::{count, number};
 use super::{JobError, limits};
-use crate::model::{Definition, Expr, Forcing, Shape};
+use crate::expr::Expr;
+use crate::model::{Definition, Forcing, Shape};
 
 pub struct SeasonPlan {
     pub forcing: Forcing,

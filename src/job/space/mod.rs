@@ -9,7 +9,7 @@ pub use sample::Sample;
 pub use selection::Selection;
 
 use super::rows::Rows;
-use crate::model::{Graph, Leaves, Node, NodeId, Program};
+use crate::expr::{Graph, Leaves, Node, NodeId, Program};
 use crate::point::Values;
 
 /// One direction of the grid. The rows of a points file are one too, and so is a sample.
@@ -51,7 +51,7 @@ pub enum Supply {
 pub struct Space {
     /// The last varies fastest.
     pub axes: Vec<Axis>,
-    /// Every parameter is a node, and `Node::Parameter(k)` stands for `leaves[k]`.
+    /// Every parameter is a node, and the parameter in slot k stands for `leaves[k]`.
     pub graph: Graph,
     pub leaves: Vec<Leaf>,
     /// Without columns if the job has no points file.
@@ -102,8 +102,8 @@ impl Space {
         let mut derived = self.derive(&derived, len, supplied).into_iter();
         let values = nodes.iter().filter_map(|&id| match self.graph.node(id) {
             Node::Number(bits) => Some(Values::Fixed(f64::from_bits(bits))),
-            Node::Parameter(leaf) => Some(supplied(&self.leaves[leaf])),
-            _ => derived.next(),
+            Node::Leaf(leaf) => leaf.parameter().map(|leaf| supplied(&self.leaves[leaf])),
+            Node::Unary(..) | Node::Binary(..) => derived.next(),
         });
         values.collect()
     }

@@ -5,7 +5,8 @@ use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Definition, Expr, builtin};
+use crate::expr::Expr;
+use crate::model::{Definition, builtin};
 use crate::point::R0Method;
 
 /// The JSON Schema of job files, in the draft that TOML editors support.

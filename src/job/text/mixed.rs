@@ -7,7 +7,7 @@ use serde::de::{self, IntoDeserializer, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 use super::document::{ModelSpec, ParameterSpec, PointsSpec};
-use crate::model::Expr;
+use crate::expr::Expr;
 
 /// Serde's own untagged enums would lose an error's line.
 enum Mixed<Item, Table> {

@@ -3,10 +3,11 @@
 use std::ops::RangeInclusive;
 
 use super::{Condition, Requirement, Subject, rates};
+use crate::analysis::threshold::{MAX_GENERATION, r0_orders};
+use crate::expr::{Graph, NodeId};
 use crate::job::names::key_of;
 use crate::job::plan::Draft;
-use crate::model::{Graph, Kind, NodeId};
-use crate::threshold::{MAX_GENERATION, r0_orders};
+use crate::model::Kind;
 
 /// In the order in which their faults are best reported.
 pub fn all(draft: &Draft<'_>, graph: &mut Graph) -> Vec<Condition> {

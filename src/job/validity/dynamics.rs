@@ -1,12 +1,11 @@
 //! What makes a model's starting values and rates valid, as conditions on the space's graph.
 
-use std::collections::HashMap;
-
 use super::conditions::Conditions;
 use super::{Requirement, Subject, rates};
+use crate::expr::{Graph, Leaf, NodeId, Program};
 use crate::job::names::key_of;
 use crate::job::plan::Draft;
-use crate::model::{FlowModel, Graph, Node, NodeId};
+use crate::model::FlowModel;
 
 /// What rounding can leave of a sum of fractions that should be 0, such as 1 − 0.7 − 0.3.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
@@ -60,7 +59,7 @@ impl Conditions<'_> {
         let seeded = self.sum(initial, &flows.infected);
         let fault = format!(
             "`{}` needs a positive seed, but nobody is infected at the start",
-            output.name(model)
+            output.name.as_str()
         );
         let seeds: Vec<&str> =
             flows.seeds.iter().map(|&slot| &model.parameters.get(slot).name[..]).collect();
@@ -156,19 +155,11 @@ impl Conditions<'_> {
     ) -> Vec<NodeId> {
         let Draft { model, question, scope, .. } = self.draft;
         let solved = model.scales_r0.filter(|_| question.r0_given);
-        let mut copies: HashMap<NodeId, NodeId> = HashMap::new();
-        for id in from.reachable(roots) {
-            let copy = match (from.node(id), season) {
-                (Node::Number(bits), _) => self.graph.number(f64::from_bits(bits)),
-                (Node::Parameter(slot), _) if Some(slot) != solved => scope.slots[slot],
-                (Node::Season(index), Some((given, factor))) if index == given => factor,
-                (Node::Parameter(_) | Node::Season(_) | Node::Compartment(_), _) => Graph::ONE,
-                (Node::Unary(op, x), _) => self.graph.unary(op, copies[&x]),
-                (Node::Binary(op, x, y), _) => self.graph.binary(op, copies[&x], copies[&y]),
-            };
-            copies.insert(id, copy);
-        }
-        roots.iter().map(|root| copies[root]).collect()
+        Program::new(from, roots).fold(&mut *self.graph, |_, leaf| match (leaf, season) {
+            (Leaf::Parameter(slot), _) if Some(slot) != solved => scope.slots[slot],
+            (Leaf::Season(index), Some((given, factor))) if index == given => factor,
+            (Leaf::Parameter(_) | Leaf::Season(_) | Leaf::Compartment(_), _) => Graph::ONE,
+        })
     }
 }
 

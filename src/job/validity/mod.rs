@@ -2,7 +2,6 @@
 
 mod conditions;
 mod dynamics;
-mod interval;
 mod rates;
 mod search;
 mod units;
@@ -14,8 +13,8 @@ use super::names::key_of;
 use super::plan::{Draft, Remarks};
 use super::space::{Space, Supply};
 use super::wording::number;
-use crate::model::{Node, NodeId, Program};
-use interval::Interval;
+use crate::expr::Interval;
+use crate::expr::{Leaf, NodeId, Program};
 use search::{Search, Verdict};
 
 /// How many parameters' values a refusal gives.
@@ -142,10 +141,6 @@ fn refusal(condition: &Condition, point: u64, draft: &Draft<'_>, space: &Space) 
 
 fn model_parameters<'a>(node: NodeId, draft: &Draft<'a>) -> Vec<&'a str> {
     let model = draft.model;
-    let names =
-        model.graph.reachable(&[node]).into_iter().filter_map(|id| match model.graph.node(id) {
-            Node::Parameter(slot) => Some(model.parameters.get(slot).name.as_str()),
-            _ => None,
-        });
-    names.collect()
+    let slots = model.graph.leaves(&[node]).filter_map(Leaf::parameter);
+    slots.map(|slot| model.parameters.get(slot).name.as_str()).collect()
 }

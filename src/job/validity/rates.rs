@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use crate::model::{Binary, Dependence, FlowModel, Graph, Model, Node, NodeId, Unary};
+use crate::expr::{Binary, Dependence, Graph, Leaf, Node, NodeId, Unary};
+use crate::model::{FlowModel, Model};
 
 /// Pairs of a flow and a node of the returned graph that is negative only if the flow can be.
 ///
@@ -10,19 +11,13 @@ use crate::model::{Binary, Dependence, FlowModel, Graph, Model, Node, NodeId, Un
 /// compartment. A difference of compartments has no sign of its own, so such parts are left out.
 pub fn signs(model: &Model, flows: &FlowModel) -> (Graph, Vec<(usize, NodeId)>) {
     let mut graph = model.graph.clone();
-    let uninfected = |graph: &mut Graph, nodes: &[NodeId]| {
-        graph.substitute(nodes, |node| match node {
-            Node::Compartment(k) if flows.is_infected(k) => Some(Graph::ZERO),
-            _ => None,
-        })
-    };
     let rates: Vec<NodeId> = flows.flows.iter().map(|flow| flow.rate).collect();
-    let idle = uninfected(&mut graph, &rates);
+    let idle = flows.uninfected(&mut graph, &rates);
     let mut signs: Vec<(usize, NodeId)> = idle.iter().copied().enumerate().collect();
     for &infected in &flows.infected {
         let variable = graph.compartment(infected);
         let slopes = graph.derivatives(&rates, variable);
-        let slopes = uninfected(&mut graph, &slopes).into_iter().enumerate();
+        let slopes = flows.uninfected(&mut graph, &slopes).into_iter().enumerate();
         signs.extend(
             slopes.filter(|&(flow, slope)| idle[flow] == Graph::ZERO && slope != Graph::ZERO),
         );
@@ -54,7 +49,7 @@ pub fn seasons_that_give_a_sign(model: &Model) -> Vec<bool> {
     while let Some(id) = waiting.pop() {
         match model.graph.node(id) {
             _ if !seen.insert(id) => {}
-            Node::Season(season) => gives_sign[season] = true,
+            Node::Leaf(Leaf::Season(season)) => gives_sign[season] = true,
             Node::Unary(Unary::Exp, _) => {}
             Node::Binary(Binary::Pow, base, exponent) => {
                 let is_even = model.graph.as_number(exponent).is_some_and(|x| x % 2.0 == 0.0);

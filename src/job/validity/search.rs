@@ -4,9 +4,8 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::Requirement;
-use super::interval::Interval;
+use crate::expr::{Interval, Intervals, NodeId, Program};
 use crate::job::space::{Leaf, Space, Supply};
-use crate::model::{Node, NodeId};
 
 /// A box with no more points than this is tested point by point.
 const SMALL_BOX: u64 = 1024;
@@ -27,6 +26,12 @@ pub enum Verdict {
 /// A range of indices on each axis. An axis that plays no part keeps only its first.
 type Region = Vec<Range<u64>>;
 
+struct Test {
+    node: NodeId,
+    program: Program,
+    requirement: Requirement,
+}
+
 pub struct Search<'a> {
     space: &'a Space,
     /// Over all points, which settles most requirements at once.
@@ -42,7 +47,8 @@ impl<'a> Search<'a> {
         let mut search =
             Self { space, overall: HashMap::new(), budget: BUDGET + 200 * stored as u64 };
         let everywhere: Region = space.axes.iter().map(|axis| 0..axis.len).collect();
-        search.overall = search.bounds(&space.graph.reachable(nodes), &everywhere);
+        let bounds = search.bounds(&Program::new(&space.graph, nodes), &everywhere);
+        search.overall = nodes.iter().copied().zip(bounds).collect();
         search
     }
 
@@ -53,36 +59,26 @@ impl<'a> Search<'a> {
         if self.budget == 0 {
             return Verdict::Unsettled;
         }
-        let parts = self.space.graph.reachable(&[node]);
+        let test = &Test { node, program: Program::new(&self.space.graph, &[node]), requirement };
         let mut whole: Region = vec![0..1; self.space.axes.len()];
-        for &part in &parts {
-            if let Node::Parameter(leaf) = self.space.graph.node(part) {
-                let axis = self.space.leaves[leaf].axis;
-                whole[axis].end = self.space.axes[axis].len;
-            }
+        for leaf in test.program.parameters() {
+            let axis = self.space.leaves[leaf].axis;
+            whole[axis].end = self.space.axes[axis].len;
         }
         // Half is held back, so that one hard question leaves time for the easy ones after it.
         let reserve = self.budget / 2;
-        let verdict = self.halve(&parts, requirement, whole.clone(), reserve);
+        let verdict = self.halve(test, whole.clone(), reserve);
         let Verdict::Unsettled = verdict else { return verdict };
-        self.first_failure(&parts, requirement, &self.corners(&whole))
-            .map_or(verdict, Verdict::FailsAt)
+        self.first_failure(test, &self.corners(&whole)).map_or(verdict, Verdict::FailsAt)
     }
 
-    /// `parts` end with the node in question.
-    fn halve(
-        &mut self,
-        parts: &[NodeId],
-        requirement: Requirement,
-        whole: Region,
-        reserve: u64,
-    ) -> Verdict {
+    fn halve(&mut self, test: &Test, whole: Region, reserve: u64) -> Verdict {
         let mut waiting = vec![whole];
         while let Some(mut region) = waiting.pop() {
             if self.budget <= reserve {
                 return Verdict::Unsettled;
             }
-            if requirement.holds_throughout(self.bounds(parts, &region)[&parts[parts.len() - 1]]) {
+            if test.requirement.holds_throughout(self.bounds(&test.program, &region)[0]) {
                 continue;
             }
             let length = |range: &Range<u64>| range.end - range.start;
@@ -96,7 +92,7 @@ impl<'a> Search<'a> {
                 }
                 None => {
                     let points = self.product(region.into_iter().map(Vec::from_iter));
-                    if let Some(point) = self.first_failure(parts, requirement, &points) {
+                    if let Some(point) = self.first_failure(test, &points) {
                         return Verdict::FailsAt(point);
                     }
                 }
@@ -105,15 +101,12 @@ impl<'a> Search<'a> {
         Verdict::Holds
     }
 
-    fn first_failure(
-        &mut self,
-        parts: &[NodeId],
-        requirement: Requirement,
-        points: &[u64],
-    ) -> Option<u64> {
-        self.spend(POINT_COST * (parts.len() * points.len()) as u64);
-        let values = self.space.values(&parts[parts.len() - 1..], &points.into()).remove(0);
-        (0..points.len()).find(|&row| !requirement.holds(values.at(row))).map(|row| points[row])
+    fn first_failure(&mut self, test: &Test, points: &[u64]) -> Option<u64> {
+        self.spend(POINT_COST * (test.program.cost() * points.len()) as u64);
+        let values = self.space.values(&[test.node], &points.into()).remove(0);
+        (0..points.len())
+            .find(|&row| !test.requirement.holds(values.at(row)))
+            .map(|row| points[row])
     }
 
     fn corners(&self, region: &Region) -> Vec<u64> {
@@ -133,22 +126,13 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// `parts` have their operands first.
-    fn bounds(&mut self, parts: &[NodeId], region: &Region) -> HashMap<NodeId, Interval> {
-        self.spend(BOUND_COST * parts.len() as u64);
+    fn bounds(&mut self, program: &Program, region: &Region) -> Vec<Interval> {
+        self.spend(BOUND_COST * program.cost() as u64);
         let space = self.space;
-        let mut bounds = HashMap::with_capacity(parts.len());
-        for &part in parts {
-            let interval = match space.graph.node(part) {
-                Node::Number(bits) => Interval::around(&[f64::from_bits(bits)]),
-                Node::Parameter(leaf) => self.leaf_bounds(&space.leaves[leaf], region),
-                Node::Unary(op, x) => Interval::unary(op, bounds[&x]),
-                Node::Binary(op, x, y) => Interval::binary(op, bounds[&x], bounds[&y]),
-                Node::Season(_) | Node::Compartment(_) => Interval::UNKNOWN,
-            };
-            bounds.insert(part, interval);
-        }
-        bounds
+        program.fold(&mut Intervals, |_, leaf| match leaf.parameter() {
+            Some(leaf) => self.leaf_bounds(&space.leaves[leaf], region),
+            None => Interval::UNKNOWN,
+        })
     }
 
     fn leaf_bounds(&mut self, leaf: &Leaf, region: &Region) -> Interval {

@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
+use crate::expr::Expr;
 use crate::job::JobError;
 use crate::job::names::key_of;
 use crate::job::plan::Draft;
 use crate::job::space::Space;
-use crate::model::Expr;
 
 pub fn refuse_ambiguity(draft: &Draft<'_>, space: &Space) -> Result<(), JobError> {
     let period = draft.scope.variables["period"].term;

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::{Definition, Forcing, Model, ModelError};
+use super::definition::Definition;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Builtin {
@@ -31,10 +31,6 @@ impl Builtin {
         }
         toml::from_str::<Section>(self.text).expect("every built-in model is tested").model
     }
-
-    pub fn model(&'static self, forcings: &[Forcing]) -> Result<Model, ModelError> {
-        Ok(Model { builtin: Some(self), ..Model::new(&self.definition(), forcings)? })
-    }
 }
 
 #[cfg(test)]
@@ -42,7 +38,11 @@ mod tests {
     #[test]
     fn every_builtin_can_be_solved_from_r0() {
         for builtin in &super::ALL {
-            assert!(builtin.model(&[]).unwrap().scales_r0.is_some(), "{}", builtin.name);
+            assert!(
+                crate::model::Model::of_builtin(builtin).unwrap().scales_r0.is_some(),
+                "{}",
+                builtin.name
+            );
         }
     }
 }

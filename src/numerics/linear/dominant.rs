@@ -4,7 +4,8 @@
 //! be all that matters in the good one. In those units the Collatz–Wielandt inequality bounds the
 //! eigenvalue's error by the residual.
 
-use super::{Halt, Lu, Matrix, Work, dot, eigenvalues, largest};
+use super::{Lu, Matrix, dot, eigenvalues, largest};
+use crate::numerics::{Halt, Work};
 
 /// Replaces a vector with a multiple of its image, and returns the logarithm of what it divided by.
 pub type Map<'a> = &'a mut dyn FnMut(&mut [f64]) -> Result<f64, Halt>;

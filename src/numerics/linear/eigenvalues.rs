@@ -2,7 +2,8 @@
 
 use num_complex::Complex64;
 
-use super::{Halt, Matrix, Work};
+use super::Matrix;
+use crate::numerics::{Halt, Work};
 
 /// `Complex64::norm` calls the platform's `hypot`, whose bits differ between machines.
 pub fn modulus(z: Complex64) -> f64 {

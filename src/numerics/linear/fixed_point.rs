@@ -1,7 +1,8 @@
 //! Newton's method for the fixed point of a map that is known only by its values.
 
 use super::dominant::remove_projection;
-use super::{Halt, Lu, Matrix, Work, dot, eigenvalues, largest};
+use super::{Lu, Matrix, dot, eigenvalues, largest};
+use crate::numerics::{Halt, Work};
 
 pub type Map<'a> = &'a mut dyn FnMut(&[f64]) -> Result<Vec<f64>, Halt>;
 

@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::{Halt, Work};
+use crate::numerics::{Halt, Work};
 
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).fold(0.0, |sum, (x, y)| sum + x * y)

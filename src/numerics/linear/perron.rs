@@ -1,7 +1,8 @@
 //! The Perron root: the rightmost eigenvalue of a matrix with no negative entry off its diagonal.
 
-use super::digraph::Digraph;
-use super::{Halt, Lu, Matrix, Work, largest};
+use super::{Lu, Matrix, largest};
+use crate::numerics::digraph::Digraph;
+use crate::numerics::{Halt, Work};
 
 /// For a non-negative matrix, this is its spectral radius.
 pub fn root(matrix: &Matrix, work: &Work<'_>) -> Result<f64, Halt> {

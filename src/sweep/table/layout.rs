@@ -67,8 +67,8 @@ impl TableLayout {
     }
 
     fn add_output(&mut self, job: &Job, index: usize) {
-        let output = job.question().outputs[index];
-        let name = output.name(job.model());
+        let output = &job.question().outputs[index];
+        let name = output.name.as_str();
         let kind = if output.is_count() { ColumnKind::Integer } else { ColumnKind::Float };
         let Some(columns) = self.reduced else { return self.add_value(name.into(), kind, index) };
 

@@ -132,7 +132,7 @@ impl<'a> Unpacker<'a> {
 mod tests {
     use super::*;
     use crate::job::Job;
-    use crate::point::{Output, Status};
+    use crate::point::Status;
     use crate::sweep::shard::scramble;
 
     /// Three rows of seven points each if `reduce` is given.
@@ -146,12 +146,12 @@ mod tests {
 
     /// The second group has a failed point, and the third has only failed points.
     fn results() -> Results {
-        let mut results = Results::new(&[Output::FinalSize], 21);
+        let mut results = Results::new(1, 21);
         let values =
             [0.3, 0.1, 0.7, 0.1, 0.7, 0.2, 0.7, 1e308, 1e308, 0.0, 1e308, 1e308, 1e308, 0.0];
         for row in 0..21 {
             let value = values.get(row).copied().filter(|_| row != 9);
-            results.record(Output::FinalSize, row, value.ok_or(Status::WorkLimit));
+            results.record(0, row, value.ok_or(Status::WorkLimit));
         }
         results
     }

@@ -1,0 +1,255 @@
+//! Follows epidemics of any flow model until what is left of the final size is negligible.
+
+use fearless_simd::{Level, Simd};
+
+use super::course::Course;
+use super::period::{PeriodWatch, Shrinkage};
+use super::worst_season::Workspace;
+use crate::analysis::epidemic::error_growth::{ErrorGrowth, Stride};
+use crate::expr::Leaves;
+use crate::integrate::Stepper;
+use crate::integrate::pool::{Kernel, Verdict};
+use crate::integrate::retry::{Estimate, Precision};
+use crate::numerics::lanes::{LANES, LaneSet, Row, Wide};
+use crate::numerics::simd_path::on_lanes;
+use crate::point::Points;
+
+/// A wave has passed once the infected are falling and a step depletes less than this share.
+const CALM: f64 = 0.03;
+/// The bounds are then worth another look, if this share has gone since the last.
+const RETRY: f64 = 0.1;
+/// A compartment that hardly matters to the final size must still stay stable.
+const LOOSEST: f64 = 1e6;
+/// The tail is extrapolated only if this many times smaller than the uninfected's weight in the
+/// final size, so that the infection's effect on itself is to first order.
+const LONGEST_TAIL: f64 = 1e-3;
+/// The trend is seen over one period only, and may steepen.
+const TREND_MARGIN: f64 = 2.0;
+
+pub struct SizeKernel<'a> {
+    points: &'a Points,
+    tail: f64,
+    stepper: Stepper<'a>,
+    watch: PeriodWatch<'a>,
+    error_growth: ErrorGrowth,
+    /// The worst season's weights, and in `unbounded` infinity until they are known, then zero.
+    weights: Vec<Row>,
+    unbounded: Row,
+    /// The depletion since the bounds were last looked at.
+    unseen: Row,
+    over: LaneSet,
+    calmed: LaneSet,
+    periods: [Period; LANES],
+    compartments: Vec<f64>,
+    scratch: Vec<f64>,
+    workspace: Workspace,
+}
+
+/// The period being watched.
+#[derive(Clone, Copy, Default)]
+struct Period {
+    opening_size: f64,
+    /// The factor by which the infection shrank in the period before.
+    earlier_ratio: Option<f64>,
+}
+
+impl<'a> SizeKernel<'a> {
+    pub fn new(course: &'a Course, points: &'a Points, precision: Precision, level: Level) -> Self {
+        let stepper = Stepper::new(&course.system, precision.step, level);
+        Self {
+            points,
+            tail: precision.tail,
+            watch: PeriodWatch::new(course, &stepper),
+            stepper,
+            error_growth: ErrorGrowth::default(),
+            weights: vec![Row::ZERO; course.system.infected_count],
+            unbounded: Row::ZERO,
+            unseen: Row::ZERO,
+            over: LaneSet::NONE,
+            calmed: LaneSet::NONE,
+            periods: [Period::default(); LANES],
+            compartments: vec![0.0; course.compartment_count],
+            scratch: Vec::new(),
+            workspace: Workspace::default(),
+        }
+    }
+
+    #[inline(always)]
+    fn observe<S: Simd>(&mut self, simd: S) {
+        let stepper = &self.stepper;
+        let (mut bound, mut growth) = (self.unbounded.load(simd), Wide::splat(simd, 0.0));
+        for ((weight, after), series) in
+            self.weights.iter().zip(&stepper.state).zip(&stepper.series)
+        {
+            bound = weight.load(simd).mul_add(after.load(simd).abs(), bound);
+            growth = growth + (after.load(simd) - series[0].load(simd));
+        }
+        let mut depletion = Wide::splat(simd, 0.0);
+        for variable in self.weights.len()..stepper.state.len() {
+            let (before, after) =
+                (stepper.series[variable][0].load(simd), stepper.state[variable].load(simd));
+            let size = (before + after).abs().mul_add(0.5, stepper.allowance[variable].load(simd));
+            depletion = depletion.max((after - before).abs() / size);
+        }
+        let error = stepper.error.load(simd);
+        let error = error / bound.max(self.tail) + (error + f64::EPSILON);
+        let sample = self.watch.observe(stepper, error);
+        let errors = [depletion.mul_add(error, f64::EPSILON / 4.0), error];
+        self.error_growth.advance(simd, Stride { depletion, pressure: sample.pressure, errors });
+
+        let unseen = self.unseen.load(simd) + depletion;
+        self.unseen.store(unseen);
+        self.over = bound.below(self.tail).lanes() & !sample.superlinear;
+        self.calmed =
+            unseen.above(RETRY).lanes() & depletion.below(CALM).lanes() & growth.below(0.0).lanes();
+    }
+
+    /// The final size if the epidemic ended now, and its change per relative change of the uninfected.
+    fn measure(&mut self, lane: usize) -> (f64, f64) {
+        let course = self.watch.course;
+        for (&compartment, row) in course.system.tracked.iter().zip(&self.stepper.state) {
+            self.compartments[compartment] = row[lane];
+        }
+        let leaves =
+            Leaves { point: &self.stepper.points[lane], seasons: &[], state: &self.compartments };
+        let mut values = course.final_size.run(leaves, &mut self.scratch);
+        (values.next().unwrap_or(f64::NAN), values.next().unwrap_or(f64::NAN).abs())
+    }
+
+    /// Tries the worst season's bound on the state last measured. Once it holds, the infected need
+    /// no more accuracy than their weight in the final size.
+    fn try_worst_season(&mut self, lane: usize) -> bool {
+        self.unseen[lane] = 0.0;
+        let Some(bound) = &self.watch.course.worst_season else { return false };
+        if let Some(weights) =
+            bound.weights(&self.stepper.points[lane], &self.compartments, &mut self.workspace)
+        {
+            let infected = &self.stepper.state[..weights.len()];
+            let loosest = LOOSEST * infected.iter().map(|row| row[lane].abs()).fold(0.0, f64::max);
+            for (variable, &weight) in weights.iter().enumerate() {
+                self.weights[variable][lane] = weight;
+                self.stepper.allowance[variable][lane] =
+                    (1.0 / (weight * weights.len() as f64)).min(loosest);
+            }
+            self.unbounded[lane] = 0.0;
+        }
+        self.unbounded[lane] == 0.0
+    }
+
+    /// What to add to the final size, if that is known well enough after a period that added `gained`.
+    fn tail(
+        &self,
+        lane: usize,
+        shrinkage: Shrinkage,
+        gained: f64,
+        (size, leverage): (f64, f64),
+    ) -> Option<f64> {
+        let Shrinkage { least, most, depletion, .. } = shrinkage;
+        let allowed = self.tail * size.abs().max(1.0);
+        let rounding = f64::EPSILON * leverage.max(size.abs());
+        let periods_to_come = most / (1.0 - most);
+        let bound = (gained.abs() + rounding) * periods_to_come;
+        if bound <= allowed {
+            return Some(0.0);
+        }
+        // Per infection to come, the ratio will move as it did per infection so far, and the
+        // susceptibles that each infected meets will thin out as they did.
+        let ratio = least.midpoint(most);
+        let moved = (ratio - self.periods[lane].earlier_ratio?).abs() + most * depletion;
+        let trend = TREND_MARGIN * moved / (1.0 - most);
+        let error = gained.abs() * (most - least + trend) / ((1.0 - most) * (1.0 - most))
+            + rounding * periods_to_come;
+        (self.watch.course.only_depletes && bound <= LONGEST_TAIL * leverage && error <= allowed)
+            .then(|| gained * ratio / (1.0 - ratio))
+    }
+
+    fn answer(
+        &self,
+        lane: usize,
+        steps: u64,
+        (size, leverage): (f64, f64),
+        tail: f64,
+        pressure: f64,
+    ) -> Estimate {
+        let depletion = if tail == 0.0 { 0.0 } else { tail.abs() / leverage };
+        // The estimate knows only of susceptibles that fall; other models are solved twice.
+        let is_estimated = self.watch.course.counts_depletion && leverage > 0.0;
+        let error = leverage * self.error_growth.final_error(lane, steps, depletion, pressure);
+        // Rounding in an expression such as 1 - r - S must not give a negative size.
+        let value = if (-f64::EPSILON..0.0).contains(&(size + tail)) { 0.0 } else { size + tail };
+        Estimate { value, error: if is_estimated { error } else { f64::INFINITY } }
+    }
+
+    fn close_period(&mut self, lane: usize, steps: u64, measured: (f64, f64)) -> Verdict<Estimate> {
+        if self.watch.course.counts_depletion && measured.1 < self.tail / 2.0 {
+            // Too few susceptibles are left to matter, even if the infected never recover.
+            return Some(Ok(self.answer(lane, steps, measured, 0.0, 0.0)));
+        }
+        let shrinkage = self.watch.close(lane, &mut self.stepper);
+        let gained = measured.0 - self.periods[lane].opening_size;
+        if let Some(shrinkage) = shrinkage
+            && let Some(tail) = self.tail(lane, shrinkage, gained, measured)
+        {
+            let answer = self.answer(
+                lane,
+                steps,
+                measured,
+                tail,
+                shrinkage.pressure / (1.0 - shrinkage.most),
+            );
+            return Some(self.watch.check_faded(lane, &self.stepper).map(|()| answer));
+        }
+        let earlier_ratio = shrinkage.map(|shrinkage| shrinkage.least.midpoint(shrinkage.most));
+        self.periods[lane] = Period { opening_size: measured.0, earlier_ratio };
+        None
+    }
+
+    fn start_watching(&mut self, lane: usize, size: f64) {
+        self.watch.start(lane, &mut self.stepper);
+        self.periods[lane] = Period { opening_size: size, earlier_ratio: None };
+    }
+}
+
+impl Kernel for SizeKernel<'_> {
+    type Answer = Estimate;
+
+    fn load(&mut self, lane: usize, row: usize) -> Verdict<Estimate> {
+        if let Err(status) = self.stepper.load(lane, self.points, row) {
+            return Some(Err(status));
+        }
+        self.error_growth.reset(lane);
+        self.weights.iter_mut().for_each(|weight| weight[lane] = 0.0);
+        (self.unbounded[lane], self.unseen[lane]) = (f64::INFINITY, 1.0);
+        let (size, _) = self.measure(lane);
+        self.start_watching(lane, size);
+        None
+    }
+
+    fn step(&mut self) -> LaneSet {
+        let alarmed = self.stepper.step();
+        on_lanes!(self.stepper.level, simd => self.observe(simd));
+        if !self.watch.course.only_depletes {
+            self.calmed = LaneSet::NONE;
+        }
+        alarmed | self.over | self.calmed
+    }
+
+    fn attend(&mut self, lane: usize, steps: u64) -> Verdict<Estimate> {
+        if let Err(status) = self.stepper.check(lane) {
+            return Some(Err(status));
+        }
+        let measured = self.measure(lane);
+        if self.over.contains(lane) {
+            return Some(Ok(self.answer(lane, steps, measured, 0.0, 0.0)));
+        }
+        let is_calm_but_unbounded = self.calmed.contains(lane) && !self.try_worst_season(lane);
+        if self.stepper.alarm[lane] <= 0.0 {
+            return self.close_period(lane, steps, measured);
+        }
+        if is_calm_but_unbounded {
+            // A period that holds a wave proves little, so start on a quiet one at once.
+            self.start_watching(lane, measured.0);
+        }
+        None
+    }
+}

@@ -1,0 +1,5 @@
+//! What can be asked of a point, and the solver that answers.
+
+mod epidemic;
+pub mod solver;
+pub mod threshold;

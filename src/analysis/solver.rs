@@ -1,0 +1,84 @@
+//! Answers a job's question for a batch of points, from the threshold and the epidemic.
+
+use super::{epidemic, threshold};
+use crate::analysis::epidemic::Epidemic;
+pub use crate::analysis::epidemic::Trajectory;
+use crate::analysis::threshold::Threshold;
+use crate::interrupt::{Interrupt, Interrupted};
+use crate::model::{Model, ModelError};
+use crate::point::{Output, Points, Producer, Question, Results, Status};
+
+/// Part of every sweep's identity. Raise it whenever a change alters any result.
+pub const NUMERICS_VERSION: u32 = 1;
+
+/// One solver serves all the threads of a run.
+pub struct Solver {
+    model: Model,
+    outputs: usize,
+    threshold: Threshold,
+    epidemic: Epidemic,
+}
+
+/// Each standard column, with the reason that `model` does not have it, if it does not.
+pub fn objections(model: &Model) -> Vec<(Output, Option<String>)> {
+    let of_threshold = threshold::objections(model);
+    let objection = |output: &Output| match output.producer {
+        Producer::Threshold(value) => of_threshold(value),
+        Producer::Epidemic(value) => epidemic::objection(model, value),
+    };
+    Output::standard(model).iter().map(|output| (output.clone(), objection(output))).collect()
+}
+
+/// The columns that `model` has.
+pub fn available_outputs(model: &Model) -> Vec<Output> {
+    let available = objections(model).into_iter().filter(|(_, reason)| reason.is_none());
+    available.map(|(output, _)| output).collect()
+}
+
+impl Solver {
+    pub fn new(model: &Model, question: &Question) -> Result<Self, ModelError> {
+        let objections = objections(model);
+        for output in &question.outputs {
+            if let Some((_, Some(reason))) = objections.iter().find(|(known, _)| known == output) {
+                let available = objections.iter().filter(|(_, reason)| reason.is_none());
+                let names: Vec<&str> = available.map(|(output, _)| &output.name[..]).collect();
+                let cause = format!("this model has no `{}`: {reason}", output.name);
+                let remedy = format!("its columns are {}", names.join(", "));
+                return Err(ModelError::new("outputs", cause, remedy));
+            }
+        }
+        Ok(Self {
+            model: model.clone(),
+            outputs: question.outputs.len(),
+            threshold: Threshold::new(model, question)?,
+            epidemic: Epidemic::new(model, question),
+        })
+    }
+
+    /// Each row's results depend on that row's values alone, to the last bit.
+    pub fn solve(&self, mut points: Points, interrupt: &Interrupt) -> Result<Results, Interrupted> {
+        let mut results = Results::new(self.outputs, points.len());
+        self.threshold.solve(&mut points, &mut results, interrupt)?;
+        self.epidemic.solve(&points, &mut results, interrupt)?;
+        Ok(results)
+    }
+
+    /// The course of a batch's only point at `rows` evenly spaced times, from t0 to `until` or
+    /// else until the epidemic has faded from view.
+    pub fn trace(
+        &self,
+        mut point: Points,
+        until: Option<f64>,
+        rows: usize,
+        interrupt: &Interrupt,
+    ) -> Result<Result<Trajectory, Status>, Interrupted> {
+        let mut results = Results::new(self.outputs, 1);
+        self.threshold.solve(&mut point, &mut results, interrupt)?;
+        let is_unsolved =
+            self.model.scales_r0.is_some_and(|slot| point.column(slot).at(0).is_nan());
+        if is_unsolved {
+            return Ok(Err(results.statuses[0].max(Status::NotFinite)));
+        }
+        epidemic::trace(&self.model, &point, until, rows, interrupt)
+    }
+}

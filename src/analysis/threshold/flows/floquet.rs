@@ -1,0 +1,67 @@
+//! R0 and the growth rate from the dominant Floquet multiplier (Bacaër 2007, section 3.4).
+
+use super::invasion::Invasion;
+use super::part::Part;
+use crate::model::parameters::PERIOD;
+use crate::numerics::Halt;
+use crate::numerics::linear::perron;
+use crate::numerics::periodic::refinement::{absolute, refine, relative_above_one};
+use crate::numerics::roots::{self, Guess};
+
+impl Invasion<'_> {
+    pub fn r0(&self) -> Result<f64, Halt> {
+        let blocks = Part::blocks(self, &self.means);
+        let mut infectious = blocks.iter().filter(|block| block.has_infection());
+        infectious.try_fold(0.0_f64, |r0, block| Ok(r0.max(self.r0_of(block)?)))
+    }
+
+    pub fn growth_rate(&self) -> Result<f64, Halt> {
+        let mut fastest = f64::NEG_INFINITY;
+        for block in Part::blocks(self, &self.means) {
+            fastest = fastest.max(self.log_multiplier_of(&block)?);
+        }
+        Ok(fastest / self.calendar.point[PERIOD])
+    }
+
+    /// Whether the rates commute, so that their means are all that matters.
+    fn averages_exactly(&self, block: &Part) -> bool {
+        block.size() == 1 || self.calendar.is_constant()
+    }
+
+    /// Finds the gain 1/R0 on the infections at which the multiplier is 1.
+    fn r0_of(&self, block: &Part) -> Result<f64, Halt> {
+        let averaged = block.frozen_r0(&self.means, self.work);
+        let mut root = match averaged {
+            _ if self.averages_exactly(block) => return averaged,
+            Ok(r0) => Guess::near(-libm::log(r0)),
+            Err(Halt::NoSolution) => Guess::near(0.0),
+            Err(halt) => return Err(halt),
+        };
+        let pattern = block.pattern();
+        let mut eigenvector = vec![1.0; block.size()];
+        let log_gain = refine(self.accuracy, absolute, |level| {
+            let propagator = block.propagator(self, &pattern, self.mesh.steps(0.0, 1.0, level)?)?;
+            // A mesh that proves too coarse must not spoil the next one's guess.
+            let mut vector = eigenvector.clone();
+            let log_multiplier =
+                |gain| propagator.log_multiplier(&block.weights(gain), &mut vector);
+            root = roots::in_logarithm(log_multiplier, root, 0.1 * self.accuracy.goal)?;
+            eigenvector = vector;
+            Ok(root.at)
+        })?;
+        Ok(libm::exp(-log_gain))
+    }
+
+    pub fn log_multiplier_of(&self, block: &Part) -> Result<f64, Halt> {
+        if self.averages_exactly(block) {
+            return perron::root(&block.matrix(&self.means, 1.0), self.work);
+        }
+        let (pattern, weights) = (block.pattern(), block.weights(1.0));
+        let unit = self.calendar.point[PERIOD].min(1.0);
+        let difference = |x: &f64, y: &f64| relative_above_one(&(x / unit), &(y / unit));
+        refine(self.accuracy, difference, |level| {
+            let propagator = block.propagator(self, &pattern, self.mesh.steps(0.0, 1.0, level)?)?;
+            propagator.log_multiplier(&weights, &mut vec![1.0; block.size()])
+        })
+    }
+}

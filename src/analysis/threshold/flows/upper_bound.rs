@@ -1,0 +1,143 @@
+//! The final size of the linearised model, which bounds the true one below the threshold
+//! (Bacaër & Gomes 2009, equation 5).
+
+use super::adjoint::Forced;
+use super::invasion::Invasion;
+use super::linearisation::Linearisation;
+use super::part::Part;
+use crate::analysis::threshold::calendar::Inputs;
+use crate::expr::{Dependence, Graph, Leaves, NodeId, Program};
+use crate::model::parameters::R0;
+use crate::model::{FlowModel, Model, Slot};
+use crate::numerics::Halt;
+use crate::numerics::linear::dot;
+use crate::numerics::periodic::propagator::{Prepared, Propagator};
+use crate::numerics::periodic::refinement::{refine, relative_above_one};
+
+pub struct UpperBound {
+    initial: Program,
+    /// The final size with every compartment empty, and then its slope in each compartment.
+    size: Program,
+    /// How fast the final size grows for each unit in each infected compartment.
+    growth: Program,
+    grows_with: Vec<usize>,
+    /// For each compartment, where its members can end up. The last place is outside the model.
+    destinations: Vec<Vec<bool>>,
+    infected: Vec<usize>,
+    slots: Vec<Slot>,
+}
+
+impl UpperBound {
+    /// Or the reason that the model has no such bound.
+    pub fn new(model: &Model, system: &Linearisation) -> Result<Self, &'static str> {
+        let defined = model.flows().and_then(|flows| Some((flows, flows.final_size?)));
+        let (flows, final_size) = defined.ok_or("it defines no final size")?;
+        if !system.is_at_rest {
+            return Err("its disease-free state moves, so no linear model bounds its final size");
+        }
+        let mut graph = system.graph.clone();
+        let size = affine_terms(flows, final_size, &mut graph)
+            .ok_or("its final size is not a weighted sum of compartments")?;
+        let outside = flows.compartments.len();
+        let moves = flows.moves();
+        let destinations: Vec<_> = (0..outside).map(|k| moves.reached_from([k])).collect();
+        let counts =
+            |k: usize| (0..outside).any(|end| destinations[k][end] && size[end + 1] != Graph::ZERO);
+        if flows.flows.iter().any(|flow| flow.from.is_none() && flow.to.is_some_and(counts)) {
+            return Err("its final size counts newcomers, so nothing caps it");
+        }
+        let mut growth = vec![Graph::ZERO; system.size];
+        for slope in &system.slopes {
+            let flow = flows.flows[slope.flow];
+            let [from, to] =
+                [flow.from, flow.to].map(|end| end.map_or(Graph::ZERO, |k| size[k + 1]));
+            let gain = graph.sub(to, from);
+            let term = graph.mul(gain, slope.node);
+            growth[slope.infected] = graph.add(growth[slope.infected], term);
+        }
+        let inputs = Inputs::new(model, &graph, &[&flows.initial[..], &size, &growth].concat());
+        let mut seasons = inputs.seasons.iter().zip(&system.inputs.seasons);
+        if seasons.any(|(used, known)| used.is_some() && known.is_none()) {
+            return Err("its final size follows a season that the infection does not");
+        }
+        Ok(Self {
+            initial: Program::new(&graph, &flows.initial),
+            size: Program::new(&graph, &size),
+            grows_with: (0..system.size).filter(|&k| growth[k] != Graph::ZERO).collect(),
+            growth: Program::new(&graph, &growth),
+            destinations,
+            infected: flows.infected.clone(),
+            slots: inputs.slots,
+        })
+    }
+
+    pub fn slots(&self) -> &[Slot] {
+        &self.slots
+    }
+
+    pub fn at(&self, invasion: &Invasion<'_>) -> Result<f64, Halt> {
+        let point = invasion.calendar.point;
+        let leaves = Leaves { point, ..Leaves::default() };
+        let (initial, terms) = (self.initial.evaluate(leaves), self.size.evaluate(leaves));
+        let (when_empty, slopes) = (terms[0], &terms[1..]);
+        // The most that the final size can be: everyone goes where they count for most.
+        let best = |places: &Vec<bool>| {
+            let reachable =
+                slopes.iter().chain(&[0.0]).zip(places).filter(|(_, reached)| **reached);
+            reachable.fold(f64::NEG_INFINITY, |best, (slope, _)| best.max(*slope))
+        };
+        let cap =
+            when_empty + dot(&initial, &self.destinations.iter().map(best).collect::<Vec<_>>());
+        match point[R0] {
+            r0 if r0.is_nan() => Err(Halt::NotFinite),
+            r0 if r0 >= 1.0 => Ok(cap),
+            _ => {
+                let seeds: Vec<f64> = self.infected.iter().map(|&k| initial[k]).collect();
+                self.linearised(invasion, &seeds, when_empty + dot(&initial, slopes), cap)
+            }
+        }
+    }
+
+    fn linearised(
+        &self,
+        invasion: &Invasion<'_>,
+        seeds: &[f64],
+        at_start: f64,
+        cap: f64,
+    ) -> Result<f64, Halt> {
+        let part = Part::of(invasion, |_| true);
+        let pattern = part.adjoint_pattern(|_| true);
+        let is_fed = invasion
+            .graph(&invasion.means)
+            .reversed()
+            .reached_from(self.grows_with.iter().copied());
+        let source = |_, step: &Prepared, component| *step.rate(part.links.len() + component);
+        refine(invasion.accuracy, relative_above_one, |level| {
+            let sampler = Box::new(|step| {
+                Ok([part.sample(invasion, step)?, invasion.sample_program(&self.growth, step)?]
+                    .concat())
+            });
+            let steps = invasion.steps_back_to_start(level)?;
+            let propagator = Propagator::new(&pattern, steps, sampler, invasion.work)?;
+            let still_to_come = match Forced::new(propagator, part.weights(1.0), &is_fed)
+                .solve(&source, &mut Vec::new())
+            {
+                Ok(per_case) => libm::scalbn(dot(&per_case.values, seeds), per_case.exponent),
+                // So near the threshold that the mesh sees no decay.
+                Err(Halt::NoSolution) => f64::INFINITY,
+                Err(halt) => return Err(halt),
+            };
+            Ok((at_start + still_to_come).min(cap))
+        })
+    }
+}
+
+/// The expression's value with every compartment empty and then its slopes, if it is affine.
+fn affine_terms(flows: &FlowModel, expression: NodeId, graph: &mut Graph) -> Option<Vec<NodeId>> {
+    let mut terms = graph.substitute(&[expression], |leaf| leaf.compartment().map(|_| Graph::ZERO));
+    for compartment in 0..flows.compartments.len() {
+        let variable = graph.compartment(compartment);
+        terms.extend(graph.derivatives(&[expression], variable));
+    }
+    terms.iter().all(|&term| graph.dependence(term) == Dependence::Point).then_some(terms)
+}

@@ -1,0 +1,64 @@
+//! A renewal model's kernels at one point.
+
+use crate::analysis::threshold::calendar::Calendar;
+use crate::analysis::threshold::cyclic::Cycle;
+use crate::analysis::threshold::profile::Profile;
+use crate::expr::{Leaves, Program};
+use crate::numerics::periodic::refinement::Accuracy;
+use crate::numerics::{Halt, Work};
+
+#[derive(Clone)]
+pub struct Transmission {
+    /// Its place in the model.
+    pub index: usize,
+    pub from: usize,
+    pub to: usize,
+    /// The integral of its stages, which the profile leaves out.
+    pub mass: f64,
+    pub profile: Profile,
+}
+
+#[derive(Clone)]
+pub struct Kernels<'a> {
+    pub types: usize,
+    pub kernels: Vec<Transmission>,
+    pub weights: &'a Program,
+    pub calendar: Calendar<'a>,
+    pub accuracy: Accuracy,
+    pub work: &'a Work<'a>,
+}
+
+impl Kernels<'_> {
+    /// Each kernel's weight times its mass, on the side of a corner where `inside` lies.
+    pub fn factors(&self, time: f64, inside: f64) -> Result<Vec<f64>, Halt> {
+        self.work.spend(500 + 20 * self.kernels.len())?;
+        let mut seasons = Vec::new();
+        self.calendar.factors(time, inside, &mut seasons);
+        let weights = self.weights.evaluate(Leaves {
+            point: self.calendar.point,
+            seasons: &seasons,
+            state: &[],
+        });
+        self.kernels
+            .iter()
+            .map(|kernel| non_negative(weights[kernel.index] * kernel.mass))
+            .collect()
+    }
+
+    /// For a model with one kernel.
+    pub fn cycle(&self) -> Cycle<'_> {
+        Cycle {
+            profile: self.kernels[0].profile.clone(),
+            factor: Box::new(|time, inside| Ok(self.factors(time, inside)?[0])),
+            mesh: self.calendar.mesh(),
+        }
+    }
+}
+
+pub fn non_negative(value: f64) -> Result<f64, Halt> {
+    match value {
+        _ if !value.is_finite() => Err(Halt::NotFinite),
+        _ if value < 0.0 => Err(Halt::Negative),
+        _ => Ok(value),
+    }
+}

@@ -1,0 +1,57 @@
+//! The power of a factor by which an expression grows when its leaves do.
+
+use super::graph::{Graph, Leaf, NodeId};
+use super::operation::{Algebra, Binary, Unary};
+use super::program::Program;
+
+/// None if the expression does not grow by a power.
+pub type Degree = Option<f64>;
+
+impl Graph {
+    /// The degree of each root, when every leaf grows by the power that `of_leaf` gives it.
+    pub fn degrees(&self, roots: &[NodeId], of_leaf: impl Fn(Leaf) -> f64) -> Vec<Degree> {
+        let term = |_: &mut Degrees, leaf| Term { degree: Some(of_leaf(leaf)), number: None };
+        Program::new(self, roots).fold(&mut Degrees, term).iter().map(|term| term.degree).collect()
+    }
+
+    /// The degree of each root in one leaf.
+    pub fn degrees_in(&self, roots: &[NodeId], leaf: Leaf) -> Vec<Degree> {
+        self.degrees(roots, |other| f64::from(other == leaf))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Term {
+    degree: Degree,
+    number: Option<f64>,
+}
+
+struct Degrees;
+
+impl Algebra for Degrees {
+    type Value = Term;
+
+    fn number(&mut self, value: f64) -> Term {
+        Term { degree: Some(0.0), number: Some(value) }
+    }
+
+    fn unary(&mut self, op: Unary, x: &Term) -> Term {
+        let degree = match op {
+            Unary::Neg => x.degree,
+            Unary::Sqrt => x.degree.map(|degree| degree / 2.0),
+            Unary::Exp | Unary::Log => x.degree.filter(|&degree| degree == 0.0),
+        };
+        Term { degree, number: None }
+    }
+
+    fn binary(&mut self, op: Binary, x: &Term, y: &Term) -> Term {
+        let degree = x.degree.zip(y.degree).and_then(|(left, right)| match op {
+            Binary::Add | Binary::Sub => (left == right).then_some(left),
+            Binary::Mul => Some(left + right),
+            Binary::Div => Some(left - right),
+            Binary::Pow if left == 0.0 && right == 0.0 => Some(0.0),
+            Binary::Pow => y.number.map(|power| left * power),
+        });
+        Term { degree, number: None }
+    }
+}

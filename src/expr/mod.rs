@@ -1,0 +1,21 @@
+//! Expressions: from text to a tree, from the tree to a graph, and from the graph to whatever an
+//! [`Algebra`] makes of it.
+
+mod degree;
+mod derivative;
+mod graph;
+mod interval;
+mod operation;
+mod parse;
+mod program;
+mod tree;
+mod unit;
+
+pub use degree::Degree;
+pub use graph::{Dependence, Graph, Leaf, Node, NodeId};
+pub use interval::{Interval, Intervals};
+pub use operation::{Algebra, Binary, Unary};
+pub use parse::is_name;
+pub use program::{Leaves, Program};
+pub use tree::Expr;
+pub use unit::Unit;

@@ -1,0 +1,110 @@
+//! Some nodes of a [`Graph`] as straight-line code, and the one fold that interprets it.
+
+use super::graph::{Graph, Leaf, Node, NodeId};
+use super::operation::{Algebra, Floats};
+
+/// The values of a graph's leaves. Those that a program does not read may be empty.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Leaves<'a> {
+    pub point: &'a [f64],
+    pub seasons: &'a [f64],
+    pub state: &'a [f64],
+}
+
+impl Leaves<'_> {
+    #[inline]
+    fn value(&self, leaf: Leaf) -> f64 {
+        match leaf {
+            Leaf::Parameter(slot) => self.point[slot],
+            Leaf::Season(season) => self.seasons[season],
+            Leaf::Compartment(compartment) => self.state[compartment],
+        }
+    }
+}
+
+/// It computes each shared part once.
+#[derive(Clone, Debug)]
+pub struct Program {
+    /// Their operands are places in this list.
+    nodes: Vec<Node>,
+    results: Vec<NodeId>,
+}
+
+impl Program {
+    pub fn new(graph: &Graph, roots: &[NodeId]) -> Self {
+        let order = graph.reachable(roots);
+        let place = |id| NodeId(order.partition_point(|&earlier| earlier < id) as u32);
+        Self {
+            nodes: order.iter().map(|&id| graph.node(id).map(place)).collect(),
+            results: roots.iter().copied().map(place).collect(),
+        }
+    }
+
+    /// The number of operations.
+    pub fn cost(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The parameters that the results depend on.
+    pub fn parameters(&self) -> impl Iterator<Item = usize> {
+        let slot = |node: &Node| if let Node::Leaf(leaf) = node { leaf.parameter() } else { None };
+        self.nodes.iter().filter_map(slot)
+    }
+
+    /// Each root in `algebra`. `scratch` is reused between calls to spare an allocation.
+    #[inline]
+    pub fn fold_in<'a, A: Algebra, L: FnMut(&mut A, Leaf) -> A::Value>(
+        &'a self,
+        algebra: &mut A,
+        mut leaf: L,
+        scratch: &'a mut Vec<A::Value>,
+    ) -> impl ExactSizeIterator<Item = &'a A::Value> + use<'a, A, L> {
+        scratch.clear();
+        for node in &self.nodes {
+            let known = |id: NodeId| &scratch[id.index()];
+            let value = match *node {
+                Node::Number(bits) => algebra.number(f64::from_bits(bits)),
+                Node::Leaf(which) => leaf(algebra, which),
+                Node::Unary(op, x) => algebra.unary(op, known(x)),
+                Node::Binary(op, x, y) => algebra.binary(op, known(x), known(y)),
+            };
+            scratch.push(value);
+        }
+        self.results.iter().map(|place| &scratch[place.index()])
+    }
+
+    /// Each root in `algebra`.
+    pub fn fold<A: Algebra<Value: Clone>>(
+        &self,
+        algebra: &mut A,
+        leaf: impl FnMut(&mut A, Leaf) -> A::Value,
+    ) -> Vec<A::Value> {
+        self.fold_in(algebra, leaf, &mut Vec::new()).cloned().collect()
+    }
+
+    /// The value of each root.
+    pub fn run<'a>(
+        &'a self,
+        leaves: Leaves<'_>,
+        scratch: &'a mut Vec<f64>,
+    ) -> impl ExactSizeIterator<Item = f64> + use<'a> {
+        let _ = self.fold_in(&mut Floats, |_, leaf| leaves.value(leaf), scratch);
+        self.results.iter().map(|place| scratch[place.index()])
+    }
+
+    pub fn evaluate(&self, leaves: Leaves<'_>) -> Vec<f64> {
+        self.run(leaves, &mut Vec::new()).collect()
+    }
+}
+
+impl Graph {
+    /// The `roots` with every leaf for which `replacement` gives a node swapped for it.
+    pub fn substitute(
+        &mut self,
+        roots: &[NodeId],
+        replacement: impl Fn(Leaf) -> Option<NodeId>,
+    ) -> Vec<NodeId> {
+        Program::new(self, roots)
+            .fold(self, |graph, leaf| replacement(leaf).unwrap_or_else(|| graph.leaf(leaf)))
+    }
+}
