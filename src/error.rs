@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::interrupt::Interrupted;
-use crate::job::JobError;
+use crate::job_error::JobError;
 use crate::message::{Message, Term, Vocabulary, message};
 
 /// The result of anything that reads a job or touches a file.

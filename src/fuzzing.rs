@@ -1,11 +1,69 @@
 //! The entry points of the fuzz targets in fuzz/. Ordinary builds leave this module out.
+//!
+//! Whatever the bytes, nothing may panic, and what is accepted must be sound.
 
+use std::io::Cursor;
 use std::sync::LazyLock;
 
-pub use crate::job::exercise::{expression, job, table};
-
-use crate::job::Job;
+use crate::expr::Expr;
+use crate::job::{Job, JobError, Setting};
+use crate::space::rows::{self, ColumnUse, Rows};
 use crate::sweep::table::{TableLayout, Unpacker};
+use crate::tabular::bins::{self, FileKeys};
+use crate::tabular::{ReadOptions, Sheet, decode};
+
+pub fn expression(bytes: &[u8]) {
+    let Ok(expr) = String::from_utf8_lossy(bytes).parse::<Expr>() else { return };
+    // Printing adds brackets for clarity, which can pass the limit on nesting.
+    match expr.to_string().parse::<Expr>() {
+        Ok(again) => assert_eq!(again, expr),
+        Err(error) => assert!(error.cause.contains("nested"), "{expr}: {error}"),
+    }
+}
+
+/// A job's text, then any settings, each after a line `---`.
+pub fn job(bytes: &[u8]) {
+    let text = decode(bytes).unwrap_or_default();
+    let mut parts = text.split("\n---\n");
+    let text = parts.next().unwrap_or_default();
+    let settings: Result<Vec<Setting>, _> = parts.map(str::parse).collect();
+    let Some(job) = shown(settings.and_then(|settings| Job::parse(text, &settings))) else {
+        return;
+    };
+    let restored = Job::restore(job.recipe(), job.row_blocks(), &[]);
+    assert_eq!(restored.expect("a recipe is a valid job").resolved(), job.resolved());
+    let last = job.total_points().saturating_sub(3)..job.total_points();
+    assert!(job.points(last.clone()).len() > 0);
+    for input in 0..job.inputs().len() {
+        job.input_column(input, last.clone());
+    }
+}
+
+/// The bytes as a season's table, as a points file, and as a stored block of points.
+pub fn table(bytes: &[u8]) {
+    let open = |options: &ReadOptions<'_>| {
+        Sheet::read("table".into(), Box::new(Cursor::new(bytes.to_vec())), options)
+    };
+    let bins = shown(bins::read(open, FileKeys::default()));
+    assert!(bins.is_none_or(|bins| !bins.values.is_empty()));
+
+    let use_of = |name: &String| {
+        if name == "R0" { ColumnUse::Parameter(name.clone()) } else { ColumnUse::Carried }
+    };
+    let sheet = open(&rows::read_options(None, None, &|cell| cell == "R0"));
+    let read = |sheet| {
+        rows::from_sheet(sheet, &|header| Ok(header.iter().map(use_of).collect()), &mut Vec::new())
+    };
+    if let Some(rows) = shown(sheet.and_then(read)) {
+        assert!(rows.columns.iter().all(|column| column.cells.len() == rows.len()));
+    }
+    shown(Rows::from_blocks([bytes.to_vec()]));
+}
+
+/// Renders an error, as that too handles the input's text.
+fn shown<T>(result: Result<T, JobError>) -> Option<T> {
+    result.inspect_err(|error| assert!(!error.to_string().is_empty())).ok()
+}
 
 /// Without a reduction, and with one.
 static LAYOUTS: LazyLock<[TableLayout; 2]> = LazyLock::new(|| {

@@ -13,12 +13,17 @@ mod export;
 mod expr;
 mod integrate;
 mod interrupt;
+mod job_error;
+mod limits;
 mod message;
 mod model;
 mod numerics;
 mod plot;
 mod point;
+mod space;
 mod spelling;
 mod store;
+mod tabular;
+mod wording;
 
 pub use interrupt::Interrupt;

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use crate::job::wording::count;
-pub use crate::job::wording::counted;
 use crate::sweep::{Extent, Outcome, Shard, units};
+use crate::wording::count;
+pub use crate::wording::counted;
 
 /// Rounded down, so that 100% means finished.
 pub fn percent_done(done: u64, total: u64) -> String {

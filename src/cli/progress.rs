@@ -8,8 +8,8 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::{console, vocabulary};
 use crate::interrupt::Interrupt;
-use crate::job::wording::count;
 use crate::sweep::{Control, Event, Stage, units};
+use crate::wording::count;
 
 const REDRAW: Duration = Duration::from_millis(100);
 

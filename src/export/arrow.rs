@@ -9,7 +9,7 @@ use arrow_ipc::writer::FileWriter;
 use arrow_schema::{ArrowError, DataType, Schema};
 
 use super::{Cells, Field};
-use crate::job::ColumnKind;
+use crate::tabular::ColumnKind;
 
 pub struct ArrowWriter<W: Write>(FileWriter<W>);
 

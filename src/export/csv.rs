@@ -65,7 +65,7 @@ fn guard(text: &str) -> &'static str {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::job::ColumnKind;
+    use crate::tabular::ColumnKind;
 
     #[test]
     fn formulas_become_text_and_nulls_are_empty() {

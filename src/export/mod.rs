@@ -18,8 +18,9 @@ pub use self::range::widen;
 use self::arrow::ArrowWriter;
 use self::parquet::{ParquetWriter, RowGroup};
 use crate::error::{Error, Result};
-use crate::job::{Column, ColumnKind, Job};
+use crate::job::{Column, Job};
 use crate::point::Status;
+use crate::tabular::ColumnKind;
 
 /// A column's name and type.
 #[derive(Clone, Debug, PartialEq)]

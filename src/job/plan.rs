@@ -1,162 +1,143 @@
-//! The steps from a job's text to a [`Job`], in order.
+//! A job that has passed every stage.
 
-use std::path::{Path, PathBuf};
+use std::fmt;
+use std::path::Path;
 
-use super::names::Names;
-use super::rows::{self, Rows};
-use super::scope::{self, Scope};
-use super::seasons::{self, SeasonPlan};
-use super::space::Space;
-use super::text::{Document, ModelSpec, Setting, Source};
-use super::wording::number;
-use super::{Job, JobError, advice, columns, limits, resolved, validity};
+use super::identity::Identified;
+use super::remarks::Remarks;
+use super::resolve::{Input, STATUS};
+use super::validate::{Condition, Validated};
 use crate::analysis::solver::Solver;
-use crate::model::builtin::{self, Builtin};
-use crate::model::{Definition, Forcing, Model};
+use crate::expr::NodeId;
+use crate::job_error::JobError;
+use crate::model::Model;
 use crate::point::Question;
-use crate::spelling::suggest;
+use crate::space::{Axis, Space};
 
-const DEFAULT_TOLERANCE: f64 = 1e-8;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
-    Sweep,
-    /// A look at a few points, for which settings may leave `points`, `sample` or `reduce` idle.
-    Inspection,
+/// A model, the points at which to solve it and the columns to compute, all checked.
+///
+/// ```
+/// use episweep::job::Job;
+///
+/// let text = "model = 'sir'\n[parameters]\ngamma = 52\nR0 = [1.5, 2]";
+/// let job = Job::parse(text, &["outputs=beta".parse()?])?;
+/// assert_eq!(job.column_names(), ["R0", "beta", "status"]);
+/// assert_eq!(job.evaluate()?.numbers("beta"), Some(&[78.0, 104.0][..]));
+/// # Ok::<(), episweep::job::JobError>(())
+/// ```
+pub struct Job {
+    pub(super) model: Model,
+    pub(super) question: Question,
+    pub(super) solver: Solver,
+    pub(super) space: Space,
+    /// The node of the space's graph that fills each slot of the model's parameters.
+    pub(super) slots: Vec<NodeId>,
+    pub(super) inputs: Vec<Input>,
+    reduced_axes: Vec<usize>,
+    fixed: Vec<(String, f64)>,
+    pub(super) conditions: Vec<Condition>,
+    identity: Identified,
+    remarks: Remarks,
 }
 
-/// What a job needs besides its text.
-pub struct Context<'a> {
-    pub folder: &'a Path,
-    pub purpose: Purpose,
-    /// The points file as a store has kept it.
-    pub stored_rows: Option<Rows>,
-}
-
-impl<'a> Context<'a> {
-    pub fn new(folder: &'a Path, purpose: Purpose) -> Self {
-        Self { folder, purpose, stored_rows: None }
-    }
-
-    /// Where the file named by `key` is. One named on the command line may be relative to that.
-    pub fn find(&self, source: &Source<'_>, key: &str, written: &str) -> PathBuf {
-        let beside = [written.to_owned(), written.replace('\\', "/")].map(|p| self.folder.join(p));
-        let here = source.is_setting(key).then(|| PathBuf::from(written));
-        beside.iter().chain(&here).find(|path| path.exists()).unwrap_or(&beside[0]).clone()
-    }
-}
-
-/// What the user is told about a job that is accepted.
-#[derive(Default)]
-pub struct Remarks {
-    pub warnings: Vec<String>,
-    pub notes: Vec<String>,
-    /// The tables and the points file that were read.
-    pub files: Vec<PathBuf>,
-}
-
-/// A job whose parameters are resolved, as the later steps see it.
-pub struct Draft<'a> {
-    pub document: &'a Document,
-    pub definition: &'a Definition,
-    pub model: &'a Model,
-    pub question: &'a Question,
-    pub seasons: &'a [SeasonPlan],
-    pub names: &'a Names<'a>,
-    pub scope: &'a Scope,
-}
-
-pub fn build(
-    origin: &str,
-    text: &str,
-    settings: &[Setting],
-    context: Context<'_>,
-) -> Result<Job, JobError> {
-    let source = Source::new(origin, text, settings)?;
-    assemble(&source, context).map_err(|error| source.locate(error))
-}
-
-fn assemble(source: &Source<'_>, mut context: Context<'_>) -> Result<Job, JobError> {
-    let mut remarks = Remarks::default();
-    let document = &source.document()?;
-    let tolerance = tolerance(document)?;
-    let (builtin, definition) = &definition(document)?;
-    let seasons = &seasons::plan(document, definition, source, &context, &mut remarks)?;
-    let forcings: Vec<Forcing> = seasons.iter().map(|season| season.forcing.clone()).collect();
-    let model = Model { builtin: *builtin, ..Model::new(definition, &forcings)? };
-
-    let names = &Names::new(document, &model, seasons)?;
-    let rows = rows::load(document, names, source, &mut context, &mut remarks)?;
-    let r0_given = names.check(&rows)?;
-    let (scope, mut space) = scope::resolve(document, &model, seasons, rows, context.purpose)?;
-    let inputs = columns::inputs(document, &scope, &space);
-    let outputs = columns::outputs(document, &model, &inputs)?;
-    let reduced_axes = match context.purpose {
-        Purpose::Sweep => columns::reduced_axes(document, &space, &inputs)?,
-        Purpose::Inspection => Vec::new(),
-    };
-    let question = Question { outputs, tolerance, r0_method: document.r0_method, r0_given };
-    let solver = Solver::new(&model, &question)?;
-
-    let draft = Draft {
-        document,
-        definition,
-        model: &model,
-        question: &question,
-        seasons,
-        names,
-        scope: &scope,
-    };
-    let unsettled = validity::check(&draft, &mut space, &mut remarks)?;
-    advice::warn(&draft, &mut space, &mut remarks);
-    let table_of = |name: &str| seasons.iter().find(|season| season.name() == name)?.file_values();
-    Ok(Job {
-        resolved: resolved::json(&draft, &space, &reduced_axes),
-        recipe: source.recipe(table_of),
-        fixed: fixed(&draft, &space),
-        slots: scope.slots,
-        warnings: remarks.warnings,
-        notes: remarks.notes,
-        files: remarks.files.iter().filter_map(|file| file.canonicalize().ok()).collect(),
-        model,
-        question,
-        solver,
-        space,
-        inputs,
-        reduced_axes,
-        unsettled,
-    })
-}
-
-fn tolerance(document: &Document) -> Result<f64, JobError> {
-    let tolerance = document.tolerance.unwrap_or(DEFAULT_TOLERANCE);
-    if limits::TOLERANCE.contains(&tolerance) {
-        return Ok(tolerance);
-    }
-    let (least, most) = limits::TOLERANCE.into_inner();
-    let cause = format!("a tolerance of {} is out of range", number(tolerance));
-    Err(JobError::new(cause, format!("give one from {least:e} to {most:e}")).at("tolerance"))
-}
-
-pub fn builtin_named(name: &str) -> Result<&'static Builtin, JobError> {
-    builtin::named(name).ok_or_else(|| {
-        let remedy = suggest(name, builtin::ALL.iter().map(|builtin| builtin.name));
-        JobError::new(format!("there is no built-in model `{name}`"), remedy).at("model")
-    })
-}
-
-fn definition(document: &Document) -> Result<(Option<&'static Builtin>, Definition), JobError> {
-    match &document.model {
-        ModelSpec::Named(name) => {
-            builtin_named(name).map(|found| (Some(found), found.definition()))
+impl Job {
+    pub(super) fn new(validated: Validated<'_>, identity: Identified) -> Self {
+        let Validated { job, solver, conditions } = validated;
+        Self {
+            fixed: job.fixed(),
+            model: job.model,
+            question: job.question,
+            space: job.space,
+            slots: job.scope.slots,
+            inputs: job.inputs,
+            reduced_axes: job.reduced_axes,
+            remarks: job.remarks,
+            solver,
+            conditions,
+            identity,
         }
-        ModelSpec::Own(definition) => Ok((None, Definition::clone(definition))),
+    }
+
+    /// Refuses an `output` that would replace one of the job's own files.
+    pub(crate) fn check_output(&self, output: &Path) -> Result<(), JobError> {
+        if output.canonicalize().is_ok_and(|output| self.remarks.files.contains(&output)) {
+            let cause = format!("{} is an input of this job", output.display());
+            return Err(JobError::new(cause, "write the results under another name"));
+        }
+        Ok(())
+    }
+
+    /// How many points the job has, before any reduction.
+    pub fn total_points(&self) -> u64 {
+        self.space.len()
+    }
+
+    /// The columns of each point: what varies, the outputs, and `status`.
+    pub fn column_names(&self) -> Vec<&str> {
+        let inputs = self.inputs.iter().map(|input| input.name.as_str());
+        let outputs = self.question.outputs.iter().map(|output| output.name.as_str());
+        inputs.chain(outputs).chain([STATUS]).collect()
+    }
+
+    /// What is allowed but probably not meant, such as a parameter that has no effect.
+    pub fn warnings(&self) -> &[String] {
+        &self.remarks.warnings
+    }
+
+    /// How the job's files were understood.
+    pub fn notes(&self) -> &[String] {
+        &self.remarks.notes
+    }
+
+    pub(crate) fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// Its outputs leave out one that is an input column too, and so may be none.
+    pub(crate) fn question(&self) -> &Question {
+        &self.question
+    }
+
+    pub(crate) fn solver(&self) -> &Solver {
+        &self.solver
+    }
+
+    pub(crate) fn axes(&self) -> &[Axis] {
+        &self.space.axes
+    }
+
+    /// Ascending indices into [`axes`](Self::axes).
+    pub(crate) fn reduced_axes(&self) -> &[usize] {
+        &self.reduced_axes
+    }
+
+    pub(crate) fn inputs(&self) -> &[Input] {
+        &self.inputs
+    }
+
+    /// The parameters that have one value throughout, bar defaults that play no part.
+    pub(crate) fn fixed(&self) -> Vec<(&str, f64)> {
+        self.fixed.iter().map(|(name, value)| (name.as_str(), *value)).collect()
+    }
+
+    /// See [`Identified::resolved`].
+    pub(crate) fn resolved(&self) -> &str {
+        &self.identity.resolved
+    }
+
+    /// See [`Identified::recipe`].
+    pub(crate) fn recipe(&self) -> &str {
+        &self.identity.recipe
+    }
+
+    /// The contents of the points file, a few megabytes at a time.
+    pub(crate) fn row_blocks(&self) -> impl Iterator<Item = Vec<u8>> {
+        self.space.rows.blocks()
     }
 }
 
-fn fixed(draft: &Draft<'_>, space: &Space) -> Vec<(String, f64)> {
-    let relevant = draft.scope.variables.iter().filter(|(name, _)| draft.names.has_effect(name));
-    relevant
-        .filter_map(|(name, variable)| Some((name.clone(), variable.term.fixed(&space.graph)?)))
-        .collect()
+impl fmt::Debug for Job {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Job").field(&format_args!("{}", self.identity.resolved)).finish()
+    }
 }

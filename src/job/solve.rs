@@ -2,12 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::columns::{Content, STATUS};
-use super::space::Leaf;
-use super::wording::count;
-use super::{Column, Job, JobError, Selection, Table, limits};
+use super::plan::Job;
+use super::resolve::{Content, STATUS};
+use super::table::Table;
 use crate::interrupt::{Interrupt, Interrupted};
+use crate::job_error::JobError;
+use crate::limits;
 use crate::point::{Points, Results, Status, Values};
+use crate::space::{Coordinate, Selection};
+use crate::tabular::Column;
+use crate::wording::count;
 
 impl Job {
     pub(crate) fn points<'a>(&self, selection: impl Into<Selection<'a>>) -> Points {
@@ -37,9 +41,9 @@ impl Job {
 
     /// The first point, with the grid's `axis` at each of `values` in turn.
     pub(crate) fn points_along(&self, axis: usize, values: &[f64]) -> Points {
-        let supplied = |leaf: &Leaf| match leaf.axis == axis {
+        let supplied = |coordinate: &Coordinate| match coordinate.axis == axis {
             true => Values::Varying(values.to_vec()),
-            false => self.space.leaf_values(leaf, &(0..1).into()),
+            false => self.space.coordinate_values(coordinate, &(0..1).into()),
         };
         Points::new(values.len(), self.space.values_from(&self.slots, values.len(), &supplied))
     }
@@ -50,13 +54,15 @@ impl Job {
         interrupt: &Interrupt,
     ) -> Result<Results, Interrupted> {
         let selection = selection.into();
-        if self.unsettled.is_empty() {
+        let unproved: Vec<_> =
+            self.conditions.iter().filter(|condition| !condition.is_proved).collect();
+        if unproved.is_empty() {
             return self.solver.solve(self.points(selection), interrupt);
         }
-        let nodes: Vec<_> = self.unsettled.iter().map(|condition| condition.node).collect();
+        let nodes: Vec<_> = unproved.iter().map(|condition| condition.node).collect();
         let tested = self.space.values(&nodes, &selection);
         let is_valid = |row: usize| {
-            self.unsettled
+            unproved
                 .iter()
                 .zip(&tested)
                 .all(|(condition, x)| condition.requirement.holds(x.at(row)))

@@ -2,23 +2,13 @@
 
 use indexmap::IndexMap;
 
+use crate::tabular::Column;
+
 /// One row for each point, in grid order.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Table {
     pub(super) columns: IndexMap<String, Column>,
     pub(super) rows: usize,
-}
-
-/// The values of one column.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Column {
-    /// Parameters and most outputs. NaN stands for null.
-    Float(Vec<f64>),
-    /// Counts, and whole numbers carried from a points file.
-    Integer(Vec<Option<i64>>),
-    /// `status`, and text carried from a points file.
-    Text(Vec<Option<String>>),
 }
 
 impl Table {

@@ -10,9 +10,9 @@ use super::handle::Sweep;
 use super::scan::Outcome;
 use super::shard::Shard;
 use crate::error::{Error, Result};
-use crate::job::wording;
 use crate::message::{Term, message};
 use crate::store::{Identity, Record, Store};
+use crate::wording;
 
 /// What a run did.
 #[derive(Clone, Debug, Default, PartialEq)]

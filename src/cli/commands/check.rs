@@ -10,9 +10,9 @@ use crate::cli::exit::Exit;
 use crate::cli::phrases::{aligned, counted};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
-use crate::job::wording::count;
 use crate::sweep::units::{bytes, duration};
 use crate::sweep::{Control, Estimate, Sweep};
+use crate::wording::count;
 
 /// Validates a job, and estimates its time and disk. Writes nothing
 #[derive(Args)]

@@ -11,7 +11,7 @@ use crate::cli::phrases::{self, counted};
 use crate::cli::{console, progress};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
-use crate::job::wording::count;
+use crate::wording::count;
 
 /// Writes a job's stored results as Parquet, CSV or Arrow
 #[derive(Args)]

@@ -13,8 +13,8 @@ use crate::explore::invert::{
     self, Inversion, InversionRequest, MOST_EVALUATIONS, Solution, Target,
 };
 use crate::interrupt::Interrupt;
-use crate::job::wording::count;
 use crate::plot::short;
+use crate::wording::count;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -11,8 +11,8 @@ use crate::cli::phrases::{self, counted};
 use crate::cli::{console, progress};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
-use crate::job::wording::count;
 use crate::sweep::{MergeReport, Sweep};
+use crate::wording::count;
 
 /// Joins the shards' stores into the job's store, and writes its Parquet file
 #[derive(Args)]

@@ -13,9 +13,9 @@ use crate::error::{Error, Result};
 use crate::explore::picture::{self, PictureRequest, Wanted};
 use crate::explore::save_figure;
 use crate::interrupt::Interrupt;
-use crate::job::ColumnKind;
 use crate::plot::Format;
 use crate::sweep::Sweep;
+use crate::tabular::ColumnKind;
 
 const EXAMPLES: &str = "\
 Examples:

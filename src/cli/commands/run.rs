@@ -13,8 +13,8 @@ use crate::cli::phrases::{self, counted};
 use crate::cli::{console, progress, stopping};
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
-use crate::job::wording::count;
 use crate::sweep::{RunReport, Shard, Sweep, units};
+use crate::wording::count;
 
 /// Computes what is missing of each job, then writes its Parquet file
 #[derive(Args)]

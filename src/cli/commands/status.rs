@@ -12,8 +12,8 @@ use crate::cli::exit::Exit;
 use crate::cli::phrases::{self, aligned, counted, percent_done};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
-use crate::job::wording::count;
 use crate::sweep::{OtherSweep, Shard, ShardStatus, Status, Sweep, units};
+use crate::wording::count;
 
 /// Shows how far a job has come, also during a run
 #[derive(Args)]

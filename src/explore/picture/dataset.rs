@@ -5,12 +5,13 @@ use std::ops::Range;
 
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
-use crate::job::{self, ColumnKind, Job, Origin};
+use crate::job::{self, Job, Origin};
 use crate::message::{Term, message};
 use crate::plot::Datum;
 use crate::point::Status;
 use crate::spelling::suggest;
 use crate::sweep::{ResultRows, Sweep};
+use crate::tabular::ColumnKind;
 
 /// An axis of the job that is not reduced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

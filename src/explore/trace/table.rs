@@ -6,7 +6,8 @@ use std::path::Path;
 use super::courses::{Quantity, Traces};
 use crate::error::Result;
 use crate::export::{self, Cells, Field, TableWriter};
-use crate::job::{Column, ColumnKind};
+use crate::job::Column;
+use crate::tabular::ColumnKind;
 
 impl Traces<'_> {
     /// What varies between the points, then the time, the compartments and the rest.

@@ -86,8 +86,8 @@ mod tests {
     use parquet::file::statistics::Statistics;
 
     use super::*;
-    use crate::job::ColumnKind;
     use crate::point::Status;
+    use crate::tabular::ColumnKind;
 
     const ROWS: usize = 70_001;
 

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::job::{Job, Selection};
+use crate::job::Job;
+use crate::space::Selection;
 
 /// Some of the grid's axes, counted through like an odometer.
 #[derive(Clone, Debug)]

@@ -6,7 +6,8 @@ use super::grouping::Grouping;
 use super::rows::{ReducedColumns, RowBatch};
 use crate::error::{Error, Result};
 use crate::export::{BatchEncoder, Cells, EncodedBatch, Field};
-use crate::job::{Column, ColumnKind, Job, Origin};
+use crate::job::{Column, Job, Origin};
+use crate::tabular::ColumnKind;
 
 pub struct TableLayout {
     pub grouping: Grouping,

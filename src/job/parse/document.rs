@@ -1,0 +1,195 @@
+//! The keys of a job file. The comments on them become the descriptions in the JSON Schema.
+
+use indexmap::IndexMap;
+use schemars::generate::SchemaSettings;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Serialize};
+
+use crate::expr::Expr;
+use crate::model::{Definition, builtin};
+use crate::point::R0Method;
+use crate::space::{SampleSpec, Scale};
+use crate::tabular::bins::FileKeys;
+use crate::tabular::{DateOrder, DecimalMark, TimeUnit};
+
+/// The keys that stand before any section. Any other bare KEY in a setting is a parameter.
+pub const TOP_KEYS: [&str; 9] = [
+    "model",
+    "outputs",
+    "tolerance",
+    "R0_method",
+    "points",
+    "sample",
+    "reduce",
+    "parameters",
+    "forcing",
+];
+
+/// The dotted path of a parameter's key.
+pub fn key_of(parameter: &str) -> String {
+    format!("parameters.{parameter}")
+}
+
+/// The JSON Schema of job files, in the draft that TOML editors support.
+pub fn schema() -> String {
+    let schema = SchemaSettings::draft07().into_generator().into_root_schema_for::<Document>();
+    format!("{:#}\n", schema.as_value())
+}
+
+/// A model, the points at which to solve it, and the columns to compute.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "episweep job")]
+pub struct Document {
+    /// The name of a built-in model, or a model of your own.
+    pub model: ModelSpec,
+    /// The columns to compute. Default: final_size and R0, where the model has them.
+    pub outputs: Option<Vec<String>>,
+    /// Absolute on final_size, relative on R0. Default: 1e-8.
+    pub tolerance: Option<f64>,
+    /// How R0 is computed.
+    #[serde(default, rename = "R0_method")]
+    pub r0_method: R0Method,
+    /// A CSV or xlsx file with one point a row, crossed with any axes.
+    pub points: Option<PointsSpec>,
+    /// Draws the parameters that are written as { from, to }.
+    pub sample: Option<SampleSpec>,
+    /// Axes over which only the minimum, mean and maximum are kept.
+    #[serde(default)]
+    pub reduce: Vec<String>,
+    /// A number or an expression is fixed or derived; a list or a range is an axis.
+    #[serde(default)]
+    pub parameters: IndexMap<String, ParameterSpec>,
+    /// The season of each seasonal parameter. Default: a cosine on the model's own.
+    pub forcing: Option<IndexMap<String, ForcingSpec>>,
+}
+
+#[derive(Debug, JsonSchema)]
+#[serde(untagged)]
+pub enum ModelSpec {
+    Named(#[schemars(schema_with = "builtin_names")] String),
+    Own(Box<Definition>),
+}
+
+fn builtin_names(_: &mut SchemaGenerator) -> Schema {
+    json_schema!({ "type": "string", "enum": builtin::ALL.map(|builtin| builtin.name) })
+}
+
+#[derive(Debug, JsonSchema)]
+#[serde(untagged)]
+pub enum ParameterSpec {
+    One(Expr),
+    List(Vec<Expr>),
+    Range(RangeSpec),
+}
+
+impl ParameterSpec {
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match self {
+            Self::One(expr) => vec![expr],
+            Self::List(values) => values.iter().collect(),
+            Self::Range(range) => [&range.from, &range.to].into_iter().chain(&range.step).collect(),
+        }
+    }
+}
+
+/// Evenly spaced values; with neither `points` nor `step`, the span that `sample` draws from.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct RangeSpec {
+    /// The first value.
+    pub from: Expr,
+    /// The last value.
+    pub to: Expr,
+    /// How many values.
+    pub points: Option<f64>,
+    /// The distance between values.
+    pub step: Option<Expr>,
+    /// Whether `to` itself is included. Default: true.
+    pub endpoint: Option<bool>,
+    /// Whether the values or their logarithms are evenly spaced.
+    #[serde(default)]
+    pub scale: Scale,
+}
+
+#[derive(Debug, JsonSchema)]
+#[serde(untagged)]
+pub enum PointsSpec {
+    Path(String),
+    Described(PointsFile),
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct PointsFile {
+    /// The path, relative to the job file.
+    pub file: String,
+    /// The worksheet, if several hold data.
+    pub sheet: Option<String>,
+    /// The decimal mark, if the numbers leave it in doubt.
+    pub decimal: Option<DecimalMark>,
+}
+
+/// Multiplies a parameter by 1 + amplitude·w(t/period − phase), where w has mean 0.
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ForcingSpec {
+    /// The shape of w. Default: the one that the other keys imply, or else cos.
+    pub shape: Option<ShapeName>,
+    /// Default: "epsilon".
+    pub amplitude: Option<Expr>,
+    /// The delay, as a fraction of the period. Default: 0.
+    pub phase: Option<Expr>,
+    /// For fourier: the coefficients of cos 2πkx, from k = 1.
+    pub cos: Option<Vec<f64>>,
+    /// For fourier: the coefficients of sin 2πkx, from k = 1.
+    pub sin: Option<Vec<f64>>,
+    /// For terms: the [from, to] spans in which school is closed, in days of a 365-day year.
+    pub closed: Option<Vec<Vec<f64>>>,
+    /// For table: the values of equal bins through the period.
+    pub values: Option<Vec<f64>>,
+    /// For table: how the values are joined. Default: linear.
+    pub interpolation: Option<Interpolation>,
+    /// For table: a CSV or xlsx file in place of `values`, relative to the job file.
+    pub file: Option<String>,
+    /// The file's column of values, if several hold numbers.
+    pub column: Option<String>,
+    /// The file's column of months, weeks or dates, if it is not recognised.
+    pub time: Option<String>,
+    /// What the time column counts; for dates, the bins that they are averaged into.
+    pub time_unit: Option<TimeUnit>,
+    /// How to read a date such as 03/04/2020.
+    pub date_order: Option<DateOrder>,
+    /// The worksheet, if several hold data.
+    pub sheet: Option<String>,
+    /// The decimal mark, if the numbers leave it in doubt.
+    pub decimal: Option<DecimalMark>,
+}
+
+impl ForcingSpec {
+    pub fn file_keys(&self) -> FileKeys<'_> {
+        let Self { time_unit, date_order, decimal, .. } = *self;
+        let [column, time, sheet] = [&self.column, &self.time, &self.sheet].map(Option::as_deref);
+        FileKeys { column, time, time_unit, date_order, sheet, decimal }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum ShapeName {
+    Cos,
+    Sin,
+    Fourier,
+    Table,
+    Terms,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Interpolation {
+    /// Straight lines between the bins' midpoints.
+    #[default]
+    Linear,
+    /// Each value held through its bin.
+    Step,
+}

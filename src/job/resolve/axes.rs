@@ -1,0 +1,133 @@
+//! Which parameters make which axes: the points file, then the sample, then the grid.
+
+use indexmap::IndexMap;
+
+use super::context::IdleKeys;
+use super::variable::{Variable, Written};
+use crate::expr::Graph;
+use crate::job::parse::{Document, ParameterSpec, key_of};
+use crate::job_error::JobError;
+use crate::limits;
+use crate::space::{Axis, Coordinate, Rows, Sample, Scale, Space, Supply};
+use crate::wording::count;
+
+pub struct AxisPlan {
+    rows: Rows,
+    coordinates: IndexMap<String, (usize, Supply)>,
+}
+
+fn is_span(spec: &ParameterSpec) -> bool {
+    matches!(spec, ParameterSpec::Range(range) if range.points.is_none() && range.step.is_none())
+}
+
+impl AxisPlan {
+    pub fn new(document: &Document, rows: Rows, idle_keys: IdleKeys) -> Result<Self, JobError> {
+        let varying =
+            document.parameters.iter().filter(|(_, spec)| !matches!(spec, ParameterSpec::One(_)));
+        let (sampled, grid): (Vec<_>, Vec<_>) = varying.partition(|(_, spec)| is_span(spec));
+        match (sampled.first(), &document.sample) {
+            (Some((name, _)), None) => {
+                let remedy =
+                    "add `points` or `step`, or draw it at random with the job's `sample` key";
+                return Err(JobError::new("this range has no spacing", remedy).at(key_of(name)));
+            }
+            (None, Some(_)) if idle_keys == IdleKeys::Refused => {
+                let remedy = "write the parameters to draw as { from, to }, with no points or step";
+                return Err(JobError::new("the sample has nothing to draw", remedy).at("sample"));
+            }
+            _ => {}
+        }
+        if let Some((name, _)) = grid.get(limits::AXES) {
+            let cause = format!("the grid has more than the limit of {} axes", limits::AXES);
+            return Err(JobError::new(cause, "use `sample` for so many").at(key_of(name)));
+        }
+        let sample_axis = usize::from(rows.len() > 0);
+        let first_grid_axis = sample_axis + usize::from(!sampled.is_empty());
+        let from_file = rows.parameters().map(|(k, name)| (name.to_owned(), (0, Supply::File(k))));
+        let drawn = (sampled.iter().enumerate())
+            .map(|(k, (name, _))| (name.to_string(), (sample_axis, Supply::Sample(k))));
+        let of_grid = (grid.iter().zip(first_grid_axis..))
+            .map(|((name, _), axis)| (name.to_string(), (axis, Supply::Grid)));
+        let coordinates = from_file.chain(drawn).chain(of_grid).collect();
+        Ok(Self { rows, coordinates })
+    }
+
+    pub fn file_parameters(&self) -> Vec<String> {
+        self.rows.parameters().map(|(_, name)| name.to_owned()).collect()
+    }
+
+    pub fn coordinate_and_axis(&self, name: &str) -> (usize, usize) {
+        let (coordinate, _, &(axis, _)) =
+            self.coordinates.get_full(name).expect("what varies is a coordinate");
+        (coordinate, axis)
+    }
+
+    /// `variables` are in file order.
+    pub fn into_space(
+        self,
+        document: &Document,
+        graph: Graph,
+        variables: &IndexMap<String, Variable>,
+    ) -> Result<Space, JobError> {
+        let span_of = |variable: &Variable| match variable.written {
+            Written::Sampled(span) => Some(span),
+            _ => None,
+        };
+        let spans: Vec<_> = variables.values().filter_map(span_of).collect();
+        let spec = document.sample.as_ref().filter(|_| !spans.is_empty());
+        let sample = spec.map(|spec| Sample::new(spec, &spans)).transpose()?;
+
+        let axis = |name: &str, len, log| Axis {
+            name: name.into(),
+            len,
+            stride: 1,
+            values: Vec::new(),
+            log,
+        };
+        let mut axes = Vec::from_iter(
+            (self.rows.len() > 0).then(|| axis("points", self.rows.len() as u64, false)),
+        );
+        axes.extend(sample.as_ref().map(|sample| axis("sample", sample.len, false)));
+        let first_grid_axis = axes.len();
+        axes.extend(variables.iter().filter_map(|(name, variable)| match &variable.written {
+            Written::List(values) => Some(axis(name, values.len() as u64, false)),
+            Written::Range(range) => Some(axis(name, range.len, range.span.scale == Scale::Log)),
+            _ => None,
+        }));
+        // First, so that a job that is too large is refused before its axes take any memory.
+        set_strides(&mut axes)?;
+        for axis in &mut axes[first_grid_axis..] {
+            match &variables[&axis.name].written {
+                Written::List(values) => axis.values.clone_from(values),
+                Written::Range(range) => axis.values = range.values(),
+                _ => {}
+            }
+        }
+        let coordinates = self.coordinates.into_iter().map(|(name, (axis, supply))| Coordinate {
+            name,
+            axis,
+            supply,
+        });
+        Ok(Space { axes, graph, coordinates: coordinates.collect(), rows: self.rows, sample })
+    }
+}
+
+fn set_strides(axes: &mut [Axis]) -> Result<(), JobError> {
+    let total: f64 = axes.iter().map(|axis| axis.len as f64).product();
+    if total > limits::POINTS as f64 {
+        let sizes: Vec<String> =
+            axes.iter().map(|axis| format!("{} {}", count(axis.len), axis.name)).collect();
+        let (sizes, limit) = (sizes.join(" × "), limits::POINTS);
+        let cause = format!("the job has {total:.1e} points ({sizes}), and the limit is {limit:e}");
+        let longest = axes.iter().max_by_key(|axis| axis.len).map_or("", |axis| &axis.name);
+        let key =
+            if matches!(longest, "points" | "sample") { longest.into() } else { key_of(longest) };
+        return Err(JobError::new(cause, "use fewer values, or a `sample`").at(key));
+    }
+    let mut stride = 1;
+    for axis in axes.iter_mut().rev() {
+        axis.stride = stride;
+        stride *= axis.len;
+    }
+    Ok(())
+}

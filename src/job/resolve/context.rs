@@ -1,0 +1,34 @@
+//! What a job needs besides its text.
+
+use std::path::{Path, PathBuf};
+
+use crate::job::parse::Source;
+use crate::space::Rows;
+
+/// What becomes of a `points` or a `sample` that sets no parameter.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum IdleKeys {
+    Refused,
+    /// So is `reduce`: settings have narrowed a sweep down to a few points to look at.
+    Ignored,
+}
+
+pub struct Context<'a> {
+    pub folder: &'a Path,
+    pub idle_keys: IdleKeys,
+    /// The points file as a store has kept it.
+    pub stored_rows: Option<Rows>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(folder: &'a Path, idle_keys: IdleKeys) -> Self {
+        Self { folder, idle_keys, stored_rows: None }
+    }
+
+    /// Where the file named by `key` is. One that a setting names may be in the current folder.
+    pub fn find(&self, source: &Source<'_>, key: &str, written: &str) -> PathBuf {
+        let beside = [written.to_owned(), written.replace('\\', "/")].map(|p| self.folder.join(p));
+        let here = source.is_setting(key).then(|| PathBuf::from(written));
+        beside.iter().chain(&here).find(|path| path.exists()).unwrap_or(&beside[0]).clone()
+    }
+}

@@ -1,0 +1,127 @@
+//! The second stage: from a job's keys to its model, its points and its columns, with its files read.
+
+mod axes;
+mod columns;
+mod context;
+mod given;
+mod names;
+mod order;
+mod points;
+mod scope;
+mod seasons;
+mod variable;
+
+pub use columns::{Content, Input, Origin, STATUS};
+pub use context::{Context, IdleKeys};
+pub use names::keyed_expressions;
+pub use variable::{Binding, Written};
+
+use super::parse::{Document, ModelSpec, Parsed, Source};
+use super::remarks::Remarks;
+use crate::job_error::JobError;
+use crate::limits;
+use crate::model::builtin::{self, Builtin};
+use crate::model::{Definition, Forcing, Model};
+use crate::point::Question;
+use crate::space::Space;
+use crate::spelling::suggest;
+use crate::wording::number;
+use given::Given;
+use names::Names;
+use scope::Scope;
+use seasons::SeasonPlan;
+
+const DEFAULT_TOLERANCE: f64 = 1e-8;
+
+/// A job in which every name has a meaning. Some of its points may yet be invalid.
+pub struct Resolved<'a> {
+    pub source: &'a Source<'a>,
+    pub document: &'a Document,
+    pub definition: Definition,
+    pub model: Model,
+    pub seasons: Vec<SeasonPlan>,
+    pub names: Names,
+    pub scope: Scope,
+    pub space: Space,
+    pub inputs: Vec<Input>,
+    pub question: Question,
+    pub reduced_axes: Vec<usize>,
+    pub remarks: Remarks,
+}
+
+impl Resolved<'_> {
+    /// The parameters that have one value throughout, bar defaults that play no part.
+    pub fn fixed(&self) -> Vec<(String, f64)> {
+        let relevant = self.scope.variables.iter().filter(|(name, _)| self.names.has_effect(name));
+        relevant
+            .filter_map(|(name, x)| Some((name.clone(), x.binding.fixed(&self.space.graph)?)))
+            .collect()
+    }
+}
+
+pub fn resolve<'a>(
+    parsed: &'a Parsed<'a>,
+    mut context: Context<'_>,
+) -> Result<Resolved<'a>, JobError> {
+    let Parsed { source, document } = parsed;
+    let mut remarks = Remarks::default();
+    let tolerance = tolerance(document)?;
+    let (builtin, definition) = definition(document)?;
+    let seasons = seasons::plan(parsed, &definition, &context, &mut remarks)?;
+    let forcings: Vec<Forcing> = seasons.iter().map(|season| season.forcing.clone()).collect();
+    let model = Model { builtin, ..Model::new(&definition, &forcings)? };
+
+    let names = Names::new(document, &model, &seasons)?;
+    let rows = points::load(parsed, &names, &mut context, &mut remarks)?;
+    let r0_given =
+        Given { document, model: &model, seasons: &seasons, names: &names }.check(&rows)?;
+    let (scope, space) = scope::resolve(document, &model, &seasons, rows, context.idle_keys)?;
+
+    let inputs = columns::inputs(document, &scope, &space);
+    let outputs = columns::outputs(document, &model, &inputs)?;
+    let question = Question { outputs, tolerance, r0_method: document.r0_method, r0_given };
+    let reduced_axes = match context.idle_keys {
+        IdleKeys::Refused => columns::reduced_axes(document, &space, &inputs)?,
+        IdleKeys::Ignored => Vec::new(),
+    };
+    Ok(Resolved {
+        source,
+        document,
+        definition,
+        model,
+        seasons,
+        names,
+        scope,
+        space,
+        inputs,
+        question,
+        reduced_axes,
+        remarks,
+    })
+}
+
+fn tolerance(document: &Document) -> Result<f64, JobError> {
+    let tolerance = document.tolerance.unwrap_or(DEFAULT_TOLERANCE);
+    if limits::TOLERANCE.contains(&tolerance) {
+        return Ok(tolerance);
+    }
+    let (least, most) = limits::TOLERANCE.into_inner();
+    let cause = format!("a tolerance of {} is out of range", number(tolerance));
+    Err(JobError::new(cause, format!("give one from {least:e} to {most:e}")).at("tolerance"))
+}
+
+pub fn builtin_named(name: &str) -> Result<&'static Builtin, JobError> {
+    builtin::named(name).ok_or_else(|| {
+        let remedy = suggest(name, builtin::ALL.iter().map(|builtin| builtin.name));
+        JobError::new(format!("there is no built-in model `{name}`"), remedy).at("model")
+    })
+}
+
+fn definition(document: &Document) -> Result<(Option<&'static Builtin>, Definition), JobError> {
+    match &document.model {
+        ModelSpec::Named(name) => {
+            builtin_named(name).map(|found| (Some(found), found.definition()))
+        }
+        ModelSpec::Own(definition) => Ok((None, Definition::clone(definition))),
+    }
+}

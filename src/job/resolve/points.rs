@@ -1,0 +1,75 @@
+//! Finding the points file, and deciding which of its columns are parameters.
+
+use std::collections::HashMap;
+
+use super::context::{Context, IdleKeys};
+use super::names::Names;
+use crate::job::parse::{Document, Parsed, PointsSpec, Source, key_of};
+use crate::job::remarks::Remarks;
+use crate::job_error::JobError;
+use crate::space::Rows;
+use crate::space::rows::{ColumnUse, from_sheet, read_options, reclaim};
+use crate::tabular::Sheet;
+/// Has no columns if the job has no points file.
+pub fn load(
+    Parsed { source, document }: &Parsed<'_>,
+    names: &Names,
+    context: &mut Context<'_>,
+    remarks: &mut Remarks,
+) -> Result<Rows, JobError> {
+    let Some(spec) = &document.points else { return Ok(Rows::default()) };
+    let effective = names.effective();
+    let by_lowercase: HashMap<String, &str> =
+        effective.iter().map(|&name| (name.to_lowercase(), name)).collect();
+    let uses = |header: &[String]| uses(header, document, names, &by_lowercase, source);
+    let rows = match context.stored_rows.take().filter(|_| !source.is_setting("points")) {
+        Some(stored) => reclaim(stored, &uses),
+        None => {
+            let (written, sheet, decimal) = match spec {
+                PointsSpec::Path(path) => (path, None, None),
+                PointsSpec::Described(file) => (&file.file, file.sheet.as_deref(), file.decimal),
+            };
+            let is_heading = |cell: &str| by_lowercase.contains_key(&cell.to_lowercase());
+            let path = context.find(source, "points", written);
+            remarks.files.extend(path.canonicalize());
+            let sheet = Sheet::open(&path, &read_options(sheet, decimal, &is_heading));
+            sheet.and_then(|sheet| from_sheet(sheet, &uses, &mut remarks.warnings))
+        }
+    };
+    let rows = rows.map_err(|error| error.at("points"))?;
+    if rows.parameters().next().is_none() {
+        if context.idle_keys == IdleKeys::Ignored {
+            return Ok(Rows::default());
+        }
+        let remedy = format!("give it a header with names among {}", effective.join(", "));
+        return Err(JobError::new("the points file sets no parameter", remedy).at("points"));
+    }
+    remarks.notes.push(format!("points: {}", rows.describe()));
+    Ok(rows)
+}
+
+fn uses(
+    header: &[String],
+    document: &Document,
+    names: &Names,
+    by_lowercase: &HashMap<String, &str>,
+    source: &Source<'_>,
+) -> Result<Vec<ColumnUse>, JobError> {
+    let decide = |column: &String| {
+        let is_free = |name: &&&str| !header.iter().any(|other| other == **name);
+        let loosely = by_lowercase.get(&column.to_lowercase()).filter(is_free).copied();
+        let Some(name) = names.has_effect(column).then_some(&column[..]).or(loosely) else {
+            return Ok(ColumnUse::Carried);
+        };
+        match document.parameters.contains_key(name) {
+            false => Ok(ColumnUse::Parameter(name.to_owned())),
+            true if source.is_setting(&key_of(name)) => Ok(ColumnUse::Overridden),
+            true if name != column => Ok(ColumnUse::Carried),
+            true => {
+                let cause = format!("`{name}` is given both here and in the points file");
+                Err(JobError::new(cause, "remove one of the two").at(key_of(name)))
+            }
+        }
+    };
+    header.iter().map(decide).collect()
+}

@@ -1,0 +1,149 @@
+//! Opening a text file of rows, and telling which delimiter it uses.
+
+use std::collections::BTreeMap;
+use std::io::{self, Read, Seek};
+
+use csv::{ReaderBuilder, StringRecord};
+
+use super::encoding::{Decoded, sniff};
+use super::numbers::{DecimalMark, looks_numeric};
+use super::reader::{Bytes, Opened, ReadOptions, RowReader, too_large, unreadable};
+use super::row::{Row, trimmed};
+use crate::job_error::JobError;
+use crate::limits;
+use crate::wording::count;
+
+/// In order of preference: the later ones also occur inside cells.
+const DELIMITERS: [(u8, &str); 5] =
+    [(b'\t', "tabs"), (b';', "semicolons"), (b'|', "bars"), (b',', "commas"), (b' ', "spaces")];
+/// Stands for the delimiter of a file with one column.
+const UNIT_SEPARATOR: u8 = 0x1f;
+/// Put after the last line. It is a blank row, unless a quote that is never closed swallows it.
+const END_MARK: &str = "\u{1a}\n";
+const SAMPLE_BYTES: u64 = 1 << 18;
+const SAMPLE_LINES: usize = 200;
+/// Titles, headers and blank lines do not count against the limit on rows.
+const SPARE_LINES: u64 = 1000;
+
+pub fn open(
+    name: &str,
+    mut bytes: Box<dyn Bytes>,
+    options: &ReadOptions<'_>,
+) -> Result<Opened, JobError> {
+    let failed = |error: io::Error| unreadable(name, &error);
+    let most_lines = options.most_rows + SPARE_LINES;
+    let sniffed = sniff(&mut bytes, most_lines).map_err(failed)?;
+    let Some(encoding) = sniffed.encoding else {
+        let cause = format!("{name} is neither text nor an xlsx workbook");
+        return Err(JobError::new(cause, "save it as CSV in UTF-8, or as xlsx"));
+    };
+    if sniffed.lines > most_lines {
+        return Err(too_large(name, &format!("{} rows", count(options.most_rows))));
+    }
+    if sniffed.longest_line > limits::LINE_BYTES {
+        return Err(too_large(name, &format!("{} MiB a line", limits::LINE_BYTES >> 20)));
+    }
+    bytes.rewind().map_err(failed)?;
+    let (mut text, mut sample) = (Decoded::new(bytes, encoding), Vec::new());
+    text.by_ref().take(SAMPLE_BYTES).read_to_end(&mut sample).map_err(failed)?;
+    let (delimiter, word) =
+        choose_delimiter(&sample, options.decimal).unwrap_or((UNIT_SEPARATOR, "one column"));
+    let text: Box<dyn Read> =
+        Box::new(io::Cursor::new(sample).chain(text).chain(END_MARK.as_bytes()));
+    Ok(Opened {
+        rows: Box::new(Records {
+            name: name.to_owned(),
+            reader: reader(delimiter, text),
+            delimiter,
+        }),
+        delimiter: Some(delimiter),
+        most_rows: sniffed.lines as usize,
+        format: format!("{}, {word}", encoding.name()),
+    })
+}
+
+fn reader<R: Read>(delimiter: u8, text: R) -> csv::Reader<R> {
+    ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text)
+}
+
+struct Records {
+    name: String,
+    reader: csv::Reader<Box<dyn Read>>,
+    delimiter: u8,
+}
+
+impl RowReader for Records {
+    fn read(&mut self, row: &mut Row) -> Result<bool, JobError> {
+        let first_line = self.reader.position().line();
+        let found = self.reader.read_record(&mut row.cells);
+        if !found.map_err(|error| unreadable(&self.name, &error.into()))? {
+            return Ok(false);
+        }
+        row.line = self.reader.position().line() as usize - 1;
+        if row.cells.as_slice().ends_with(END_MARK)
+            || row.cells.as_slice().len() > limits::LINE_BYTES
+        {
+            let cause =
+                format!("a quote on or after line {first_line} of {} is never closed", self.name);
+            return Err(JobError::new(cause, "close it, or remove it"));
+        }
+        if self.delimiter == b' ' {
+            row.cells = without_gaps(&row.cells);
+        }
+        Ok(true)
+    }
+}
+
+/// Runs of spaces are one delimiter.
+fn without_gaps(cells: &StringRecord) -> StringRecord {
+    cells.iter().filter(|cell| !cell.is_empty()).collect()
+}
+
+/// The one that gives the most rows the same number of cells, unless there is only one column.
+fn choose_delimiter(sample: &[u8], decimal: Option<DecimalMark>) -> Option<(u8, &'static str)> {
+    let scored = DELIMITERS.iter().filter_map(|&(delimiter, word)| {
+        let records = reader(delimiter, sample).into_records().map_while(Result::ok);
+        let records = records.filter(|record| record.iter().any(|cell| !trimmed(cell).is_empty()));
+        let records: Vec<StringRecord> = match delimiter {
+            b' ' => records.take(SAMPLE_LINES).map(|record| without_gaps(&record)).collect(),
+            _ => records.take(SAMPLE_LINES).collect(),
+        };
+        let rows = regular_rows(&records, delimiter, decimal)?;
+        // Spaces occur in any text, so they are a last resort.
+        Some((if delimiter == b' ' { 0 } else { rows }, (delimiter, word)))
+    });
+    scored.rev().max_by_key(|&(rows, _)| rows).map(|(_, choice)| choice)
+}
+
+/// How many records have the usual number of cells, if `delimiter` really divides them.
+fn regular_rows(
+    records: &[StringRecord],
+    delimiter: u8,
+    decimal: Option<DecimalMark>,
+) -> Option<usize> {
+    let is_title =
+        |record: &&StringRecord| record.len() == 1 && !looks_numeric(trimmed(&record[0]));
+    let mut rows_by_width = BTreeMap::new();
+    for record in records.iter().skip_while(is_title) {
+        *rows_by_width.entry(record.len()).or_insert(0) += 1;
+    }
+    let (width, rows) =
+        rows_by_width.into_iter().max_by_key(|&(_, rows)| rows).filter(|&(width, _)| width > 1)?;
+    let mut regular = records.iter().filter(|record| record.len() == width);
+    if !regular.clone().any(|record| {
+        record.iter().any(|cell| trimmed(cell).starts_with(|c: char| !c.is_alphabetic()))
+    }) && rows < records.len()
+    {
+        return None;
+    }
+
+    // One column of numbers such as 1,5 also splits evenly.
+    let separator = char::from(delimiter).to_string();
+    let counts_up = rows >= 12
+        && regular.clone().zip(1..).all(|(record, k)| trimmed(&record[0]).parse() == Ok(k));
+    let are_numbers = regular
+        .all(|record| looks_numeric(trimmed(&record.iter().collect::<Vec<_>>().join(&separator))));
+    let has_single_cells = rows < records.len() && !counts_up;
+    let is_one_column = are_numbers && (has_single_cells || decimal == Some(DecimalMark::Comma));
+    (!is_one_column).then_some(rows)
+}
