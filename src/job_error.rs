@@ -6,7 +6,6 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::message::{Message, Vocabulary, neutral};
-use crate::model::ModelError;
 
 /// A job, a setting or a file that it names cannot be used.
 ///
@@ -122,12 +121,6 @@ fn clipped(message: Message) -> Message {
     let head = text.floor_char_boundary(LONGEST / 2);
     let tail = text.floor_char_boundary(text.len() - LONGEST / 2);
     format!("{} ... {}", &text[..head], &text[tail..]).into()
-}
-
-impl From<ModelError> for JobError {
-    fn from(error: ModelError) -> Self {
-        Self::new(error.cause, error.remedy).at(error.key)
-    }
 }
 
 impl fmt::Display for JobError {

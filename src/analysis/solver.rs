@@ -5,7 +5,8 @@ use crate::analysis::epidemic::Epidemic;
 pub use crate::analysis::epidemic::Trajectory;
 use crate::analysis::threshold::Threshold;
 use crate::interrupt::{Interrupt, Interrupted};
-use crate::model::{Model, ModelError};
+use crate::job_error::JobError;
+use crate::model::Model;
 use crate::point::{Output, Points, Producer, Question, Results, Status};
 
 /// Part of every sweep's identity. Raise it whenever a change alters any result.
@@ -36,7 +37,7 @@ pub fn available_outputs(model: &Model) -> Vec<Output> {
 }
 
 impl Solver {
-    pub fn new(model: &Model, question: &Question) -> Result<Self, ModelError> {
+    pub fn new(model: &Model, question: &Question) -> Result<Self, JobError> {
         let objections = objections(model);
         for output in &question.outputs {
             if let Some((_, Some(reason))) = objections.iter().find(|(known, _)| known == output) {
@@ -44,7 +45,7 @@ impl Solver {
                 let names: Vec<&str> = available.map(|(output, _)| &output.name[..]).collect();
                 let cause = format!("this model has no `{}`: {reason}", output.name);
                 let remedy = format!("its columns are {}", names.join(", "));
-                return Err(ModelError::new("outputs", cause, remedy));
+                return Err(JobError::new(cause, remedy).at("outputs"));
             }
         }
         Ok(Self {

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::definition::Forcing;
-use super::error::ModelError;
 use super::parameters::{Parameters, R0, Role, Slot};
 use crate::expr::{Expr, Unit};
 use crate::expr::{Graph, NodeId};
+use crate::job_error::JobError;
 use crate::spelling::suggest;
 
 /// An expression that is meaningless below zero.
@@ -42,7 +42,7 @@ impl<'a> Binder<'a> {
         key: &str,
         expr: &Expr,
         compartments: &[String],
-    ) -> Result<NodeId, ModelError> {
+    ) -> Result<NodeId, JobError> {
         self.bind(key, expr, compartments, self.forcings)
     }
 
@@ -52,34 +52,29 @@ impl<'a> Binder<'a> {
         key: &str,
         expr: &Expr,
         compartments: &[String],
-    ) -> Result<NodeId, ModelError> {
+    ) -> Result<NodeId, JobError> {
         self.bind(key, expr, compartments, &[])
     }
 
     /// Binds an expression of parameters that must not be negative, nor zero if `strictly`.
-    pub fn signed(
-        &mut self,
-        key: String,
-        expr: &Expr,
-        strictly: bool,
-    ) -> Result<NodeId, ModelError> {
+    pub fn signed(&mut self, key: String, expr: &Expr, strictly: bool) -> Result<NodeId, JobError> {
         let node = self.in_time(&key, expr, &[])?;
         match self.graph.as_number(node) {
             None => self.signs.push(Sign { key, node, strictly }),
             Some(value) if value.is_finite() && (value > 0.0 || value == 0.0 && !strictly) => {}
             Some(value) => {
                 let remedy = if strictly { "make it positive" } else { "make it 0 or more" };
-                return Err(ModelError::new(key, format!("this cannot be {value}"), remedy));
+                return Err(JobError::new(format!("this cannot be {value}"), remedy).at(key));
             }
         }
         Ok(node)
     }
 
     /// The slot of a parameter that an expression bound earlier has brought in.
-    pub fn known_parameter(&self, key: &str, name: &str) -> Result<Slot, ModelError> {
+    pub fn known_parameter(&self, key: &str, name: &str) -> Result<Slot, JobError> {
         self.parameters.slot(name).ok_or_else(|| {
             let cause = format!("the model has no parameter `{name}`");
-            ModelError::new(key, cause, suggest(name, self.parameters.own_names()))
+            JobError::new(cause, suggest(name, self.parameters.own_names())).at(key)
         })
     }
 
@@ -89,7 +84,7 @@ impl<'a> Binder<'a> {
         expr: &Expr,
         compartments: &[String],
         forcings: &[Forcing],
-    ) -> Result<NodeId, ModelError> {
+    ) -> Result<NodeId, JobError> {
         let mut node_of = |name: &String| {
             if let Some(compartment) = compartments.iter().position(|known| known == name) {
                 return Ok(self.graph.compartment(compartment));
@@ -98,11 +93,11 @@ impl<'a> Binder<'a> {
             if slot == R0 {
                 let remedy = "write the rate with its own parameter, such as beta, \
                               and name that in `scales_R0`";
-                return Err(ModelError::new(
-                    key,
+                return Err(JobError::new(
                     "R0 is computed from the model, so the model cannot use it",
                     remedy,
-                ));
+                )
+                .at(key));
             }
             let mean = self.graph.parameter(slot);
             let season = forcings.iter().position(|forcing| forcing.parameter == *name);

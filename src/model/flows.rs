@@ -2,10 +2,10 @@
 
 use super::binder::Binder;
 use super::definition::{Definition, FlowDefinition};
-use super::error::ModelError;
 use super::parameters::Slot;
 use crate::expr::is_name;
 use crate::expr::{Dependence, Graph, NodeId};
+use crate::job_error::JobError;
 use crate::spelling::suggest;
 
 pub const MAX_COMPARTMENTS: usize = 256;
@@ -33,10 +33,7 @@ pub struct FlowModel {
 }
 
 impl FlowModel {
-    pub(super) fn new(
-        definition: &Definition,
-        binder: &mut Binder<'_>,
-    ) -> Result<Self, ModelError> {
+    pub(super) fn new(definition: &Definition, binder: &mut Binder<'_>) -> Result<Self, JobError> {
         let compartments = compartment_names(definition)?;
         let infected = infected_compartments(definition, &compartments)?;
         let flows = (definition.flows.iter().enumerate())
@@ -46,7 +43,7 @@ impl FlowModel {
             .collect::<Result<Vec<_>, _>>()?;
         if !flows.iter().any(|flow| flow.infection) {
             let remedy = "add `infection = true` to the flows that are new infections";
-            return Err(ModelError::new("model.flows", "the model has no infection flow", remedy));
+            return Err(JobError::new("the model has no infection flow", remedy).at("model.flows"));
         }
         let initial = bind_initial(definition, &compartments, binder)?;
         let final_size = (definition.final_size.as_ref())
@@ -70,53 +67,51 @@ impl FlowModel {
     }
 }
 
-fn compartment_names(definition: &Definition) -> Result<Vec<String>, ModelError> {
+fn compartment_names(definition: &Definition) -> Result<Vec<String>, JobError> {
     let count = definition.initial.len();
     if count == 0 {
         let remedy = r#"list them with their starting values: initial = { S = "1 - i", I = "i" }"#;
-        return Err(ModelError::new("model.initial", "the model has no compartments", remedy));
+        return Err(JobError::new("the model has no compartments", remedy).at("model.initial"));
     }
     if count > MAX_COMPARTMENTS {
         let cause =
             format!("the model has {count} compartments, and the limit is {MAX_COMPARTMENTS}");
-        return Err(ModelError::new("model.initial", cause, "merge some groups or stages"));
+        return Err(JobError::new(cause, "merge some groups or stages").at("model.initial"));
     }
     if let Some(name) = definition.initial.keys().find(|name| !is_name(name)) {
         let cause = format!("`{name}` cannot name a compartment");
         let remedy = "use letters, digits and _, start with a letter, and avoid the names of units";
-        return Err(ModelError::new("model.initial", cause, remedy));
+        return Err(JobError::new(cause, remedy).at("model.initial"));
     }
     Ok(definition.initial.keys().cloned().collect())
 }
 
-fn find_compartment(key: &str, name: &str, compartments: &[String]) -> Result<usize, ModelError> {
+fn find_compartment(key: &str, name: &str, compartments: &[String]) -> Result<usize, JobError> {
     compartments.iter().position(|known| known == name).ok_or_else(|| {
         let guess = suggest(name, compartments.iter().map(String::as_str));
         let remedy = format!("add it to `initial`, or else {guess}");
-        ModelError::new(key, format!("unknown compartment `{name}`"), remedy)
+        JobError::new(format!("unknown compartment `{name}`"), remedy).at(key)
     })
 }
 
 fn infected_compartments(
     definition: &Definition,
     compartments: &[String],
-) -> Result<Vec<usize>, ModelError> {
+) -> Result<Vec<usize>, JobError> {
     let mut infected = Vec::new();
     for (k, name) in definition.infected.iter().enumerate() {
         let key = format!("model.infected.{k}");
         let compartment = find_compartment(&key, name, compartments)?;
         if infected.contains(&compartment) {
-            return Err(ModelError::new(key, format!("`{name}` is listed twice"), "list it once"));
+            return Err(JobError::new(format!("`{name}` is listed twice"), "list it once").at(key));
         }
         infected.push(compartment);
     }
     if infected.is_empty() {
         let remedy = r#"list them, such as infected = ["E", "I"]"#;
-        return Err(ModelError::new(
-            "model.infected",
-            "the model names no infected compartment",
-            remedy,
-        ));
+        return Err(
+            JobError::new("the model names no infected compartment", remedy).at("model.infected")
+        );
     }
     Ok(infected)
 }
@@ -127,7 +122,7 @@ fn bind_flow(
     compartments: &[String],
     infected: &[usize],
     binder: &mut Binder<'_>,
-) -> Result<Flow, ModelError> {
+) -> Result<Flow, JobError> {
     let end = |side: &str, name: &Option<String>| {
         let find = |name: &String| find_compartment(&format!("{key}.{side}"), name, compartments);
         name.as_ref().map(find).transpose()
@@ -135,11 +130,11 @@ fn bind_flow(
     let (from, to) = (end("from", &flow.from)?, end("to", &flow.to)?);
     if from == to {
         let remedy = "give it `from`, `to`, or two different compartments for both";
-        return Err(ModelError::new(key, "this flow moves nothing", remedy));
+        return Err(JobError::new("this flow moves nothing", remedy).at(key));
     }
     if flow.infection && !to.is_some_and(|to| infected.contains(&to)) {
         let cause = "this infection does not lead to an infected compartment";
-        return Err(ModelError::new(key, cause, "set `to` to a compartment listed in `infected`"));
+        return Err(JobError::new(cause, "set `to` to a compartment listed in `infected`").at(key));
     }
     let rate = binder.in_time(&format!("{key}.rate"), &flow.rate, compartments)?;
     Ok(Flow { from, to, rate, infection: flow.infection })
@@ -149,13 +144,13 @@ fn bind_initial(
     definition: &Definition,
     compartments: &[String],
     binder: &mut Binder<'_>,
-) -> Result<Vec<NodeId>, ModelError> {
+) -> Result<Vec<NodeId>, JobError> {
     let bind = |(name, expr)| {
         let key = format!("model.initial.{name}");
         let value = binder.at_mean(&key, expr, compartments)?;
         if binder.graph.dependence(value) == Dependence::State {
             let cause = format!("the starting value of `{name}` uses a compartment");
-            return Err(ModelError::new(key, cause, "write it with parameters and numbers only"));
+            return Err(JobError::new(cause, "write it with parameters and numbers only").at(key));
         }
         Ok(value)
     };

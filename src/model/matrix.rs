@@ -2,9 +2,9 @@
 
 use super::binder::Binder;
 use super::definition::Definition;
-use super::error::ModelError;
 use crate::expr::Expr;
 use crate::expr::{Graph, NodeId};
+use crate::job_error::JobError;
 
 const MAX_CLASSES: usize = 256;
 const MAX_STEPS: usize = 4096;
@@ -28,14 +28,11 @@ pub struct MatrixModel {
 }
 
 impl MatrixModel {
-    pub(super) fn new(
-        definition: &Definition,
-        binder: &mut Binder<'_>,
-    ) -> Result<Self, ModelError> {
+    pub(super) fn new(definition: &Definition, binder: &mut Binder<'_>) -> Result<Self, JobError> {
         if let Some(forcing) = binder.forcings.first() {
             let key = format!("forcing.{}", forcing.parameter);
             let remedy = "remove it, and write the season into the matrices of the steps";
-            return Err(ModelError::new(key, "a matrix model takes no forcing", remedy));
+            return Err(JobError::new("a matrix model takes no forcing", remedy).at(key));
         }
         let (steps, classes) = dimensions(definition)?;
         let mut entries = Vec::new();
@@ -59,32 +56,32 @@ impl MatrixModel {
 }
 
 /// The numbers of steps and of classes.
-fn dimensions(definition: &Definition) -> Result<(usize, usize), ModelError> {
+fn dimensions(definition: &Definition) -> Result<(usize, usize), JobError> {
     let steps = definition.births.len();
     let classes = definition.births.first().map_or(0, Vec::len);
     if classes == 0 {
         let remedy = r#"give one for each step, such as births = [[[0, "f"], [0, 0]]]"#;
-        return Err(ModelError::new("model.births", "the model has no matrix of births", remedy));
+        return Err(JobError::new("the model has no matrix of births", remedy).at("model.births"));
     }
     if steps > MAX_STEPS || classes > MAX_CLASSES {
         let cause = format!(
             "the model has {steps} steps and {classes} classes, \
              and the limits are {MAX_STEPS} and {MAX_CLASSES}"
         );
-        return Err(ModelError::new("model.births", cause, "merge some of them"));
+        return Err(JobError::new(cause, "merge some of them").at("model.births"));
     }
     if definition.survival.len() != steps {
         let count = definition.survival.len();
         let cause = format!("`births` has {steps} matrices, and `survival` has {count}");
-        return Err(ModelError::new("model.survival", cause, "give one of each for every step"));
+        return Err(JobError::new(cause, "give one of each for every step").at("model.survival"));
     }
     Ok((steps, classes))
 }
 
-fn check_square(key: &str, matrix: &[Vec<Expr>], classes: usize) -> Result<(), ModelError> {
+fn check_square(key: &str, matrix: &[Vec<Expr>], classes: usize) -> Result<(), JobError> {
     if matrix.len() == classes && matrix.iter().all(|row| row.len() == classes) {
         return Ok(());
     }
     let cause = format!("this matrix is not {classes} by {classes}");
-    Err(ModelError::new(key, cause, "give every matrix one row and one column for each class"))
+    Err(JobError::new(cause, "give every matrix one row and one column for each class").at(key))
 }

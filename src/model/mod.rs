@@ -6,7 +6,6 @@
 mod binder;
 pub mod builtin;
 mod definition;
-mod error;
 mod flows;
 mod matrix;
 pub mod parameters;
@@ -15,7 +14,6 @@ mod season;
 pub mod structure;
 
 pub use definition::{Definition, Forcing, KernelStage, Kind};
-pub use error::ModelError;
 pub use flows::{Flow, FlowModel};
 pub use matrix::MatrixModel;
 pub use parameters::{Parameters, Role, Slot};
@@ -23,6 +21,7 @@ pub use renewal::{RenewalKernel, RenewalModel};
 pub use season::{Harmonic, Piece, Season, Shape};
 
 use crate::expr::{Graph, Leaf};
+use crate::job_error::JobError;
 use binder::{Binder, Sign};
 use builtin::Builtin;
 
@@ -50,7 +49,7 @@ pub enum Dynamics {
 
 impl Model {
     /// The seasons are exactly `forcings`, in order: the default cosine is the caller's to add.
-    pub fn new(definition: &Definition, forcings: &[Forcing]) -> Result<Self, ModelError> {
+    pub fn new(definition: &Definition, forcings: &[Forcing]) -> Result<Self, JobError> {
         refuse_stray_keys(definition)?;
         let mut binder = Binder::new(forcings);
         let dynamics = match definition.kind {
@@ -73,7 +72,7 @@ impl Model {
     }
 
     /// A built-in model without seasons.
-    pub fn of_builtin(builtin: &'static Builtin) -> Result<Self, ModelError> {
+    pub fn of_builtin(builtin: &'static Builtin) -> Result<Self, JobError> {
         Ok(Self { builtin: Some(builtin), ..Self::new(&builtin.definition(), &[])? })
     }
 
@@ -85,36 +84,36 @@ impl Model {
     }
 }
 
-fn refuse_stray_keys(definition: &Definition) -> Result<(), ModelError> {
+fn refuse_stray_keys(definition: &Definition) -> Result<(), JobError> {
     let Some((key, owner)) = definition.stray_key() else { return Ok(()) };
-    Err(ModelError::new(
-        format!("model.{key}"),
+    Err(JobError::new(
         format!("a model of kind \"{}\" has no `{key}`", definition.kind.name()),
         format!("remove it, or set kind = \"{}\"", owner.name()),
-    ))
+    )
+    .at(format!("model.{key}")))
 }
 
-fn set_defaults(definition: &Definition, binder: &mut Binder<'_>) -> Result<(), ModelError> {
+fn set_defaults(definition: &Definition, binder: &mut Binder<'_>) -> Result<(), JobError> {
     for (name, expr) in &definition.defaults {
         let key = format!("model.defaults.{name}");
         let slot = binder.known_parameter(&key, name)?;
         let value = expr.evaluate(&|_| f64::NAN);
         if !value.is_finite() {
             let cause = format!("the default of `{name}` is not a plain number");
-            return Err(ModelError::new(key, cause, "define it under [parameters] instead"));
+            return Err(JobError::new(cause, "define it under [parameters] instead").at(key));
         }
         binder.parameters.set_default(slot, value);
     }
     Ok(())
 }
 
-fn season(index: usize, forcing: &Forcing, binder: &mut Binder<'_>) -> Result<Season, ModelError> {
+fn season(index: usize, forcing: &Forcing, binder: &mut Binder<'_>) -> Result<Season, JobError> {
     let name = &forcing.parameter;
     let key = format!("forcing.{name}");
     let parameter = binder.known_parameter(&key, name)?;
     if !binder.graph.contains(Leaf::Season(index)) {
         let cause = format!("`{name}` is in none of the model's rates, so it cannot be seasonal");
-        return Err(ModelError::new(key, cause, "put the forcing on a rate's parameter"));
+        return Err(JobError::new(cause, "put the forcing on a rate's parameter").at(key));
     }
     let mut slot = |part: &str| binder.parameters.declare(&format!("{key}.{part}"), Role::OfSeason);
     Ok(Season {

@@ -4,8 +4,8 @@ use indexmap::IndexSet;
 
 use super::binder::Binder;
 use super::definition::{Definition, KernelDefinition, KernelStage};
-use super::error::ModelError;
 use crate::expr::{Dependence, NodeId};
+use crate::job_error::JobError;
 use crate::spelling::suggest;
 
 const MAX_TYPES: usize = 32;
@@ -29,14 +29,11 @@ pub struct RenewalModel {
 }
 
 impl RenewalModel {
-    pub(super) fn new(
-        definition: &Definition,
-        binder: &mut Binder<'_>,
-    ) -> Result<Self, ModelError> {
+    pub(super) fn new(definition: &Definition, binder: &mut Binder<'_>) -> Result<Self, JobError> {
         let kernels = &definition.kernels;
         if kernels.is_empty() {
             let remedy = r#"add kernels = [{ weight = "beta", stages = [{ fixed = "tau" }] }]"#;
-            return Err(ModelError::new("model.kernels", "the model has no kernel", remedy));
+            return Err(JobError::new("the model has no kernel", remedy).at("model.kernels"));
         }
         within_limit("model.kernels", "kernels", kernels.len(), MAX_KERNELS)?;
         let types = type_names(kernels)?;
@@ -52,21 +49,21 @@ impl RenewalModel {
                 stages: bind_stages(&format!("{key}.stages"), kernel, binder)?,
             })
         };
-        let kernels = kernels.iter().enumerate().map(bind).collect::<Result<_, ModelError>>()?;
+        let kernels = kernels.iter().enumerate().map(bind).collect::<Result<_, JobError>>()?;
         Ok(Self { types: types.len().max(1), kernels })
     }
 }
 
-fn within_limit(key: &str, things: &str, count: usize, limit: usize) -> Result<(), ModelError> {
+fn within_limit(key: &str, things: &str, count: usize, limit: usize) -> Result<(), JobError> {
     if count <= limit {
         return Ok(());
     }
     let cause = format!("there are {count} {things}, and the limit is {limit}");
-    Err(ModelError::new(key, cause, "merge some of them"))
+    Err(JobError::new(cause, "merge some of them").at(key))
 }
 
 /// The types in order of appearance: none if no kernel names any.
-fn type_names(kernels: &[KernelDefinition]) -> Result<IndexSet<&str>, ModelError> {
+fn type_names(kernels: &[KernelDefinition]) -> Result<IndexSet<&str>, JobError> {
     let ends = kernels.iter().flat_map(|kernel| [&kernel.from, &kernel.to]);
     let types: IndexSet<&str> = ends.filter_map(|name| name.as_deref()).collect();
     within_limit("model.kernels", "types", types.len(), MAX_TYPES)?;
@@ -74,18 +71,18 @@ fn type_names(kernels: &[KernelDefinition]) -> Result<IndexSet<&str>, ModelError
     if let Some(k) = unnamed.filter(|_| !types.is_empty()) {
         let cause = "this kernel does not say which type infects which";
         let remedy = "give every kernel both `from` and `to`, or none of them either";
-        return Err(ModelError::new(format!("model.kernels.{k}"), cause, remedy));
+        return Err(JobError::new(cause, remedy).at(format!("model.kernels.{k}")));
     }
     // A mistyped name would silently break the chain of infection.
     let infected: IndexSet<&str> = kernels.iter().filter_map(|k| k.to.as_deref()).collect();
     for (k, kernel) in kernels.iter().enumerate() {
         if let Some(name) = kernel.from.as_deref().filter(|name| !infected.contains(name)) {
             let guess = suggest(name, infected.iter().copied());
-            return Err(ModelError::new(
-                format!("model.kernels.{k}.from"),
+            return Err(JobError::new(
                 format!("no kernel infects the type `{name}`"),
                 format!("add one with to = \"{name}\", or else {guess}"),
-            ));
+            )
+            .at(format!("model.kernels.{k}.from")));
         }
     }
     Ok(types)
@@ -95,12 +92,12 @@ fn bind_stages(
     key: &str,
     kernel: &KernelDefinition,
     binder: &mut Binder<'_>,
-) -> Result<Vec<KernelStage<NodeId>>, ModelError> {
+) -> Result<Vec<KernelStage<NodeId>>, JobError> {
     within_limit(key, "stages", kernel.stages.len(), MAX_STAGES)?;
     if kernel.stages.iter().all(|stage| matches!(stage, KernelStage::Delay(_))) {
         let cause = "a kernel needs a stage that is spread over time";
         let remedy = "add an `exponential`, `fixed`, `gamma`, `gamma_delay` or `table` stage";
-        return Err(ModelError::new(key, cause, remedy));
+        return Err(JobError::new(cause, remedy).at(key));
     }
     let mut stages = Vec::new();
     for (k, stage) in kernel.stages.iter().enumerate() {
@@ -108,7 +105,7 @@ fn bind_stages(
         if let KernelStage::Table { values, .. } = stage {
             within_limit(&key, "values", values.len(), MAX_TABLE_VALUES)?;
             if values.is_empty() {
-                return Err(ModelError::new(key, "the table is empty", "list its `values`"));
+                return Err(JobError::new("the table is empty", "list its `values`").at(key));
             }
         }
         stages.push(stage.try_map(|part, expr| {
@@ -116,7 +113,7 @@ fn bind_stages(
             let node = binder.signed(format!("{key}.{part}"), expr, !may_be_zero)?;
             if binder.graph.dependence(node) == Dependence::Time {
                 let remedy = "force a parameter of the weight only, or write the model as flows";
-                return Err(ModelError::new(&key, "a stage cannot be seasonal", remedy));
+                return Err(JobError::new("a stage cannot be seasonal", remedy).at(&key));
             }
             Ok(node)
         })?);

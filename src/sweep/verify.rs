@@ -154,7 +154,7 @@ impl Sweep {
         const POINTS_PER_ROUND: usize = 32;
         let question = Question { tolerance: report.tolerance, ..self.job.question().clone() };
         let solver = Solver::new(self.job.model(), &question)
-            .map_err(|error| Error::argument(error.cause, error.remedy))?;
+            .map_err(|error| Error::argument(error.cause(), error.remedy()))?;
         let by_point: Vec<&[Claim]> =
             claims.chunk_by(|a, b| a.grid_point == b.grid_point).collect();
         let (rounds, started) = (by_point.len().div_ceil(POINTS_PER_ROUND), Instant::now());

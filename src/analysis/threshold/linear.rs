@@ -3,7 +3,8 @@
 use super::flows::Linearisation;
 use super::matrix::Steps;
 use super::renewal::Renewal;
-use crate::model::{Dynamics, Model, ModelError, Slot};
+use crate::job_error::JobError;
+use crate::model::{Dynamics, Model, Slot};
 
 pub enum Linear {
     Flows(Box<Linearisation>),
@@ -12,7 +13,7 @@ pub enum Linear {
 }
 
 impl Linear {
-    pub fn new(model: &Model) -> Result<Self, ModelError> {
+    pub fn new(model: &Model) -> Result<Self, JobError> {
         Ok(match &model.dynamics {
             Dynamics::Flows(flows) => Self::Flows(Linearisation::new(model, flows)?.into()),
             Dynamics::Renewal(kernels) => Self::Renewal(Renewal::new(model, kernels).into()),

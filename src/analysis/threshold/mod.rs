@@ -21,7 +21,8 @@ mod scaling;
 pub use limits::{MAX_GENERATION, r0_orders};
 
 use crate::interrupt::{Interrupt, Interrupted};
-use crate::model::{Model, ModelError};
+use crate::job_error::JobError;
+use crate::model::Model;
 use crate::point::{Points, Producer, Question, Results, ThresholdValue};
 use columns::LinearColumn;
 use linear::Linear;
@@ -32,7 +33,7 @@ pub fn objections(model: &Model) -> impl Fn(ThresholdValue) -> Option<String> {
     let linear = Linear::new(model);
     move |value| match &linear {
         Ok(linear) => columns::objection(model, linear, value),
-        Err(error) => Some(format!("{} ({})", error.cause, error.remedy)),
+        Err(error) => Some(format!("{} ({})", error.cause(), error.remedy())),
     }
 }
 
@@ -45,7 +46,7 @@ pub struct Threshold {
 }
 
 impl Threshold {
-    pub fn new(model: &Model, question: &Question) -> Result<Self, ModelError> {
+    pub fn new(model: &Model, question: &Question) -> Result<Self, JobError> {
         let outputs = || {
             question.outputs.iter().enumerate().filter_map(|(column, output)| {
                 match output.producer {

@@ -10,8 +10,9 @@ use super::limits::{r0_orders, whole_number};
 use super::linear::Linear;
 use super::memo::Memo;
 use crate::interrupt::{Interrupt, Interrupted};
+use crate::job_error::JobError;
 use crate::model::parameters::{R0, R0_ORDER};
-use crate::model::{Model, ModelError, Slot};
+use crate::model::{Model, Slot};
 use crate::numerics::periodic::refinement::Accuracy;
 use crate::numerics::{Halt, Work};
 use crate::point::{Points, Question, R0Method, Results, Status, Values};
@@ -31,7 +32,7 @@ pub struct Reproduction {
 }
 
 impl Reproduction {
-    pub fn new(model: &Model, linear: &Linear, question: &Question) -> Result<Self, ModelError> {
+    pub fn new(model: &Model, linear: &Linear, question: &Question) -> Result<Self, JobError> {
         let (method, scale) = (question.r0_method, model.scales_r0);
         check_scale(model, linear, question.r0_given)?;
         check_method(linear, method)?;
@@ -152,12 +153,12 @@ impl Reproduction {
     }
 }
 
-fn check_scale(model: &Model, linear: &Linear, is_given: bool) -> Result<(), ModelError> {
+fn check_scale(model: &Model, linear: &Linear, is_given: bool) -> Result<(), JobError> {
     let Some(scale) = model.scales_r0 else {
         let cause = "R0 cannot be given, because the model does not say what to solve from it";
         let remedy = "name that parameter in `scales_R0`, or leave R0 out";
         return if is_given {
-            Err(ModelError::new("parameters.R0", cause, remedy))
+            Err(JobError::new(cause, remedy).at("parameters.R0"))
         } else {
             Ok(())
         };
@@ -171,15 +172,15 @@ fn check_scale(model: &Model, linear: &Linear, is_given: bool) -> Result<(), Mod
         return Ok(());
     }
     let name = &model.parameters.get(scale).name;
-    Err(ModelError::new(
-        "model.scales_R0",
+    Err(JobError::new(
         format!("R0 is not linear in `{name}`, so `{name}` cannot be solved from it"),
         "name a parameter that multiplies every chain of infection exactly once, \
          or remove `scales_R0`",
-    ))
+    )
+    .at("model.scales_R0"))
 }
 
-fn check_method(linear: &Linear, method: R0Method) -> Result<(), ModelError> {
+fn check_method(linear: &Linear, method: R0Method) -> Result<(), JobError> {
     let reason = match (linear, method) {
         (_, R0Method::Auto) | (Linear::Flows(_) | Linear::Matrix(_), R0Method::Floquet) => None,
         (Linear::Flows(flows), _) => flows.objection_to(method),
@@ -189,6 +190,6 @@ fn check_method(linear: &Linear, method: R0Method) -> Result<(), ModelError> {
     reason.map_or(Ok(()), |reason| {
         let name = format!("{method:?}").to_lowercase();
         let cause = format!("the method `{name}` does not apply to this model: {reason}");
-        Err(ModelError::new("R0_method", cause, r#"use R0_method = "auto""#))
+        Err(JobError::new(cause, r#"use R0_method = "auto""#).at("R0_method"))
     })
 }

@@ -42,7 +42,7 @@ fn list() -> String {
 
 fn describe(name: &str) -> Result<String> {
     let builtin = builtin_named(name)?;
-    let model = Model::of_builtin(builtin).map_err(crate::job::JobError::from)?;
+    let model = Model::of_builtin(builtin)?;
     let (summary, section) = builtin.text.split_once('\n').unwrap_or_default();
     let columns = available_outputs(&model).into_iter().map(|output| output.name);
     let lines = [

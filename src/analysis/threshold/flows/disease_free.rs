@@ -1,7 +1,8 @@
 //! A model's expressions with no infection and no seed.
 
 use crate::expr::{Algebra, Binary, Dependence, Graph, Leaf, NodeId, Program, Unary};
-use crate::model::{FlowModel, ModelError, Slot, structure};
+use crate::job_error::JobError;
+use crate::model::{FlowModel, Slot, structure};
 use crate::numerics::digraph::Digraph;
 
 /// Rewrites expressions into their values at the disease-free state.
@@ -15,7 +16,7 @@ pub struct DiseaseFree {
 }
 
 impl DiseaseFree {
-    pub fn new(flows: &FlowModel, graph: &mut Graph) -> Result<Self, ModelError> {
+    pub fn new(flows: &FlowModel, graph: &mut Graph) -> Result<Self, JobError> {
         let uninfected = |leaf| flows.without_infection(leaf).unwrap_or_else(|| graph.leaf(leaf));
         let values = (0..flows.compartments.len()).map(Leaf::Compartment).map(uninfected).collect();
         let seeds = flows.seeds.clone();
@@ -63,14 +64,14 @@ impl DiseaseFree {
     }
 
     /// Infection must be absent at the start, and stay absent.
-    fn check_absence(&self, flows: &FlowModel, graph: &mut Graph) -> Result<(), ModelError> {
+    fn check_absence(&self, flows: &FlowModel, graph: &mut Graph) -> Result<(), JobError> {
         if let Some(&seeded) = flows.infected.iter().find(|&&k| self.starts[k] != Graph::ZERO) {
             let name = &flows.compartments[seeded];
-            return Err(ModelError::new(
-                format!("model.initial.{name}"),
+            return Err(JobError::new(
                 format!("`{name}` is not 0 when the seeds are, so there is no disease-free state"),
                 "start it at a parameter, and list that parameter in `seeds`",
-            ));
+            )
+            .at(format!("model.initial.{name}")));
         }
         let rates: Vec<NodeId> = flows.flows.iter().map(|flow| flow.rate).collect();
         let rates = self.rewrite(graph, &rates);
@@ -80,15 +81,15 @@ impl DiseaseFree {
             let infected = flow.to.into_iter().chain(flow.from).find(|&end| flows.is_infected(end));
             if let Some(end) = infected.filter(|_| rate != Graph::ZERO) {
                 let name = &flows.compartments[end];
-                return Err(ModelError::new(
-                    format!("model.flows.{k}.rate"),
+                return Err(JobError::new(
                     format!(
                         "a flow of `{name}` is not 0 when nobody is infected, \
                          so there is no disease-free state"
                     ),
                     "list a rate of imported cases in `seeds`, \
                      and every compartment that carries the infection in `infected`",
-                ));
+                )
+                .at(format!("model.flows.{k}.rate")));
             }
         }
         Ok(())

@@ -10,7 +10,8 @@ use super::link::{Link, Ring};
 use crate::analysis::threshold::calendar::Inputs;
 use crate::expr::{Binary, Graph, Node, NodeId};
 use crate::expr::{Dependence, Program, Unary};
-use crate::model::{FlowModel, Model, ModelError};
+use crate::job_error::JobError;
+use crate::model::{FlowModel, Model};
 
 /// The derivative of one flow's rate with respect to one infected compartment.
 pub struct Slope {
@@ -42,7 +43,7 @@ pub struct Linearisation {
 }
 
 impl Linearisation {
-    pub fn new(model: &Model, flows: &FlowModel) -> Result<Self, ModelError> {
+    pub fn new(model: &Model, flows: &FlowModel) -> Result<Self, JobError> {
         let mut graph = model.graph.clone();
         let disease_free = DiseaseFree::new(flows, &mut graph)?;
         let slopes = slopes(flows, &disease_free, &mut graph)?;
@@ -75,7 +76,7 @@ fn slopes(
     flows: &FlowModel,
     disease_free: &DiseaseFree,
     graph: &mut Graph,
-) -> Result<Vec<Slope>, ModelError> {
+) -> Result<Vec<Slope>, JobError> {
     let rates: Vec<NodeId> = flows.flows.iter().map(|flow| flow.rate).collect();
     let mut slopes = Vec::new();
     for (infected, &compartment) in flows.infected.iter().enumerate() {
@@ -95,11 +96,11 @@ fn slopes(
     let nodes: Vec<NodeId> = relevant.iter().map(|slope| slope.node).collect();
     if let Some(slope) = first_singular(graph, &nodes).map(|k| relevant[k]) {
         let name = &flows.compartments[flows.infected[slope.infected]];
-        return Err(ModelError::new(
-            format!("model.flows.{}.rate", slope.flow),
+        return Err(JobError::new(
             format!("a rate has no derivative in `{name}` at the disease-free state"),
             format!("make it proportional to `{name}` while `{name}` is small"),
-        ));
+        )
+        .at(format!("model.flows.{}.rate", slope.flow)));
     }
     Ok(slopes)
 }
@@ -123,7 +124,7 @@ fn gather(
     flows: &FlowModel,
     slopes: &[Slope],
     graph: &mut Graph,
-) -> Result<(Vec<Link>, Vec<NodeId>), ModelError> {
+) -> Result<(Vec<Link>, Vec<NodeId>), JobError> {
     let among_infected = |end: Option<usize>| flows.infected.iter().position(|&k| Some(k) == end);
     let mut losses = vec![Graph::ZERO; flows.infected.len()];
     let mut links: BTreeMap<Link, NodeId> = BTreeMap::new();
@@ -134,11 +135,11 @@ fn gather(
             Some(source) if source == infected => losses[source] = graph.add(losses[source], node),
             Some(source) => {
                 let name = &flows.compartments[flows.infected[source]];
-                return Err(ModelError::new(
-                    format!("model.flows.{index}.rate"),
+                return Err(JobError::new(
                     format!("a flow out of `{name}` goes on when `{name}` is empty"),
                     format!("make its rate proportional to `{name}`, or remove its `from`"),
-                ));
+                )
+                .at(format!("model.flows.{index}.rate")));
             }
             None => {}
         }
