@@ -22,6 +22,17 @@ macro_rules! each_vector {
     };
 }
 
+/// Lets the compiler simplify an operation once, before it copies it into the kernels. Each vector
+/// operation unfolds into many layers of calls, and a kernel that holds them all is slow to compile.
+macro_rules! operation {
+    ($simd:expr, $body:expr) => {
+        $simd.vectorize(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
 pub struct Row([[f64; 8]; VECTORS]);
@@ -31,7 +42,7 @@ impl Row {
 
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> Wide<S> {
-        Wide(each_vector!(v => self.load_vector(simd, v)))
+        operation!(simd, Wide(each_vector!(v => self.load_vector(simd, v))))
     }
 
     #[inline(always)]
@@ -158,7 +169,7 @@ macro_rules! lanewise {
         $(#[$doc])*
         #[inline(always)]
         $visibility fn $name(self, $($operand: impl Operand<S>),*) -> $result<S> {
-            $result(each_vector!(v => self.0[v].$method($($operand.vector(self.simd(), v)),*)))
+            operation!(self.simd(), $result(each_vector!(v => self.0[v].$method($($operand.vector(self.simd(), v)),*))))
         }
     };
 }
@@ -204,7 +215,7 @@ macro_rules! operator {
 
             #[inline(always)]
             fn $name(self, other: T) -> Self {
-                Self(each_vector!(v => self.0[v].$name(other.vector(self.simd(), v))))
+                operation!(self.simd(), Self(each_vector!(v => self.0[v].$name(other.vector(self.simd(), v)))))
             }
         }
     )*};
@@ -221,7 +232,12 @@ impl<S: Simd> Neg for Wide<S> {
 impl<S: Simd> Mask<S> {
     #[inline(always)]
     pub fn select(self, chosen: Wide<S>, otherwise: impl Operand<S>) -> Wide<S> {
-        Wide(each_vector!(v => self.0[v].select(chosen.0[v], otherwise.vector(chosen.simd(), v))))
+        operation!(
+            chosen.simd(),
+            Wide(
+                each_vector!(v => self.0[v].select(chosen.0[v], otherwise.vector(chosen.simd(), v)))
+            )
+        )
     }
 
     #[inline(always)]
