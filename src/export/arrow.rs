@@ -8,7 +8,7 @@ use arrow_array::{ArrayRef, Float64Array, Int64Array, RecordBatch, StringArray};
 use arrow_ipc::writer::FileWriter;
 use arrow_schema::{ArrowError, DataType, Schema};
 
-use super::{Cells, Field};
+use super::cells::{Cells, Field};
 use crate::tabular::ColumnKind;
 
 pub struct ArrowWriter<W: Write>(FileWriter<W>);

@@ -3,7 +3,7 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use super::{Cells, Field, rows_in};
+use super::cells::{Cells, Field, rows_in};
 
 pub struct CsvWriter<W: Write>(W);
 

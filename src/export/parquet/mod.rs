@@ -19,7 +19,7 @@ use parquet::schema::types::SchemaDescriptor;
 
 use self::chunk::ColumnChunk;
 use self::page::Pages;
-use super::{Cells, Field};
+use super::cells::{Cells, Field};
 
 /// Finds repeats but skips entropy coding, which gains little on doubles and is slow on them.
 const ZSTD_LEVEL: i32 = -1;
