@@ -18,7 +18,7 @@ use std::path::Path;
 
 pub use figure::{Axis, Curve, Datum, Dot, Figure, Heat, Key, Marks, Panel};
 pub use number::short;
-pub use scale::{Extent, Scale};
+pub use scale::{Scale, Spread};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {

@@ -4,20 +4,20 @@ use super::number::{round, short};
 
 /// The range of the values seen so far.
 #[derive(Clone, Copy, Debug)]
-pub struct Extent {
+pub struct Spread {
     pub low: f64,
     pub high: f64,
     /// Where a logarithmic scale has to start.
     pub lowest_positive: f64,
 }
 
-impl Default for Extent {
+impl Default for Spread {
     fn default() -> Self {
         Self { low: f64::INFINITY, high: f64::NEG_INFINITY, lowest_positive: f64::INFINITY }
     }
 }
 
-impl Extent {
+impl Spread {
     #[inline]
     pub fn include(&mut self, value: f64) {
         if value.is_finite() {
@@ -30,11 +30,11 @@ impl Extent {
     }
 }
 
-impl FromIterator<f64> for Extent {
+impl FromIterator<f64> for Spread {
     fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Self {
-        let mut extent = Self::default();
-        values.into_iter().for_each(|value| extent.include(value));
-        extent
+        let mut spread = Self::default();
+        values.into_iter().for_each(|value| spread.include(value));
+        spread
     }
 }
 
@@ -66,20 +66,20 @@ pub(super) struct Tick {
 
 impl Scale {
     /// A logarithmic scale is given only where there is a positive value to show.
-    pub fn new(extent: Extent, log: bool) -> Self {
-        if log && extent.high > 0.0 {
-            Self::between(Spacing::Log, extent.lowest_positive.log10(), extent.high.log10())
+    pub fn new(spread: Spread, log: bool) -> Self {
+        if log && spread.high > 0.0 {
+            Self::between(Spacing::Log, spread.lowest_positive.log10(), spread.high.log10())
         } else {
-            Self::between(Spacing::Linear, extent.low, extent.high)
+            Self::between(Spacing::Linear, spread.low, spread.high)
         }
     }
 
-    pub fn of_counts(extent: Extent) -> Self {
-        Self::between(Spacing::Whole, extent.low, extent.high)
+    pub fn of_counts(spread: Spread) -> Self {
+        Self::between(Spacing::Whole, spread.low, spread.high)
     }
 
-    pub fn of_exponents(extent: Extent) -> Self {
-        Self::between(Spacing::Exponent, extent.low, extent.high)
+    pub fn of_exponents(spread: Spread) -> Self {
+        Self::between(Spacing::Exponent, spread.low, spread.high)
     }
 
     fn between(spacing: Spacing, low: f64, high: f64) -> Self {
@@ -204,7 +204,7 @@ mod tests {
     }
 
     #[test]
-    fn any_extent_gives_a_usable_scale() {
+    fn any_spread_gives_a_usable_scale() {
         let values = [f64::NAN, 0.0, 5e-324, 1e-300, -3.0, 0.5, 0.5 + 1e-16, f64::MAX, f64::MIN];
         for (a, b) in values.iter().flat_map(|&a| values.map(|b| (a, b))) {
             for log in [false, true] {

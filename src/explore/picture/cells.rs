@@ -6,7 +6,7 @@ use super::style::Style;
 use super::view::View;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
-use crate::plot::{Axis, Curve, Datum, Extent, Heat, Key, Marks, Panel};
+use crate::plot::{Axis, Curve, Datum, Heat, Key, Marks, Panel, Spread};
 
 #[derive(Clone, Copy)]
 struct Cell {
@@ -79,7 +79,7 @@ fn gather(
     Ok((cells, counts))
 }
 
-fn extent<'a>(cells: impl IntoIterator<Item = &'a Cell>) -> Extent {
+fn spread<'a>(cells: impl IntoIterator<Item = &'a Cell>) -> Spread {
     let filled = cells.into_iter().filter(|cell| cell.count > 0);
     filled.flat_map(|cell| [cell.low, cell.high]).collect()
 }
@@ -96,7 +96,7 @@ pub fn heat_map(
 ) -> Result<(Vec<Panel>, Key, RowCounts)> {
     let columns = std::slice::from_ref(colour);
     let (cells, counts) = gather(style.data, style.view, &[y, x], columns, interrupt)?;
-    let ramp = style.axis(colour, extent(&cells[0]));
+    let ramp = style.axis(colour, spread(&cells[0]));
     let [x_axis, y_axis] = [x, y].map(|split| {
         let axis = grid_axis(style, split);
         Axis { scale: axis.scale.around_cells(&split.values), ..axis }
@@ -106,7 +106,7 @@ pub fn heat_map(
             x: x.values.clone(),
             y: y.values.clone(),
             cells: cells.iter().map(Cell::mean).collect(),
-            contours: style.contours(colour, &ramp.scale, extent(cells)),
+            contours: style.contours(colour, &ramp.scale, spread(cells)),
         };
         let title = style.facet_title(facet);
         Panel { title, x: x_axis.clone(), y: y_axis.clone(), marks: Marks::Heat(heat) }
@@ -128,7 +128,7 @@ pub fn curves(
     let x_axis = grid_axis(style, x).padded();
     let mut panels = Vec::new();
     for (columns, cells) in y.chunks(together).zip(cells.chunks(together)) {
-        let y_axis = style.shared_axis(columns, extent(cells.iter().flatten())).padded();
+        let y_axis = style.shared_axis(columns, spread(cells.iter().flatten())).padded();
         for facet in 0..style.view.facet_count() {
             let lines = (cells.iter())
                 .flat_map(|cells| cells[facet * per_facet..][..per_facet].chunks(x.len()));

@@ -8,7 +8,7 @@ use super::style::Style;
 use super::view::Tint;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
-use crate::plot::{Axis, Datum, Dot, Extent, Key, Marks, Panel};
+use crate::plot::{Axis, Datum, Dot, Key, Marks, Panel, Spread};
 
 /// Enough to show where the work that is left lies.
 const MOST_UNFINISHED: u64 = 100_000;
@@ -96,14 +96,14 @@ fn dot(block: &RowBlock<'_>, k: usize, [x, y]: [f64; 2], shade: f64) -> Dot {
 }
 
 fn axes(style: &Style<'_>, columns: &[&Variable], interrupt: &Interrupt) -> Result<Vec<Axis>> {
-    let mut extents = vec![Extent::default(); columns.len()];
+    let mut spreads = vec![Spread::default(); columns.len()];
     style.data.scan(MOST_UNFINISHED, interrupt, |block| {
-        for (column, extent) in columns.iter().zip(&mut extents) {
+        for (column, spread) in columns.iter().zip(&mut spreads) {
             let values = style.data.numbers(column, block);
             let rows = block.rows.clone().zip(values.iter());
             let shown = rows.filter(|&(row, _)| style.view.facet_of(row).is_some());
-            shown.for_each(|(_, &value)| extent.include(value));
+            shown.for_each(|(_, &value)| spread.include(value));
         }
     })?;
-    Ok(columns.iter().zip(extents).map(|(column, extent)| style.axis(column, extent)).collect())
+    Ok(columns.iter().zip(spreads).map(|(column, spread)| style.axis(column, spread)).collect())
 }

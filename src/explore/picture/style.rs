@@ -4,7 +4,7 @@ use super::dataset::{Dataset, Provenance, Variable};
 use super::request::PictureRequest;
 use super::split::Split;
 use super::view::View;
-use crate::plot::{Axis, Extent, Key, Scale};
+use crate::plot::{Axis, Key, Scale, Spread};
 
 /// The outputs that can span many decades, and are unreadable on a linear scale when they do.
 const WIDE_RANGING: [&str; 3] = ["trough_prevalence", "generation_size", "reproductive_value"];
@@ -22,28 +22,28 @@ impl Style<'_> {
         given.map_or(name, |label| &label.1).to_owned()
     }
 
-    pub fn axis(&self, column: &Variable, extent: Extent) -> Axis {
+    pub fn axis(&self, column: &Variable, spread: Spread) -> Axis {
         let name = &column.name;
         let is_among = |names: &[String]| {
             names.iter().any(|given| name == given || *name == format!("{given}_mean"))
         };
         let is_wide = WIDE_RANGING.iter().any(|output| name.starts_with(output))
-            && extent.high > WIDE_RATIO * extent.lowest_positive;
+            && spread.high > WIDE_RATIO * spread.lowest_positive;
         let log = is_among(&self.request.log)
             || ((column.log || is_wide) && !is_among(&self.request.linear));
         let scale =
-            if is_count(column) { Scale::of_counts(extent) } else { Scale::new(extent, log) };
+            if is_count(column) { Scale::of_counts(spread) } else { Scale::new(spread, log) };
         Axis { label: self.label(name), scale }
     }
 
     /// The axis of several columns; for statistics of one reduced output, under that output's name.
-    pub fn shared_axis(&self, columns: &[Variable], extent: Extent) -> Axis {
+    pub fn shared_axis(&self, columns: &[Variable], spread: Spread) -> Axis {
         let stem = |column: &Variable| column.name.rsplit_once('_').map(|parts| parts.0.to_owned());
         let first = &columns[0];
         let is_one_output = columns.len() > 1 && columns.iter().all(|c| stem(c) == stem(first));
         match stem(first).filter(|_| is_one_output && self.data.is_reduced()) {
-            Some(name) => self.axis(&Variable { name, ..first.clone() }, extent),
-            None => Axis { label: self.labels(columns).join(", "), ..self.axis(first, extent) },
+            Some(name) => self.axis(&Variable { name, ..first.clone() }, spread),
+            None => Axis { label: self.labels(columns).join(", "), ..self.axis(first, spread) },
         }
     }
 
@@ -56,7 +56,7 @@ impl Style<'_> {
     }
 
     /// Round levels of the colour bar, unless the request gives its own. Counts have none.
-    pub fn contours(&self, column: &Variable, ramp: &Scale, shown: Extent) -> Vec<f64> {
+    pub fn contours(&self, column: &Variable, ramp: &Scale, shown: Spread) -> Vec<f64> {
         // A level at the very edge of the values would outline nothing but rounding errors.
         const EDGE: f64 = 0.005;
         if let Some(levels) = &self.request.contours {

@@ -5,7 +5,7 @@ use crate::analysis::solver::Trajectory;
 use crate::error::{Error, Result};
 use crate::explore::caption;
 use crate::message::{Term, message};
-use crate::plot::{Axis, Curve, Datum, Extent, Figure, Key, Marks, Panel, Scale};
+use crate::plot::{Axis, Curve, Datum, Figure, Key, Marks, Panel, Scale, Spread};
 use crate::spelling::suggest;
 
 pub const MOST_OVERLAID: u64 = 12;
@@ -76,7 +76,7 @@ fn panel(traces: &Traces<'_>, (label, quantities): &Strip, time: &Axis, log: boo
         _ => false,
     };
     let is_log = in_exponents || (log && is_infection);
-    let (mut curves, mut extent) = (Vec::new(), Extent::default());
+    let (mut curves, mut spread) = (Vec::new(), Spread::default());
     for (point, course) in traces.followed() {
         // The decline after an epidemic's end has no floor, and would squash the troughs before it.
         let last_shown = if is_log { traces.own_ends[point as usize] } else { f64::INFINITY };
@@ -89,7 +89,7 @@ fn panel(traces: &Traces<'_>, (label, quantities): &Strip, time: &Axis, log: boo
             let points =
                 points(course, if in_exponents { Quantity::Log10Prevalence } else { quantity });
             let shown = points.iter().take_while(|point| point.0 <= last_shown);
-            shown.filter_map(|point| point.1.value()).for_each(|value| extent.include(value));
+            shown.filter_map(|point| point.1.value()).for_each(|value| spread.include(value));
             curves.push(Curve { series, points });
         }
     }
@@ -98,7 +98,7 @@ fn panel(traces: &Traces<'_>, (label, quantities): &Strip, time: &Axis, log: boo
         curves.truncate(1);
         curves[0].series = None;
     }
-    let scale = if in_exponents { Scale::of_exponents(extent) } else { Scale::new(extent, is_log) };
+    let scale = if in_exponents { Scale::of_exponents(spread) } else { Scale::new(spread, is_log) };
     let y = Axis { label: label.clone(), scale }.padded();
     Panel { title: String::new(), x: time.clone(), y, marks: Marks::Curves(curves) }
 }
