@@ -168,11 +168,13 @@ fn unfinished_points_are_hatched() {
 #[test]
 fn text_from_a_points_file_stays_text() {
     let folder = job("points = \"towns.csv\"", &[T0, "i = 1e-4", "epsilon = 0.3"]);
-    folder.write("towns.csv", "town,R0\n<script>&,1.5\nSète,2\n");
+    folder.write("towns.csv", "town,R0\n<script>&,1.5\nSète,2\n\"Metz, 57\",3\n");
     run(&folder, "run job.toml --no-export").exits(0);
     let both = svg(&folder, "--title </svg>", "against t0, one for each town");
     assert!(both.contains(">&lt;script&gt;&amp;<") && both.contains(">Sète<"));
     svg(&folder, "--at town=Sète", "at town = Sète");
+    svg(&folder, "--at town=Sète,<script>&", "2 values of town out of 3");
+    folder.run(&["plot", "job.toml", "--at", "town=Metz, 57"]).exits(0).prints("town = Metz, 57");
 }
 
 #[test]
@@ -183,6 +185,8 @@ fn a_bad_request_is_refused_with_its_remedy() {
         ("--facet gamma", "make it an axis"),
         ("--facet final_size", "name an axis"),
         ("--at t0=7", "from 0 to 1"),
+        ("--at t0=soon", "--at needs a finite number"),
+        ("--at epsilom=much", "did you mean `epsilon`"),
         ("--x t0 --y t0", "only one of"),
         ("--at t0=0 --at epsilon=0", "`eval`"),
         ("--output map.pdf", ".png or .svg"),

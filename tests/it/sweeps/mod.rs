@@ -1,5 +1,6 @@
 //! The commands that compute a sweep and look after its store, on the real binary.
 
+mod advice;
 mod damage;
 mod disk;
 mod exports;
