@@ -144,6 +144,12 @@ impl Error {
         Self::Store { path: path.to_owned(), fault }
     }
 
+    /// Whether a store merely lacks the sweep that was looked for.
+    pub(crate) fn is_absence(&self) -> bool {
+        use StoreFault::{Missing, OtherSweep};
+        matches!(self, Self::Store { fault: Missing | OtherSweep { .. }, .. })
+    }
+
     /// What this displays as, in a front end's own terms.
     pub(crate) fn worded(&self, vocabulary: Vocabulary) -> String {
         match self {

@@ -1,12 +1,54 @@
-//! What every command is.
+//! What every command is, and how it ends.
 
-use super::exit::Exit;
-use crate::error::Result;
+use super::{console, phrases};
+use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
+use crate::sweep::Outcome;
 
 pub trait Command {
     /// Whether it works on a store, which outlives a stop, so that repeating it finishes the work.
     const RESUMES: bool;
 
     fn run(self, interrupt: &Interrupt) -> Result<Exit>;
+}
+
+/// The exit codes, which scripts rely on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    Done = 0,
+    /// The disk or a store failed.
+    Failed = 1,
+    /// The job or the arguments are wrong.
+    BadInput = 2,
+    /// Work remains, and the same command takes it up.
+    Resumable = 3,
+    PointsFailed = 4,
+}
+
+impl Exit {
+    /// The code of a command that did all its work.
+    pub fn finished(failed_points: u64) -> Self {
+        if failed_points == 0 { Self::Done } else { Self::PointsFailed }
+    }
+
+    /// The code of a finished sweep, with a warning if points failed.
+    pub fn conclude(outcome: &Outcome) -> Self {
+        let failed = outcome.failed_points();
+        if failed > 0 {
+            let (points, why) =
+                (phrases::counted(failed, "point"), phrases::failures(&outcome.failures));
+            console::warn(format!("{points} failed ({why}): the `status` column says which"));
+        }
+        Self::finished(failed)
+    }
+}
+
+impl From<&Error> for Exit {
+    fn from(error: &Error) -> Self {
+        match error {
+            Error::Job(_) | Error::Argument { .. } => Self::BadInput,
+            Error::Io { .. } | Error::Store { .. } | Error::Program { .. } => Self::Failed,
+            Error::Unfinished { .. } | Error::Interrupted => Self::Resumable,
+        }
+    }
 }

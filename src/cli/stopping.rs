@@ -9,8 +9,8 @@ use jiff::{Span, SpanRelativeTo};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
+use super::command::Exit;
 use super::console;
-use super::exit::Exit;
 use crate::interrupt::Interrupt;
 
 /// How long work may take to wind down before the process ends without it. That is safe, because

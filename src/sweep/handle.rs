@@ -160,13 +160,16 @@ impl Sweep {
 
     /// What differs between `earlier` and this job, as "gamma: 52 -> 50".
     pub(super) fn changes_since(&self, earlier: &Record) -> Vec<String> {
-        let mut changes = job::differences(&earlier.resolved_job, self.job.resolved());
-        if earlier.numerics_version != NUMERICS_VERSION {
-            let old = earlier.numerics_version;
-            changes.push(format!("numerics version: {old} -> {NUMERICS_VERSION}"));
-        }
-        changes
+        let now = (self.job.resolved(), NUMERICS_VERSION);
+        changes((&earlier.resolved_job, earlier.numerics_version), now)
     }
+}
+
+/// What differs between two sweeps, each a resolved job and a numerics version.
+pub fn changes((job, old): (&str, u32), (other, new): (&str, u32)) -> Vec<String> {
+    let mut changes = job::differences(job, other);
+    changes.extend((old != new).then(|| format!("numerics version: {old} -> {new}")));
+    changes
 }
 
 pub fn open_existing(path: &Path) -> Result<Store> {

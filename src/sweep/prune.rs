@@ -28,12 +28,7 @@ impl Sweep {
         for paths in self.paths.stores_present() {
             match open_existing(&paths.store).and_then(|store| self.find_in(&store)) {
                 Ok(_) => self.prune_store(&paths, report.get_or_insert_default())?,
-                Err(
-                    error @ Error::Store {
-                        fault: StoreFault::Missing | StoreFault::OtherSweep { .. },
-                        ..
-                    },
-                ) => absence = absence.or(Some(error)),
+                Err(error) if error.is_absence() => absence = absence.or(Some(error)),
                 Err(error) => return Err(error),
             }
         }

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::coverage::Coverage;
-use super::handle::{Sweep, open_existing};
+use super::handle::{Sweep, changes, open_existing};
 use super::shard::Shard;
 use super::survey::{Holding, ShardSurvey};
+use crate::analysis::solver::NUMERICS_VERSION;
 use crate::error::Result;
-use crate::job;
 use crate::store::{Record, Tally};
 
 /// The progress of a sweep, summed over its shards if it has any.
@@ -110,22 +110,15 @@ impl Sweep {
             return Ok(Vec::new());
         }
         let store = open_existing(&self.paths.whole().store)?;
-        let version = whole
-            .record
-            .as_ref()
-            .map_or(crate::analysis::solver::NUMERICS_VERSION, |own| own.numerics_version);
+        let version = whole.record.as_ref().map_or(NUMERICS_VERSION, |own| own.numerics_version);
+        let own = (self.job.resolved(), version);
         let describe = |other: &Record| {
-            let mut differences = job::differences(self.job.resolved(), &other.resolved_job);
-            if other.numerics_version != version {
-                differences
-                    .push(format!("numerics version: {version} -> {}", other.numerics_version));
-            }
             Ok(OtherSweep {
                 number: other.id,
                 created_at: other.created_at.clone(),
                 total_points: other.total_points,
                 done_points: Coverage::read(&store, other)?.points(),
-                differences,
+                differences: changes(own, (&other.resolved_job, other.numerics_version)),
             })
         };
         whole.others.iter().map(describe).collect()

@@ -64,12 +64,7 @@ impl Sweep {
                 Err(error @ Error::Store { fault: StoreFault::Damaged { .. }, .. }) => {
                     report.problems.push(control.describe(&error));
                 }
-                Err(
-                    error @ Error::Store {
-                        fault: StoreFault::Missing | StoreFault::OtherSweep { .. },
-                        ..
-                    },
-                ) => absence = absence.and(Some(error)),
+                Err(error) if error.is_absence() => absence = absence.and(Some(error)),
                 Err(error) => return Err(error),
             }
         }

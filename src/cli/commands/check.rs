@@ -4,9 +4,8 @@ use clap::Args;
 use serde_json::json;
 
 use crate::cli::arguments::{JobArguments, thread_count};
-use crate::cli::command::Command;
+use crate::cli::command::{Command, Exit};
 use crate::cli::console;
-use crate::cli::exit::Exit;
 use crate::cli::phrases::{aligned, counted};
 use crate::error::Result;
 use crate::interrupt::Interrupt;

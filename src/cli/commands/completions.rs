@@ -3,9 +3,8 @@
 use clap::Args;
 use clap_complete::Shell;
 
-use crate::cli::command::Command;
+use crate::cli::command::{Command, Exit};
 use crate::cli::console;
-use crate::cli::exit::Exit;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 

@@ -4,9 +4,8 @@ use clap::Args;
 use serde_json::{Map, Value, json};
 
 use crate::cli::arguments::ModelArguments;
-use crate::cli::command::Command;
+use crate::cli::command::{Command, Exit};
 use crate::cli::console;
-use crate::cli::exit::Exit;
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::job::{Column, Job};

@@ -4,9 +4,8 @@ use clap::{Args, value_parser};
 use serde_json::{Value, json};
 
 use crate::cli::arguments::ModelArguments;
-use crate::cli::command::Command;
+use crate::cli::command::{Command, Exit};
 use crate::cli::console;
-use crate::cli::exit::Exit;
 use crate::cli::numbers::number;
 use crate::error::{Error, Result};
 use crate::explore::invert::{

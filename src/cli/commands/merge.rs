@@ -5,8 +5,7 @@ use std::path::Path;
 use clap::Args;
 
 use crate::cli::arguments::JobArguments;
-use crate::cli::command::Command;
-use crate::cli::exit::Exit;
+use crate::cli::command::{Command, Exit};
 use crate::cli::phrases::{self, counted};
 use crate::cli::{console, progress};
 use crate::error::Result;

@@ -3,9 +3,8 @@
 use clap::Args;
 
 use crate::analysis::solver::available_outputs;
-use crate::cli::command::Command;
+use crate::cli::command::{Command, Exit};
 use crate::cli::console;
-use crate::cli::exit::Exit;
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::interrupt::Interrupt;

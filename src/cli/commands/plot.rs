@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use crate::cli::arguments::JobArguments;
-use crate::cli::command::Command;
-use crate::cli::exit::Exit;
+use crate::cli::command::{Command, Exit};
 use crate::cli::numbers::number;
 use crate::cli::{console, vocabulary};
 use crate::error::{Error, Result};

@@ -3,9 +3,8 @@
 use clap::Args;
 
 use crate::cli::arguments::JobArguments;
-use crate::cli::command::Command;
+use crate::cli::command::{Command, Exit};
 use crate::cli::console;
-use crate::cli::exit::Exit;
 use crate::cli::phrases::counted;
 use crate::error::Result;
 use crate::interrupt::Interrupt;

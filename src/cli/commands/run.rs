@@ -7,8 +7,7 @@ use clap::Args;
 use serde_json::json;
 
 use crate::cli::arguments::{JobOptions, thread_count};
-use crate::cli::command::Command;
-use crate::cli::exit::Exit;
+use crate::cli::command::{Command, Exit};
 use crate::cli::phrases::{self, counted};
 use crate::cli::{console, progress, stopping};
 use crate::error::{Error, Result};

@@ -2,9 +2,8 @@
 
 use clap::Args;
 
-use crate::cli::command::Command;
+use crate::cli::command::{Command, Exit};
 use crate::cli::console;
-use crate::cli::exit::Exit;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::job;

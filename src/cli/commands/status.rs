@@ -6,9 +6,8 @@ use clap::Args;
 use serde_json::json;
 
 use crate::cli::arguments::JobArguments;
-use crate::cli::command::Command;
+use crate::cli::command::{Command, Exit};
 use crate::cli::console;
-use crate::cli::exit::Exit;
 use crate::cli::phrases::{self, aligned, counted, percent_done};
 use crate::error::Result;
 use crate::interrupt::Interrupt;

@@ -5,9 +5,8 @@ use std::path::Path;
 use clap::{Args, value_parser};
 
 use crate::cli::arguments::JobArguments;
-use crate::cli::command::Command;
+use crate::cli::command::{Command, Exit};
 use crate::cli::console;
-use crate::cli::exit::Exit;
 use crate::cli::slurm::{self, Script, Submission};
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;

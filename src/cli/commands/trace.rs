@@ -5,9 +5,8 @@ use std::path::PathBuf;
 use clap::{Args, value_parser};
 
 use crate::cli::arguments::ModelArguments;
-use crate::cli::command::Command;
+use crate::cli::command::{Command, Exit};
 use crate::cli::console;
-use crate::cli::exit::Exit;
 use crate::cli::numbers::expression;
 use crate::error::{Error, Result};
 use crate::explore::save_figure;

@@ -3,8 +3,7 @@
 use clap::Args;
 
 use crate::cli::arguments::JobArguments;
-use crate::cli::command::Command;
-use crate::cli::exit::Exit;
+use crate::cli::command::{Command, Exit};
 use crate::cli::phrases::{aligned, counted};
 use crate::cli::{console, progress};
 use crate::error::Result;
