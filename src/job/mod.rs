@@ -3,6 +3,7 @@
 //! A job passes through four stages, each of which takes what the one before gives: `parse`,
 //! `resolve`, `validate` and `identity`.
 
+mod evaluate;
 mod identity;
 mod load;
 mod parse;
@@ -24,3 +25,4 @@ pub use table::Table;
 pub(crate) use identity::differences;
 pub(crate) use parse::schema;
 pub(crate) use resolve::{Input, Origin, builtin_named};
+pub(crate) use solve::Sites;

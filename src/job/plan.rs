@@ -98,10 +98,6 @@ impl Job {
         &self.question
     }
 
-    pub(crate) fn solver(&self) -> &Solver {
-        &self.solver
-    }
-
     pub(crate) fn axes(&self) -> &[Axis] {
         &self.space.axes
     }

@@ -157,7 +157,7 @@ impl Sweep {
         for round in (0..rounds).take_while(|_| started.elapsed() < TIME_ALLOWED) {
             let chosen = || by_point.iter().skip(round).step_by(rounds);
             let points: Vec<u64> = chosen().map(|claims| claims[0].grid_point).collect();
-            let results = solver.solve(self.job.points(points.as_slice()), interrupt)?;
+            let results = self.job.solve_with(&solver, points.as_slice(), interrupt)?;
             for (row, claims) in chosen().enumerate() {
                 for claim in *claims {
                     self.compare(claim, results.columns[claim.output][row], report);

@@ -12,7 +12,7 @@ pub use search::{Findings, MOST_EVALUATIONS, RootSearch, Solution, Target};
 use crate::error::{Error, Result};
 use crate::expr::is_name;
 use crate::interrupt::{Interrupt, Interrupted};
-use crate::job::Job;
+use crate::job::{Job, Sites};
 use crate::message::{Term, message};
 
 /// Small enough to share a scan among the threads, and large enough to keep the lanes full.
@@ -38,14 +38,16 @@ pub fn invert(request: &InversionRequest<'_>, interrupt: &Interrupt) -> Result<I
     }
     let settings = request.settings_without_rival()?;
     // Any valid value will do to learn the model and the other parameters.
-    let probe =
-        request.job(&settings, &format!("{:?}", request.from.or(request.to).unwrap_or(1e-9)))?;
+    let probe = request.job(&settings, request.from.or(request.to).unwrap_or(1e-9))?;
     let range = range::choose(request, &probe)?;
     // As an axis, the range is checked for invalid points as any job's is.
-    let job = request.job(
-        &settings,
-        &format!("{{ from = {:?}, to = {:?}, points = 101 }}", range.from, range.to),
-    )?;
+    let (from, to) = (range.from, range.to);
+    let grid = toml::toml! {
+        from = from
+        to = to
+        points = 101
+    };
+    let job = request.job(&settings, grid)?;
     let axis =
         job.axes().iter().position(|axis| axis.name == request.unknown).ok_or_else(|| {
             let cause = format!("`{}` is not a parameter", request.unknown);
@@ -83,8 +85,7 @@ fn final_sizes(
     interrupt: &Interrupt,
 ) -> Result<Vec<f64>, Interrupted> {
     let solve = |values: &[f64]| {
-        let mut results = job.solver().solve(job.points_along(axis, values), interrupt)?;
-
+        let mut results = job.solve(Sites::Along { axis, values }, interrupt)?;
         Ok(results.columns.swap_remove(0))
     };
     Ok(values.par_chunks(BATCH).map(solve).collect::<Result<Vec<_>, _>>()?.concat())

@@ -21,23 +21,22 @@ impl InversionRequest<'_> {
     /// R0 and the parameter that it determines cannot both be given, so the unknown displaces the
     /// other from a job that is complete without it.
     pub(super) fn settings_without_rival(&self) -> Result<Vec<Setting>> {
-        let mut settings = vec!["outputs=final_size".parse()?];
+        let mut settings = vec![Setting::new("outputs", vec!["final_size"])?];
         if let Ok(job) = (self.load)(&settings) {
             let scale =
                 job.model().scales_r0.map_or("", |slot| &job.model().parameters.get(slot).name);
             let (given, other) =
                 if job.question().r0_given { ("R0", scale) } else { (scale, "R0") };
             if self.unknown == other && job.model().scales_r0.is_some() {
-                settings.push(format!("{given}=").parse()?);
+                settings.push(Setting::removal(given)?);
             }
         }
         Ok(settings)
     }
 
     /// The job with `settings` in which the unknown has `value`, and nothing else varies.
-    pub(super) fn job(&self, settings: &[Setting], value: &str) -> Result<Job> {
-        let job =
-            (self.load)(&[settings, &[format!("{}={value}", self.unknown).parse()?]].concat())?;
+    pub(super) fn job(&self, settings: &[Setting], value: impl Into<toml::Value>) -> Result<Job> {
+        let job = (self.load)(&[settings, &[Setting::new(self.unknown, value)?]].concat())?;
         match job.axes().iter().find(|axis| axis.name != self.unknown && axis.len > 1) {
             None => Ok(job),
             Some(axis) => {

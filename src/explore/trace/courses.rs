@@ -1,7 +1,5 @@
 //! Following each of a job's points through time.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
 use crate::analysis::solver::Trajectory;
@@ -73,8 +71,7 @@ impl<'a> Traces<'a> {
             return Err(Error::argument(cause, remedy));
         }
         let trace = |point: u64| {
-            let point = point..point + 1;
-            let end = until.map(|until| end_time(job, point.clone(), until)).transpose()?;
+            let end = until.map(|until| end_time(job, point, until)).transpose()?;
             follow(job, point, end, rows, interrupt)
         };
         let courses: Vec<_> = (0..points).into_par_iter().map(trace).collect::<Result<_>>()?;
@@ -88,7 +85,7 @@ impl<'a> Traces<'a> {
         let last = self.own_ends.iter().copied().fold(f64::MIN, f64::max);
         for (point, course) in (0..).zip(&mut self.courses) {
             if let Ok(short) = course {
-                let (point, rows) = (point..point + 1, short.times.len());
+                let rows = short.times.len();
                 if let Ok(long) = follow(self.job, point, Some(last), rows, interrupt)? {
                     *short = long;
                 }
@@ -139,20 +136,20 @@ impl<'a> Traces<'a> {
 
 fn follow(
     job: &Job,
-    point: Range<u64>,
+    point: u64,
     until: Option<f64>,
     rows: usize,
     interrupt: &Interrupt,
 ) -> Result<Result<Trajectory, Status>> {
-    let mut course = job.solver().trace(job.points(point), until, rows, interrupt)?;
+    let mut course = job.trace(point, until, rows, interrupt)?;
     // With nobody infected there is no logarithm: a null, as anywhere else in a table.
     let logarithms = course.iter_mut().flat_map(|course| &mut course.log10_prevalence);
     logarithms.filter(|value| value.is_infinite()).for_each(|value| *value = f64::NAN);
     Ok(course)
 }
 
-fn end_time(job: &Job, point: Range<u64>, until: &Expr) -> Result<f64> {
-    let (values, parameters) = (job.points(point), &job.model().parameters);
+fn end_time(job: &Job, point: u64, until: &Expr) -> Result<f64> {
+    let (values, parameters) = (job.points(point..point + 1), &job.model().parameters);
     if let Some(name) = until.names().find(|name| parameters.slot(name).is_none()) {
         let remedy = suggest(name, parameters.iter().map(|parameter| parameter.name.as_str()));
         let cause = message!(Term::Until, format!(" uses `{name}`, which is no parameter"));

@@ -139,3 +139,15 @@ fn a_bad_request_is_refused_with_its_remedy() {
         run(&folder, &format!("invert job.toml {arguments}")).exits(2).says(remedy);
     }
 }
+
+#[test]
+fn invalid_points_inside_the_range_fail_as_they_do_in_a_run() {
+    // Transmission turns negative only within 0.00064 of 0.505, between the points checked first.
+    let folder = Folder::with_job(JOB);
+    let spike = "epsilon=1.5*exp(0-1e6*(x-0.505)^2)";
+    run(&folder, &format!("eval job.toml {spike} x=0.505")).exits(2).says("negative");
+    let search = "--for x --from 0 --to 1 --points 2001 --final-size 0.9 --json";
+    let found = run(&folder, &format!("invert job.toml {spike} {search}")).exits(4).json();
+    assert_eq!(found["failed"].as_array().unwrap().len(), 1);
+    assert_near(&numbers(&found["failed"][0]), &[0.50436, 0.50564], 7e-4);
+}
