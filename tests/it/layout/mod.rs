@@ -27,14 +27,12 @@ const LAYERS: &[&[&str]] = &[
 ];
 
 #[test]
-#[ignore = "src/ has circles"]
 fn imports_form_no_circle() {
     let circles = circles(&imports::read(Path::new("src")));
     assert!(circles.is_empty(), "these imports lie on circles:\n{}", circles.join("\n"));
 }
 
 #[test]
-#[ignore = "src/ has modules outside the layers"]
 fn imports_point_downwards() {
     let faults = upward(&imports::read(Path::new("src")));
     assert!(faults.is_empty(), "{}", faults.join("\n"));
