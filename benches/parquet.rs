@@ -12,7 +12,7 @@ use arrow_array::RecordBatch;
 use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use parquet::basic::{Compression, ZstdLevel};
-use parquet::file::properties::{WriterProperties, WriterPropertiesBuilder};
+use parquet::file::properties::WriterProperties;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -42,20 +42,8 @@ fn main() -> Result<()> {
     report("Our pages", &|| episweep(&["export", "output/bulk.sqlite"]))?;
 
     let batches = read(&table)?;
-    let with = |codec| WriterProperties::builder().set_compression(codec);
-    let zstd = Compression::ZSTD(ZstdLevel::default());
-    for (writer, properties) in [
-        ("The crate's, zstd", with(zstd)),
-        ("The crate's, zstd, no dictionaries", with(zstd).set_dictionary_enabled(false)),
-        (
-            "The crate's, Snappy, no dictionaries",
-            with(Compression::SNAPPY).set_dictionary_enabled(false),
-        ),
-        ("The crate's, uncompressed", with(Compression::UNCOMPRESSED)),
-    ] {
-        report(writer, &|| write(&table, &batches, properties.clone()))?;
-    }
-    Ok(())
+    report("The crate's", &|| write(&table, &batches, true))?;
+    report("The crate's, without dictionaries", &|| write(&table, &batches, false))
 }
 
 /// One batch for each row group.
@@ -65,7 +53,10 @@ fn read(path: &Path) -> Result<Vec<RecordBatch>> {
     Ok(file.with_batch_size(rows).build()?.collect::<std::result::Result<_, _>>()?)
 }
 
-fn write(path: &Path, batches: &[RecordBatch], properties: WriterPropertiesBuilder) -> Result<()> {
+fn write(path: &Path, batches: &[RecordBatch], has_dictionaries: bool) -> Result<()> {
+    let properties = WriterProperties::builder()
+        .set_compression(Compression::ZSTD(ZstdLevel::default()))
+        .set_dictionary_enabled(has_dictionaries);
     let (file, schema) = (File::create(path)?, batches[0].schema());
     let mut writer = ArrowWriter::try_new(file, schema, Some(properties.build()))?;
     for batch in batches {
