@@ -52,6 +52,11 @@ pub fn closing(outcome: &Outcome, store: &Path, parquet: Option<&Path>) -> Strin
     let ranges: Vec<_> =
         outcome.extents.iter().filter(is_shown).map(|e| (&e.output, extent(e))).collect();
     let mut text = aligned(&ranges);
+    if outcome.chaotic_points > 0 {
+        let points = counted(outcome.chaotic_points, "point");
+        text +=
+            &format!("\nChaotic: {points}, whose values are kept but not held to the tolerance");
+    }
     text.extend(parquet.map(|path| format!("\nResults: {}", file(path))));
     text + &format!("\nStore:   {}", file(store))
 }

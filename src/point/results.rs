@@ -27,7 +27,7 @@ impl Results {
 
     /// Marks a row as failed. Its first reason stays.
     pub fn fail(&mut self, row: usize, status: Status) {
-        if self.statuses[row] == Status::Ok {
+        if !self.statuses[row].is_failure() {
             self.statuses[row] = status;
         }
     }

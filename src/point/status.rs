@@ -1,4 +1,4 @@
-//! Why a row has nulls.
+//! Why a row has nulls, or values that cannot be relied on.
 
 /// The codes are written to stores: add to them, and never renumber them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -17,11 +17,13 @@ pub enum Status {
     Undefined = 5,
     /// A compartment or a rate went negative.
     Negative = 6,
+    /// Errors grew beyond what doubles can hold. The row keeps its values.
+    Chaotic = 7,
 }
 
 impl Status {
     /// In the order of their codes.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Ok,
         Self::WorkLimit,
         Self::NotFinite,
@@ -29,7 +31,13 @@ impl Status {
         Self::SeriesDiverged,
         Self::Undefined,
         Self::Negative,
+        Self::Chaotic,
     ];
+
+    /// Whether the row lacks values that were asked for.
+    pub fn is_failure(self) -> bool {
+        !matches!(self, Self::Ok | Self::Chaotic)
+    }
 
     /// The text in the `status` column.
     pub fn name(self) -> &'static str {
@@ -41,6 +49,7 @@ impl Status {
             Self::SeriesDiverged => "series_diverged",
             Self::Undefined => "undefined",
             Self::Negative => "negative_state",
+            Self::Chaotic => "chaotic",
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Counting failed points by their status.
+//! Counting points by their status.
 
 use std::collections::BTreeMap;
 use std::ops::AddAssign;
@@ -18,18 +18,27 @@ impl Tally {
         tally
     }
 
-    pub fn total(&self) -> u64 {
-        self.0.iter().fold(0, |total, &count| total.saturating_add(count))
+    pub fn failed_points(&self) -> u64 {
+        self.failures().into_values().fold(0, u64::saturating_add)
     }
 
-    /// The statuses that occur, by name.
-    pub fn counts(&self) -> BTreeMap<&'static str, u64> {
-        let named = Status::ALL.iter().map(|status| status.name()).zip(self.0);
-        named.filter(|&(_, count)| count > 0).collect()
+    pub fn chaotic_points(&self) -> u64 {
+        self.0[Status::Chaotic as usize]
+    }
+
+    /// The failures that occur, by name.
+    pub fn failures(&self) -> BTreeMap<&'static str, u64> {
+        self.counts(Status::is_failure)
+    }
+
+    fn counts(&self, is_wanted: fn(Status) -> bool) -> BTreeMap<&'static str, u64> {
+        let counts = Status::ALL.into_iter().zip(self.0);
+        let wanted = counts.filter(|&(status, count)| count > 0 && is_wanted(status));
+        wanted.map(|(status, count)| (status.name(), count)).collect()
     }
 
     pub(super) fn to_json(self) -> String {
-        serde_json::json!(self.counts()).to_string()
+        serde_json::json!(self.counts(|_| true)).to_string()
     }
 
     pub(super) fn from_json(text: &str) -> Option<Self> {

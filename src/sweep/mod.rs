@@ -7,6 +7,7 @@ mod estimate;
 mod exporting;
 mod handle;
 mod merge;
+mod numerics;
 mod paths;
 mod prune;
 mod repair;

@@ -2,6 +2,7 @@
 
 use super::control::{Control, Event, Stage};
 use super::handle::Sweep;
+use super::numerics;
 use super::paths::Paths;
 use crate::error::{Error, Result, StoreFault};
 use crate::store::{Lock, Record, Store};
@@ -41,9 +42,12 @@ impl Sweep {
     fn register(&self, store: &Store, control: &Control<'_>) -> Result<Record> {
         let earlier = store.sweeps()?;
         let record = control.patiently(|| store.register(&self.job))?;
-        if let Some(latest) = earlier.first()
-            && earlier.iter().all(|sweep| sweep.id != record.id)
-        {
+        if earlier.iter().any(|sweep| sweep.id == record.id) {
+            return Ok(record);
+        }
+        if let Some(same) = earlier.iter().find(|sweep| sweep.resolved_job == record.resolved_job) {
+            control.warn(numerics::afresh(same, record.id));
+        } else if let Some(latest) = earlier.first() {
             control.tell(Event::Note(format!(
                 "This is a new sweep, number {}. Sweep {} is kept; what differs:\n  {}",
                 record.id,

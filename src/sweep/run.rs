@@ -24,7 +24,7 @@ pub struct RunReport {
     pub done_points: u64,
     /// Those that this run computed.
     pub computed_points: u64,
-    /// Those that are done and have a status other than `ok`.
+    /// Those that are done and have nulls, with a status that says why.
     pub failed_points: u64,
     /// `None` if the run was interrupted.
     pub outcome: Option<Outcome>,
@@ -53,7 +53,7 @@ impl Sweep {
             let coverage = Coverage::read(store, record)?;
             let missing = coverage.missing(&share);
             report.done_points = report.share_points - count(&missing);
-            report.failed_points = coverage.failures.total();
+            report.failed_points = coverage.failures.failed_points();
             if !missing.is_empty() {
                 self.warn_of_unmerged_shards(&coverage, control);
                 self.warn_if_short_of_space(count(&missing), parquet.is_some(), control);
@@ -93,7 +93,7 @@ impl Sweep {
         let filled = self.fill(missing, &mut writer);
         report.done_points += writer.committed_points;
         report.computed_points += writer.committed_points;
-        report.failed_points += writer.committed_failures.total();
+        report.failed_points += writer.committed_failures.failed_points();
         filled
     }
 

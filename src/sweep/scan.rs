@@ -4,12 +4,11 @@ use std::collections::BTreeMap;
 
 use super::control::{Control, Stage};
 use super::handle::{Sweep, open_existing};
+use super::numerics::warn_if_outdated;
 use super::table::{ResultRows, Unpacker};
-use crate::analysis::solver::NUMERICS_VERSION;
 use crate::error::Result;
 use crate::export;
 use crate::interrupt::Interrupt;
-use crate::message::{Term, message};
 use crate::store::{Record, Store, Tally};
 
 /// The least and the greatest value of an output.
@@ -28,8 +27,10 @@ pub struct Extent {
 pub struct Outcome {
     /// One for each output.
     pub extents: Vec<Extent>,
-    /// The number of points with each status other than `ok`.
+    /// The number of points with each status other than `ok` and `chaotic`.
     pub failures: BTreeMap<&'static str, u64>,
+    /// The points with the status `chaotic`, which keep their values and are no failures.
+    pub chaotic_points: u64,
 }
 
 impl Outcome {
@@ -78,17 +79,15 @@ impl Sweep {
         self.scan(&store, &record, &control, Stage::Checking, visit)
     }
 
+    /// Warns if the stored results are those of other numerics.
+    pub(crate) fn warn_if_outdated(&self, control: &Control<'_>) -> Result<()> {
+        self.open_to_read(control).map(drop)
+    }
+
     pub(super) fn open_to_read(&self, control: &Control<'_>) -> Result<(Store, Record)> {
         let store = open_existing(self.store_path())?;
         let record = self.find_in(&store)?;
-        if record.numerics_version != NUMERICS_VERSION {
-            control.warn(message!(
-                format!("these results are from episweep {}, ", record.program_version),
-                "whose numerics differ from this version's: ",
-                Term::Run,
-                " computes them afresh",
-            ));
-        }
+        warn_if_outdated(&record, control);
         Ok((store, record))
     }
 
@@ -138,6 +137,10 @@ impl Sweep {
             output: output.name.as_str().to_owned(),
             range: (min <= max).then_some((min, max)),
         });
-        Outcome { extents: extents.collect(), failures: scan.failures.counts() }
+        Outcome {
+            extents: extents.collect(),
+            failures: scan.failures.failures(),
+            chaotic_points: scan.failures.chaotic_points(),
+        }
     }
 }

@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 
 use super::coverage::Coverage;
 use super::handle::{Sweep, changes, open_existing};
+use super::numerics::outdated;
 use super::shard::Shard;
 use super::survey::{Holding, ShardSurvey};
 use crate::analysis::solver::NUMERICS_VERSION;
 use crate::error::Result;
+use crate::message::Message;
 use crate::store::{Record, Tally};
 
 /// The progress of a sweep, summed over its shards if it has any.
@@ -22,8 +24,10 @@ pub struct Status {
     pub done_points: u64,
     /// Those that are in the sweep's own store, from where they can be exported.
     pub merged_points: u64,
-    /// The number of done points with each status other than `ok`.
+    /// The number of done points with each status other than `ok` and `chaotic`.
     pub failures: BTreeMap<&'static str, u64>,
+    /// The done points with the status `chaotic`, which are no failures.
+    pub chaotic_points: u64,
     /// The process that is writing to the sweep's own store, if any.
     pub writer: Option<String>,
     /// Of the runs in progress together, or else of the last ones.
@@ -32,6 +36,7 @@ pub struct Status {
     pub shards: Vec<ShardStatus>,
     /// The latest first.
     pub other_sweeps: Vec<OtherSweep>,
+    pub(crate) caveats: Vec<Message>,
 }
 
 /// The progress of one shard.
@@ -75,6 +80,11 @@ impl Status {
         self.writer.is_some() || self.shards.iter().any(|shard| shard.is_running)
     }
 
+    /// What the user should know before relying on the results or the Parquet file.
+    pub fn warnings(&self) -> Vec<String> {
+        self.caveats.iter().map(Message::to_string).collect()
+    }
+
     /// How long the remaining points would take at [`points_per_second`](Self::points_per_second).
     pub fn seconds_left(&self) -> Option<f64> {
         self.points_per_second.map(|speed| (self.total_points - self.done_points) as f64 / speed)
@@ -84,24 +94,29 @@ impl Status {
 impl Sweep {
     /// Reads the stores' indexes and none of their results, so it is quick. It works during a run.
     pub fn status(&self) -> Result<Status> {
-        let whole = Holding::read(&self.paths.whole().store, &self.identity)?;
-        let mut shards = self.survey_shards(&self.identity, &whole.coverage)?;
+        let found = self.find_anywhere()?;
+        let identity = found.as_ref().map_or(&self.identity, |record| &record.identity);
+        let whole = Holding::read(&self.paths.whole().store, identity)?;
+        let mut shards = self.survey_shards(identity, &whole.coverage)?;
         if shards.iter().all(|shard| shard.stored_points == 0 && !shard.is_running) {
             shards.clear();
         }
         let shard_statuses: Vec<ShardStatus> = shards.iter().map(ShardStatus::from).collect();
         let in_all: u64 = shard_statuses.iter().map(|shard| shard.done_points).sum();
         let merged_points = whole.coverage.points().min(self.job.total_points());
+        let tally = failures(&whole, &shards);
         Ok(Status {
             number: whole.record.as_ref().map(|record| record.id),
             total_points: self.job.total_points(),
             done_points: merged_points.max(in_all),
             merged_points,
-            failures: failures(&whole, &shards).counts(),
+            failures: tally.failures(),
+            chaotic_points: tally.chaotic_points(),
             points_per_second: speed(&whole, &shards),
             shards: shard_statuses,
             other_sweeps: self.other_sweeps(&whole)?,
             writer: whole.writer,
+            caveats: found.iter().filter_map(outdated).collect(),
         })
     }
 

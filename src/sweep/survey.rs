@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::coverage::{Coverage, count};
-use super::handle::Sweep;
+use super::handle::{Sweep, open_existing};
 use super::shard::Shard;
 use crate::error::Result;
 use crate::store::{Identity, Lock, Record, Store, Tally};
@@ -67,6 +67,20 @@ impl Sweep {
     pub(crate) fn shard_count(&self) -> Result<Option<u64>> {
         let shards = self.survey_shards(&Identity::of(&self.job), &Coverage::default())?;
         Ok(shards.first().map(|survey| survey.shard.count()))
+    }
+
+    /// This sweep in any of its stores, or else the same job as other numerics computed it.
+    pub(super) fn find_anywhere(&self) -> Result<Option<Record>> {
+        let mut outdated = None;
+        for paths in self.paths.whole().stores_present() {
+            match open_existing(&paths.store).and_then(|store| self.find_in(&store)) {
+                Ok(record) if record.identity == self.identity => return Ok(Some(record)),
+                Ok(record) => outdated = outdated.or(Some(record)),
+                Err(error) if error.is_absence() => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(outdated)
     }
 
     /// Every shard of the division that has come furthest, or none if the folder has no shards.

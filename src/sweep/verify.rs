@@ -6,12 +6,13 @@ use super::control::{Control, Stage};
 use super::coverage::Coverage;
 use super::estimate::spread;
 use super::handle::Sweep;
+use super::numerics::warn_if_outdated;
 use super::scan::failed_checksums;
 use super::table::ResultRows;
 use crate::analysis::solver::Solver;
 use crate::error::{Error, Result, StoreFault};
 use crate::interrupt::Interrupt;
-use crate::point::Question;
+use crate::point::{Question, Status};
 use crate::store::{Record, Store};
 
 const TIGHTENING: f64 = 100.0;
@@ -67,6 +68,9 @@ impl Sweep {
                 Err(error) if error.is_absence() => absence = absence.and(Some(error)),
                 Err(error) => return Err(error),
             }
+        }
+        if let Ok(Some(record)) = self.find_anywhere() {
+            warn_if_outdated(&record, control);
         }
         match absence {
             Some(error) if report.problems.is_empty() => Err(error),
@@ -124,6 +128,9 @@ impl Sweep {
     }
 
     fn claims_of(&self, rows: &ResultRows, row: usize) -> Vec<Claim> {
+        if rows.statuses[row] == Status::Chaotic {
+            return Vec::new();
+        }
         let cell = |column: usize| rows.values(column)[row];
         let claim = |output: usize, value: f64, member: f64| {
             let grid_point =
@@ -158,7 +165,8 @@ impl Sweep {
             let chosen = || by_point.iter().skip(round).step_by(rounds);
             let points: Vec<u64> = chosen().map(|claims| claims[0].grid_point).collect();
             let results = self.job.solve_with(&solver, points.as_slice(), interrupt)?;
-            for (row, claims) in chosen().enumerate() {
+            let is_regular = |&(row, _): &(usize, _)| results.statuses[row] != Status::Chaotic;
+            for (row, claims) in chosen().enumerate().filter(is_regular) {
                 for claim in *claims {
                     self.compare(claim, results.columns[claim.output][row], report);
                 }

@@ -133,6 +133,7 @@ impl Command for Arguments {
             title: self.title,
         };
         let picture = picture::draw(&sweep, &request, interrupt)?;
+        sweep.warn_if_outdated(&crate::cli::progress::control(interrupt, true))?;
         save_figure(&picture.figure, format, &path)?;
         picture.caveats.iter().for_each(|caveat| console::warn(caveat.worded(vocabulary::words)));
         console::print(format_args!("Drew {}: {}", picture.description, path.display()))?;

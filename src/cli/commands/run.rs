@@ -164,6 +164,7 @@ fn as_json(sweep: &Sweep, report: &RunReport, seconds: f64) -> serde_json::Value
         "done_points": report.done_points,
         "computed_points": report.computed_points,
         "failed_points": report.failed_points,
+        "chaotic_points": report.outcome.as_ref().map(|outcome| outcome.chaotic_points),
         "seconds": seconds,
         "ranges": ranges,
         "store": sweep.store_path().to_string_lossy(),

@@ -7,8 +7,8 @@ use serde_json::json;
 
 use crate::cli::arguments::JobArguments;
 use crate::cli::command::{Command, Exit};
-use crate::cli::console;
 use crate::cli::phrases::{self, aligned, counted, percent_done};
+use crate::cli::{console, vocabulary};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::sweep::{OtherSweep, Shard, ShardStatus, Status, Sweep, units};
@@ -51,8 +51,14 @@ fn state(status: &Status) -> &'static str {
 }
 
 fn by_status(status: &Status) -> BTreeMap<&'static str, u64> {
-    let ok = status.done_points.saturating_sub(status.failed_points());
-    status.failures.clone().into_iter().chain([("ok", ok)]).collect()
+    let chaotic = status.chaotic_points;
+    let ok = status.done_points.saturating_sub(status.failed_points()).saturating_sub(chaotic);
+    let sound = (chaotic > 0).then_some(("chaotic", chaotic)).into_iter().chain([("ok", ok)]);
+    status.failures.clone().into_iter().chain(sound).collect()
+}
+
+fn warnings(status: &Status) -> Vec<String> {
+    status.caveats.iter().map(|caveat| caveat.worded(vocabulary::words)).collect()
 }
 
 fn as_text(sweep: &Sweep, status: &Status) -> String {
@@ -68,6 +74,7 @@ fn as_text(sweep: &Sweep, status: &Status) -> String {
     if let Some(number) = status.number.filter(|_| sweep.own_shard().is_none()) {
         lines.push(("store", format!("{}, sweep {number}", phrases::file(sweep.store_path()))));
     }
+    lines.extend(warnings(status).into_iter().map(|warning| ("warning", warning)));
     let mut text = format!("{}: {}{}", sweep.name(), state(status), aligned(&lines));
     if !status.other_sweeps.is_empty() {
         let others: Vec<_> = status.other_sweeps.iter().map(other_sweep_line).collect();
@@ -127,5 +134,6 @@ fn as_json(sweep: &Sweep, status: &Status) -> serde_json::Value {
         "seconds_left": status.seconds_left(),
         "shards": shards.collect::<Vec<_>>(),
         "other_sweeps": others.collect::<Vec<_>>(),
+        "warnings": warnings(status),
     })
 }

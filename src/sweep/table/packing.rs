@@ -187,6 +187,17 @@ mod tests {
     }
 
     #[test]
+    fn a_chaotic_member_counts_in_the_mean_and_is_no_failure() {
+        let (layout, mut results) = (layout("reduce = ['t0']"), results());
+        (results.statuses[2], results.statuses[7]) = (Status::Chaotic, Status::Chaotic);
+        let bytes = pack(&layout, &(0..14), &results, 0);
+        let rows = Unpacker::new(&layout).unpack(&(0..14), &bytes).unwrap();
+        assert_eq!(rows.statuses, [Status::Chaotic, Status::WorkLimit]);
+        assert_eq!(rows.values(5), [0.0, 1.0]);
+        assert!((rows.values(1)[0] - 0.4).abs() < 1e-15);
+    }
+
+    #[test]
     fn a_group_with_a_gap_gives_no_row() {
         let rows = through_chunks(&layout("reduce = ['t0']"), &[0..9, 10..21]);
         assert_eq!(rows.values(5), [0.0, 7.0]);

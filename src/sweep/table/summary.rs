@@ -10,7 +10,7 @@ use crate::store::{Decoder, Encoder};
 #[derive(Clone, Debug)]
 pub struct Summary {
     failed: u64,
-    /// That of the first member that failed.
+    /// That of the first member that failed, or else `chaotic` if any member is.
     status: Status,
     statistics: Vec<Statistics>,
 }
@@ -36,24 +36,26 @@ fn scale(group_size: u64) -> f64 {
     1.0 / group_size.next_power_of_two() as f64
 }
 
+fn graver(first: Status, next: Status) -> Status {
+    if first.is_failure() || next == Status::Ok { first } else { next }
+}
+
 impl Summary {
     /// Summarises `rows` of `results`, the first of which is `first_member` of its group.
     pub fn new(results: &Results, rows: Range<usize>, first_member: u64, group_size: u64) -> Self {
-        let mut failures = results.statuses[rows.clone()].iter().filter(|&&s| s != Status::Ok);
+        let statuses = results.statuses[rows.clone()].iter().copied();
         let summarise =
             |column: &Vec<f64>| Statistics::new(&column[rows.clone()], first_member, group_size);
         Self {
-            failed: failures.clone().count() as u64,
-            status: failures.next().copied().unwrap_or(Status::Ok),
+            failed: statuses.clone().filter(|status| status.is_failure()).count() as u64,
+            status: statuses.fold(Status::Ok, graver),
             statistics: results.columns.iter().map(summarise).collect(),
         }
     }
 
     /// Takes in the members that follow these.
     pub fn absorb(&mut self, next: Self) {
-        if self.failed == 0 {
-            self.status = next.status;
-        }
+        self.status = graver(self.status, next.status);
         self.failed = self.failed.saturating_add(next.failed);
         for (statistics, next) in self.statistics.iter_mut().zip(next.statistics) {
             statistics.count = statistics.count.saturating_add(next.count);

@@ -115,3 +115,26 @@ fn a_store_of_the_first_format_and_older_numerics_still_exports() {
     folder.run(&["merge", STORE]).exits(1).says("numerics version: 0 -> ");
     folder.run(&["run", STORE]).exits(0).says("new sweep").says("numerics version: 0 -> ");
 }
+
+#[test]
+fn the_job_file_finds_its_results_of_older_numerics_until_it_is_run_again() {
+    let folder = Folder::new();
+    folder.write(STORE, include_bytes!("../../fixtures/format-1.sqlite"));
+    let query = "SELECT recipe FROM sweeps WHERE id = 1";
+    let job: String = sql(&folder, STORE).query_row(query, [], |row| row.get(0)).unwrap();
+    folder.write("job.toml", job);
+    folder.write("towns.csv", "town,people,R0\nLyon,520000,1.5\nMetz,,2\n");
+    for job in ["job.toml", STORE] {
+        folder.run(&["status", job]).exits(0).prints("finished").prints("numerics differ");
+        for command in ["export", "plot", "verify"] {
+            folder.run(&[command, job]).exits(0).says("numerics differ");
+        }
+    }
+    assert!(folder.read(STORE) == include_bytes!("../../fixtures/format-1.sqlite"));
+
+    let ran = folder.run(&["run", "job.toml", "--quiet", "--json"]).exits(0);
+    assert_eq!(ran.says("afresh").says("Sweep 1 is the same job").json()["computed_points"], 14);
+    assert!(!folder.run(&["status", "job.toml"]).exits(0).stdout.contains("numerics differ"));
+    folder.run(&["export", STORE, "--sweep", "1", "--output", "old.csv"]).exits(0);
+    assert_eq!(folder.read("old.csv"), include_bytes!("../../fixtures/format-1-points.csv"));
+}
