@@ -2,15 +2,13 @@
 //!
 //! Whatever the bytes, nothing may panic, and what is accepted must be sound.
 
-use std::io::Cursor;
 use std::sync::LazyLock;
 
 use crate::expr::Expr;
 use crate::job::{Job, JobError, Setting};
 use crate::space::rows::{self, ColumnUse, Rows};
 use crate::sweep::table::{TableLayout, Unpacker};
-use crate::tabular::bins::{self, FileKeys};
-use crate::tabular::{ReadOptions, Sheet, decode};
+use crate::tabular::{FileKeys, Sheet, decode, series};
 
 pub fn expression(bytes: &[u8]) {
     let Ok(expr) = String::from_utf8_lossy(bytes).parse::<Expr>() else { return };
@@ -41,16 +39,17 @@ pub fn job(bytes: &[u8]) {
 
 /// The bytes as a season's table, as a points file, and as a stored block of points.
 pub fn table(bytes: &[u8]) {
-    let open = |options: &ReadOptions<'_>| {
-        Sheet::read("table".into(), Box::new(Cursor::new(bytes.to_vec())), options)
-    };
-    let bins = shown(bins::read(open, FileKeys::default()));
-    assert!(bins.is_none_or(|bins| !bins.values.is_empty()));
+    let file = tempfile::NamedTempFile::new().expect("a temporary file");
+    std::fs::write(&file, bytes).expect("room for the input");
+    let (path, keys) = (file.path(), FileKeys::default());
+    let bins = shown(series::bins(path, keys));
+    assert!(bins.is_none_or(|bins| !bins.groups[0].1.is_empty()));
+    shown(series::knots(path, keys, None, 1.0));
 
     let use_of = |name: &String| {
         if name == "R0" { ColumnUse::Parameter(name.clone()) } else { ColumnUse::Carried }
     };
-    let sheet = open(&rows::read_options(None, None, &|cell| cell == "R0"));
+    let sheet = Sheet::open(path, rows::read_options(keys, &|cell| cell == "R0"));
     let read = |sheet| {
         rows::from_sheet(sheet, &|header| Ok(header.iter().map(use_of).collect()), &mut Vec::new())
     };

@@ -13,9 +13,9 @@ pub const TOLERANCE: RangeInclusive<f64> = 1e-12..=1e-2;
 pub const POINTS_IN_MEMORY: u64 = 10_000_000;
 
 pub const JOB_BYTES: u64 = 4 << 20;
-pub const POINTS_FILE_BYTES: u64 = 4 << 30;
-pub const POINTS_FILE_ROWS: u64 = 50_000_000;
-pub const TABLE_FILE_BYTES: u64 = 64 << 20;
+pub const FILE_BYTES: u64 = 4 << 30;
+pub const FILE_ROWS: u64 = 50_000_000;
+/// Of a table's file that has neither `by` nor `where`.
 pub const TABLE_FILE_ROWS: u64 = 1_000_000;
 pub const WORKBOOK_BYTES: u64 = 64 << 20;
 pub const WORKBOOK_CELLS: usize = 20_000_000;

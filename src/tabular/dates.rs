@@ -5,12 +5,35 @@ use std::ops::RangeInclusive;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::vocabulary::{self, is_among, words};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum TimeUnit {
     Day,
     Week,
     Month,
+}
+
+impl TimeUnit {
+    /// How many make a year.
+    pub fn bins(self) -> usize {
+        match self {
+            Self::Day => 365,
+            Self::Week => 52,
+            Self::Month => 12,
+        }
+    }
+
+    /// The unit that `count` can be the last of in a year.
+    pub fn ending_at(count: u32) -> Option<Self> {
+        match count {
+            12 => Some(Self::Month),
+            52 | 53 => Some(Self::Week),
+            365 | 366 => Some(Self::Day),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
@@ -23,7 +46,7 @@ pub enum DateOrder {
 }
 
 /// What a cell says by itself. Its column settles the rest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stamp {
     Month(u32),
     Week(u32),
@@ -46,7 +69,7 @@ pub enum Stamp {
     },
 }
 
-const YEARS: RangeInclusive<u32> = 1600..=2200;
+pub const YEARS: RangeInclusive<u32> = 1600..=2200;
 
 /// In English, French, German, Spanish, Portuguese, Italian and Dutch.
 const MONTHS: [&str; 12] = [
@@ -65,13 +88,6 @@ const MONTHS: [&str; 12] = [
 ];
 const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
 const FILLERS: &str = "st nd rd th of de er";
-pub const WEEK_WORDS: &str = "week weeks wk epiweek isoweek yearweek weeknum weekofyear kw woche \
-                              kalenderwoche semaine semana settimana";
-pub const MONTH_WORDS: &str = "month months yearmonth monat mois mes mês mese maand";
-
-pub fn is_among(word: &str, words: &str) -> bool {
-    words.split(' ').any(|known| known == word)
-}
 
 /// Whether `word` is one of `words`, or three or more of its first letters.
 fn abbreviates(word: &str, words: &str) -> bool {
@@ -87,14 +103,6 @@ enum Token {
     MonthWord,
 }
 
-/// The runs of letters and the runs of digits, in lower case.
-pub fn words(text: &str) -> Vec<String> {
-    let characters: Vec<char> = text.to_lowercase().chars().collect();
-    let class = |c: &char| (c.is_alphabetic(), c.is_ascii_digit());
-    let runs = characters.chunk_by(|a, b| class(a) == class(b));
-    runs.filter(|run| class(&run[0]) != (false, false)).map(String::from_iter).collect()
-}
-
 fn tokens(cell: &str) -> Option<Vec<Token>> {
     let date = match cell.split_once(':') {
         Some((with_hour, _)) => {
@@ -108,8 +116,10 @@ fn tokens(cell: &str) -> Option<Vec<Token>> {
         tokens.push(match (word.parse(), months.next(), months.next()) {
             (Ok(number), ..) => Token::Number(number, word.len()),
             (_, Some((month, _)), None) => Token::MonthName(month),
-            _ if is_among(&word, WEEK_WORDS) || is_among(&word, "w ew sem") => Token::WeekWord,
-            _ if is_among(&word, MONTH_WORDS) || word == "m" => Token::MonthWord,
+            _ if is_among(&word, vocabulary::WEEK) || is_among(&word, "w ew sem") => {
+                Token::WeekWord
+            }
+            _ if is_among(&word, vocabulary::MONTH) || word == "m" => Token::MonthWord,
             _ if is_among(&word, FILLERS) || abbreviates(&word, WEEKDAYS) => continue,
             _ => return None,
         });
@@ -152,6 +162,43 @@ pub fn read(cell: &str) -> Option<Stamp> {
         }
         _ => return None,
     })
+}
+
+/// The year in a cell that is a stamp.
+pub fn year(cell: &str) -> Option<u32> {
+    let years = tokens(cell)?.into_iter().filter_map(|token| match token {
+        Token::Number(digits, length @ (4 | 6 | 8)) => {
+            Some((true, digits / 10_u32.pow(length as u32 - 4)))
+        }
+        Token::Number(short, 2) => Some((false, short + if short < 69 { 2000 } else { 1900 })),
+        _ => None,
+    });
+    let has_short_year = matches!(read(cell)?, Stamp::Date { .. } | Stamp::Numbers { .. });
+    let (is_full, year) = years.max_by_key(|&(is_full, _)| is_full)?;
+    (is_full || has_short_year).then_some(year)
+}
+
+/// The part of a day that has passed at the clock time in `cell`, or 0 if it has none.
+pub fn time_of_day(cell: &str) -> f64 {
+    let Some((before, after)) = cell.split_once(':') else { return 0.0 };
+    let hour = before.rsplit(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
+    let rest = after.split(|c: char| !c.is_ascii_digit() && !":.".contains(c)).next();
+    let mut parts = [hour].into_iter().chain(rest.unwrap_or_default().split(':'));
+    let [hour, minute, second] =
+        [(); 3].map(|()| parts.next().and_then(|part| part.parse().ok()).unwrap_or(0.0));
+    let hour = match ["am", "pm"].map(|half| vocabulary::mentions(after, half)) {
+        [true, _] => hour % 12.0,
+        [_, true] => hour % 12.0 + 12.0,
+        _ => hour,
+    };
+    (3600.0 * hour + 60.0 * minute + second) / 86_400.0
+}
+
+/// Whether `cell` names a winter by its two years, such as 2018-19 or 2018/2019.
+pub fn is_season(cell: &str) -> bool {
+    let numbers: Vec<u32> = words(cell).iter().filter_map(|word| word.parse().ok()).collect();
+    matches!(numbers[..], [year, next]
+        if YEARS.contains(&year) && [year + 1, (year + 1) % 100].contains(&next))
 }
 
 #[cfg(test)]

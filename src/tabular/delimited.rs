@@ -1,13 +1,14 @@
 //! Opening a text file of rows, and telling which delimiter it uses.
 
 use std::collections::BTreeMap;
+use std::fs::File;
 use std::io::{self, Read, Seek};
 
 use csv::{ReaderBuilder, StringRecord};
 
 use super::encoding::{Decoded, sniff};
 use super::numbers::{DecimalMark, looks_numeric};
-use super::reader::{Bytes, Opened, ReadOptions, RowReader, too_large, unreadable};
+use super::reader::{Opened, ReadOptions, RowReader, too_large, unreadable};
 use super::row::{Row, trimmed};
 use crate::job_error::JobError;
 use crate::limits;
@@ -25,11 +26,7 @@ const SAMPLE_LINES: usize = 200;
 /// Titles, headers and blank lines do not count against the limit on rows.
 const SPARE_LINES: u64 = 1000;
 
-pub fn open(
-    name: &str,
-    mut bytes: Box<dyn Bytes>,
-    options: &ReadOptions<'_>,
-) -> Result<Opened, JobError> {
+pub fn open(name: &str, mut bytes: File, options: &ReadOptions<'_>) -> Result<Opened, JobError> {
     let failed = |error: io::Error| unreadable(name, &error);
     let most_lines = options.most_rows + SPARE_LINES;
     let sniffed = sniff(&mut bytes, most_lines).map_err(failed)?;
@@ -47,7 +44,7 @@ pub fn open(
     let (mut text, mut sample) = (Decoded::new(bytes, encoding), Vec::new());
     text.by_ref().take(SAMPLE_BYTES).read_to_end(&mut sample).map_err(failed)?;
     let (delimiter, word) =
-        choose_delimiter(&sample, options.decimal).unwrap_or((UNIT_SEPARATOR, "one column"));
+        choose_delimiter(&sample, options.keys.decimal).unwrap_or((UNIT_SEPARATOR, "one column"));
     let text: Box<dyn Read> =
         Box::new(io::Cursor::new(sample).chain(text).chain(END_MARK.as_bytes()));
     Ok(Opened {

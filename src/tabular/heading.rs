@@ -1,6 +1,6 @@
 //! Finding the header among the titles and notes above a file's data.
 
-use super::numbers::{is_missing, looks_numeric};
+use super::numbers::{is_missing, is_nearly_number, looks_numeric};
 use super::row::Row;
 
 /// Indices into the rows that are not blank.
@@ -65,13 +65,6 @@ fn start_of_data(rows: &[Row], headings: &dyn Fn(&Row) -> usize) -> usize {
     (0..rows.len()).find(starts_data).unwrap_or(rows.len())
 }
 
-/// Such as `<5`, `ca. 12` or `inf`, but not `Counts 2020`.
-fn is_nearly_number(cell: &str) -> bool {
-    let letters = cell.chars().filter(|c| c.is_alphabetic()).count();
-    let has_fraction = cell.split(' ').any(|word| looks_numeric(word) && word.contains(['.', ',']));
-    cell.parse::<f64>().is_ok() || has_fraction || cell.contains(char::is_numeric) && letters < 4
-}
-
 /// A row such as `-, (per year), [days]`.
 fn is_units(row: &Row) -> bool {
     let is_unit =
@@ -90,4 +83,8 @@ pub fn names(header: Option<&Row>, data: &[Row]) -> Vec<String> {
         Some(row) => (0..row.cells.len()).map(|column| name(row.cell(column)).to_owned()).collect(),
         None => vec![String::new(); data.iter().map(|row| row.cells.len()).max().unwrap_or(0)],
     }
+}
+
+pub fn is_same(name: &str, header: &str) -> bool {
+    name.trim().to_lowercase() == header.to_lowercase()
 }

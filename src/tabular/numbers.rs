@@ -3,8 +3,8 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-const MISSING: [&str; 13] =
-    ["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "--", "–", "—", "."];
+const MISSING: [&str; 14] =
+    ["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "--", "---", "–", "—", "."];
 /// What groups thousands, besides the mark that is not the decimal one.
 const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
@@ -30,6 +30,23 @@ pub fn is_missing(cell: &str) -> bool {
 
 pub fn looks_numeric(cell: &str) -> bool {
     readings(cell) != [None, None]
+}
+
+/// Such as `<5`, `4 mm`, `ca. 12`, `inf` or a spreadsheet's error, but not `Counts 2020`.
+pub fn is_nearly_number(cell: &str) -> bool {
+    let letters = cell.chars().filter(|c| c.is_alphabetic()).count();
+    let has_fraction = cell.split(' ').any(|word| looks_numeric(word) && word.contains(['.', ',']));
+    let has_unit = cell.split_once(' ').is_some_and(|(first, _)| looks_numeric(first));
+    cell.parse::<f64>().is_ok()
+        || has_fraction
+        || has_unit
+        || is_error(cell)
+        || cell.contains(char::is_numeric) && letters < 4
+}
+
+/// Such as `#DIV/0!`.
+pub fn is_error(cell: &str) -> bool {
+    cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(' ')
 }
 
 /// How one file's numbers are read.

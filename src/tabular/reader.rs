@@ -1,24 +1,34 @@
 //! What the reader of each format is given, and what it gives back.
 
-use std::io::{self, Read, Seek};
+use std::io;
 
-use super::numbers::DecimalMark;
+use super::keys::FileKeys;
 use super::row::Row;
 use crate::job_error::JobError;
+use crate::limits;
 
+#[derive(Clone, Copy)]
 pub struct ReadOptions<'a> {
-    pub sheet: Option<&'a str>,
-    pub decimal: Option<DecimalMark>,
-    /// How to write the keys `sheet` and `decimal` for this file, with KEY standing for either.
+    pub keys: FileKeys<'a>,
+    /// How to write a key for this file, with KEY standing for it.
     pub key_template: &'a str,
-    pub most_bytes: u64,
     pub most_rows: u64,
-    /// Whether a cell is a name that the header is expected to hold.
-    pub is_heading: &'a dyn Fn(&str) -> bool,
+    /// Whether a cell is a name that the header is expected to hold. With none, no header is sought.
+    pub is_heading: Option<&'a dyn Fn(&str) -> bool>,
 }
 
-pub trait Bytes: Read + Seek {}
-impl<T: Read + Seek> Bytes for T {}
+impl Default for ReadOptions<'_> {
+    fn default() -> Self {
+        let (keys, most_rows) = (FileKeys::default(), limits::FILE_ROWS);
+        Self { keys, key_template: "KEY", most_rows, is_heading: None }
+    }
+}
+
+impl ReadOptions<'_> {
+    pub fn written(&self, key: &str) -> String {
+        self.key_template.replace("KEY", key)
+    }
+}
 
 /// The rows of a file, and what was learnt in opening it.
 pub struct Opened {

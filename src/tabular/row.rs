@@ -14,6 +14,10 @@ impl Row {
         self.cells.get(column).map_or("", trimmed)
     }
 
+    pub fn width(&self) -> usize {
+        self.cells.len()
+    }
+
     /// The cells that are not blank, with their columns.
     pub fn filled(&self) -> impl Iterator<Item = (usize, &str)> {
         self.cells.iter().map(trimmed).enumerate().filter(|(_, cell)| !cell.is_empty())

@@ -1,24 +1,21 @@
 //! The rows of one worksheet of an xlsx workbook.
 
+use std::fs::File;
 use std::io::{BufReader, Seek, SeekFrom};
 
 use calamine::{DataRef, Reader, SheetVisible, Xlsx, XlsxError};
 
 use super::numbers::looks_numeric;
-use super::reader::{Bytes, Opened, ReadOptions, too_large, unreadable};
+use super::reader::{Opened, ReadOptions, too_large, unreadable};
 use super::row::Row;
 use crate::job_error::JobError;
 use crate::limits;
 use crate::spelling::suggest;
 use crate::wording::{self, count};
 
-type Workbook = Xlsx<BufReader<Box<dyn Bytes>>>;
+type Workbook = Xlsx<BufReader<File>>;
 
-pub fn open(
-    name: &str,
-    mut bytes: Box<dyn Bytes>,
-    options: &ReadOptions<'_>,
-) -> Result<Opened, JobError> {
+pub fn open(name: &str, mut bytes: File, options: &ReadOptions<'_>) -> Result<Opened, JobError> {
     let size = bytes.seek(SeekFrom::End(0)).and_then(|size| bytes.rewind().map(|()| size));
     if size.map_err(|error| unreadable(name, &error))? > limits::WORKBOOK_BYTES {
         return Err(too_large(
@@ -30,7 +27,7 @@ pub fn open(
     let sheets = workbook.sheets_metadata().to_vec();
     let mut with_data = Vec::new();
     for sheet in &sheets {
-        let is_wanted = match options.sheet {
+        let is_wanted = match options.keys.sheet {
             Some(wanted) => sheet.name.trim().to_lowercase() == wanted.trim().to_lowercase(),
             None => sheet.visible == SheetVisible::Visible,
         };
@@ -43,13 +40,13 @@ pub fn open(
                 "{name} has data on several sheets, such as {}",
                 wording::names([first, second])
             );
-            let key = options.key_template.replace("KEY", &format!("sheet = {first:?}"));
+            let key = options.written(&format!("sheet = {first:?}"));
             return Err(JobError::new(cause, format!("choose one with {key}")));
         }
     }
     let Some((sheet, rows)) = with_data.pop() else {
         let names = sheets.iter().map(|sheet| sheet.name.as_str());
-        return Err(match options.sheet {
+        return Err(match options.keys.sheet {
             Some(wanted) => JobError::new(
                 format!("{name} has no sheet `{wanted}` with numbers"),
                 suggest(wanted, names),

@@ -9,8 +9,7 @@ use crate::expr::Expr;
 use crate::model::{Definition, builtin};
 use crate::point::R0Method;
 use crate::space::{SampleSpec, Scale};
-use crate::tabular::bins::FileKeys;
-use crate::tabular::{DateOrder, DecimalMark, TimeUnit};
+use crate::tabular::{DateOrder, DecimalMark, FileKeys, Filter, Literals, TimeUnit};
 
 /// The keys that stand before any section. Any other bare KEY in a setting is a parameter.
 pub const TOP_KEYS: [&str; 9] = [
@@ -50,7 +49,7 @@ pub struct Document {
     /// How R0 is computed.
     #[serde(default, rename = "R0_method")]
     pub r0_method: R0Method,
-    /// A CSV or xlsx file with one point a row, crossed with any axes.
+    /// A CSV, xlsx or Parquet file with one point a row, crossed with any axes.
     pub points: Option<PointsSpec>,
     /// Draws the parameters that are written as { from, to }.
     pub sample: Option<SampleSpec>,
@@ -128,6 +127,19 @@ pub struct PointsFile {
     pub sheet: Option<String>,
     /// The decimal mark, if the numbers leave it in doubt.
     pub decimal: Option<DecimalMark>,
+    /// Only the rows that hold these values, such as { site = "coast" }.
+    #[serde(rename = "where")]
+    pub filter: Option<Filter>,
+    /// The values that stand for a blank, such as [-999].
+    pub missing: Option<Literals>,
+}
+
+impl PointsFile {
+    pub fn keys(&self) -> FileKeys<'_> {
+        let (filter, missing) = (self.filter.as_ref(), self.missing.as_ref());
+        let (sheet, decimal) = (self.sheet.as_deref(), self.decimal);
+        FileKeys { sheet, decimal, filter, missing, ..FileKeys::default() }
+    }
 }
 
 /// Multiplies a parameter by 1 + amplitude·w(t/period − phase), where w has mean 0.
@@ -150,7 +162,7 @@ pub struct ForcingSpec {
     pub values: Option<Vec<f64>>,
     /// For table: how the values are joined. Default: linear.
     pub interpolation: Option<Interpolation>,
-    /// For table: a CSV or xlsx file in place of `values`, relative to the job file.
+    /// For table: a CSV, xlsx or Parquet file in place of `values`, relative to the job file.
     pub file: Option<String>,
     /// The file's column of values, if several hold numbers.
     pub column: Option<String>,
@@ -164,13 +176,19 @@ pub struct ForcingSpec {
     pub sheet: Option<String>,
     /// The decimal mark, if the numbers leave it in doubt.
     pub decimal: Option<DecimalMark>,
+    /// Only the rows that hold these values, such as { site = "coast" }.
+    #[serde(rename = "where")]
+    pub filter: Option<Filter>,
+    /// The values that stand for a blank, such as [-999].
+    pub missing: Option<Literals>,
 }
 
 impl ForcingSpec {
     pub fn file_keys(&self) -> FileKeys<'_> {
         let Self { time_unit, date_order, decimal, .. } = *self;
         let [column, time, sheet] = [&self.column, &self.time, &self.sheet].map(Option::as_deref);
-        FileKeys { column, time, time_unit, date_order, sheet, decimal }
+        let (filter, missing) = (self.filter.as_ref(), self.missing.as_ref());
+        FileKeys { column, time, by: None, time_unit, date_order, sheet, decimal, filter, missing }
     }
 }
 

@@ -9,7 +9,8 @@ pub const SHAPES: [(ShapeName, &str, &[&str]); 3] = [
     (ShapeName::Fourier, "fourier", &["cos", "sin"]),
 ];
 /// The keys that say how to read a `file`.
-pub const FILE_KEYS: [&str; 6] = ["column", "time", "time_unit", "date_order", "sheet", "decimal"];
+pub const FILE_KEYS: [&str; 8] =
+    ["column", "time", "time_unit", "date_order", "sheet", "decimal", "where", "missing"];
 
 /// The keys that cannot stand beside `key`. `value` is its new text.
 pub fn displaced_by(key: &str, value: &str) -> Vec<&'static str> {

@@ -9,7 +9,8 @@ use crate::job::remarks::Remarks;
 use crate::job_error::JobError;
 use crate::space::Rows;
 use crate::space::rows::{ColumnUse, from_sheet, read_options, reclaim};
-use crate::tabular::Sheet;
+use crate::tabular::{FileKeys, Sheet};
+
 /// Has no columns if the job has no points file.
 pub fn load(
     Parsed { source, document }: &Parsed<'_>,
@@ -25,14 +26,14 @@ pub fn load(
     let rows = match context.stored_rows.take().filter(|_| !source.is_setting("points")) {
         Some(stored) => reclaim(stored, &uses),
         None => {
-            let (written, sheet, decimal) = match spec {
-                PointsSpec::Path(path) => (path, None, None),
-                PointsSpec::Described(file) => (&file.file, file.sheet.as_deref(), file.decimal),
+            let (written, keys) = match spec {
+                PointsSpec::Path(path) => (path, FileKeys::default()),
+                PointsSpec::Described(file) => (&file.file, file.keys()),
             };
             let is_heading = |cell: &str| by_lowercase.contains_key(&cell.to_lowercase());
             let path = context.find(source, "points", written);
             remarks.files.extend(path.canonicalize());
-            let sheet = Sheet::open(&path, &read_options(sheet, decimal, &is_heading));
+            let sheet = Sheet::open(&path, read_options(keys, &is_heading));
             sheet.and_then(|sheet| from_sheet(sheet, &uses, &mut remarks.warnings))
         }
     };

@@ -10,8 +10,7 @@ use crate::job::remarks::Remarks;
 use crate::job_error::JobError;
 use crate::limits;
 use crate::model::{Definition, Forcing, Shape};
-use crate::tabular::Sheet;
-use crate::tabular::bins::{self, Bins};
+use crate::tabular::series::{self, Reading};
 use crate::wording::{count, number};
 
 pub struct SeasonPlan {
@@ -70,11 +69,11 @@ pub fn plan(
             let key = format!("{key}.file");
             let path = context.find(source, &key, written);
             remarks.files.extend(path.canonicalize());
-            let bins = bins::read(|options| Sheet::open(&path, options), spec.file_keys());
-            let Bins { values, note, warnings } = bins.map_err(|error| error.at(key))?;
+            let Reading { mut groups, note, warnings, negative } =
+                series::bins(&path, spec.file_keys()).map_err(|error| error.at(key))?;
             remarks.notes.push(format!("forcing.{name}: {note}"));
-            remarks.warnings.extend(warnings);
-            Ok(values)
+            remarks.warnings.extend(warnings.into_iter().chain(negative));
+            Ok(groups.swap_remove(0).1)
         };
         let named = shape_name(&key, spec, |part| source.has(&["forcing", name, part]))?;
         let shape_spec = shape_spec(&key, named, spec, read).map_err(|error| error.at(&key))?;

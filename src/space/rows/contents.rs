@@ -58,10 +58,7 @@ impl Rows {
         } else {
             format!("; carried into the result: {carried}")
         };
-        let file = match self.file.as_str() {
-            "" => "the store".into(),
-            name => format!("{name} ({})", self.format),
-        };
+        let file = if self.file.is_empty() { "the store" } else { &self.format };
         format!("{} of {parameters} from {file}{carried}", counted(self.len() as u64, "row"))
     }
 

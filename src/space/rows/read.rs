@@ -5,8 +5,7 @@ use std::collections::HashSet;
 use super::cells::{FileCells, Texts};
 use super::contents::{FileColumn, Rows};
 use crate::job_error::JobError;
-use crate::limits;
-use crate::tabular::{DecimalMark, ReadOptions, Row, Sheet};
+use crate::tabular::{FileKeys, ReadOptions, Row, Sheet};
 
 /// What is done with a column of the file.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,18 +20,11 @@ pub enum ColumnUse {
 type ColumnUses<'a> = dyn Fn(&[String]) -> Result<Vec<ColumnUse>, JobError> + 'a;
 
 pub fn read_options<'a>(
-    sheet: Option<&'a str>,
-    decimal: Option<DecimalMark>,
+    keys: FileKeys<'a>,
     is_heading: &'a dyn Fn(&str) -> bool,
 ) -> ReadOptions<'a> {
-    ReadOptions {
-        sheet,
-        decimal,
-        key_template: r#"points = { file = "...", KEY }"#,
-        most_bytes: limits::POINTS_FILE_BYTES,
-        most_rows: limits::POINTS_FILE_ROWS,
-        is_heading,
-    }
+    let key_template = r#"points = { file = "...", KEY }"#;
+    ReadOptions { keys, key_template, is_heading: Some(is_heading), ..ReadOptions::default() }
 }
 
 enum Filling {
@@ -42,12 +34,12 @@ enum Filling {
 }
 
 pub fn from_sheet(
-    mut sheet: Sheet,
+    mut sheet: Sheet<'_>,
     uses: &ColumnUses<'_>,
     warnings: &mut Vec<String>,
 ) -> Result<Rows, JobError> {
     let mut fillings = fillings(&sheet, uses(&sheet.header)?)?;
-    let mut rows = Rows { file: sheet.name.clone(), format: sheet.format(), ..Rows::default() };
+    let mut rows = Rows { file: sheet.name.clone(), ..Rows::default() };
     let (mut row, mut len) = (Row::default(), 0);
     let mut footer: Option<Row> = None;
     while sheet.next_row(&mut row)? {
@@ -76,6 +68,8 @@ pub fn from_sheet(
             sheet.name
         ));
     }
+    warnings.extend(sheet.warnings());
+    rows.format = sheet.summary();
     let columns = fillings.into_iter().enumerate().filter_map(|(index, filling)| match filling {
         Filling::Parameter(name, values) => {
             Some(FileColumn { name, cells: FileCells::Float(values), is_parameter: true })
@@ -118,7 +112,7 @@ pub fn reclaim(mut rows: Rows, uses: &ColumnUses<'_>) -> Result<Rows, JobError> 
     Ok(rows)
 }
 
-fn fillings(sheet: &Sheet, uses: Vec<ColumnUse>) -> Result<Vec<Filling>, JobError> {
+fn fillings(sheet: &Sheet<'_>, uses: Vec<ColumnUse>) -> Result<Vec<Filling>, JobError> {
     let mut parameters = HashSet::new();
     let too_large = |_| {
         let cause = format!("there is not enough memory for the rows of {}", sheet.name);
@@ -142,7 +136,7 @@ fn fillings(sheet: &Sheet, uses: Vec<ColumnUse>) -> Result<Vec<Filling>, JobErro
     uses.into_iter().map(filling).collect()
 }
 
-fn fill(fillings: &mut [Filling], sheet: &Sheet, row: &Row) -> Result<(), JobError> {
+fn fill(fillings: &mut [Filling], sheet: &Sheet<'_>, row: &Row) -> Result<(), JobError> {
     for (column, filling) in fillings.iter_mut().enumerate() {
         match filling {
             Filling::Parameter(name, values) => {

@@ -26,8 +26,20 @@ pub fn filled(means: &[Option<f64>]) -> Vec<f64> {
     values
 }
 
+/// `unit` is what the bins are, and `label` the value of `by`, if any.
+pub fn gaps_warning(means: &[Option<f64>], unit: &str, label: &str) -> String {
+    let (empty, all) = (means.iter().filter(|mean| mean.is_none()).count(), means.len());
+    let hint = match unit == "days" && empty > all / 2 {
+        true => r#"; time_unit = "week" or "month" would average the dates into wider bins"#,
+        false => "",
+    };
+    let whose = if label.is_empty() { String::new() } else { format!(", first for `{label}`") };
+    let gaps = gaps(means);
+    format!("empty bins are interpolated{whose}: {empty} of the {all} {unit} ({gaps}){hint}")
+}
+
 /// Such as `3, 7-9`, counting from 1.
-pub fn gaps(means: &[Option<f64>]) -> String {
+fn gaps(means: &[Option<f64>]) -> String {
     const MOST_LISTED: usize = 8;
     let empty: Vec<usize> = (1..=means.len()).filter(|bin| means[bin - 1].is_none()).collect();
     let runs = empty.chunk_by(|a, b| a + 1 == *b).enumerate().map(|(index, run)| match run {

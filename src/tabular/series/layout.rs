@@ -1,0 +1,243 @@
+//! The part that each column of a table plays, judged from its header and its first rows.
+
+use super::times::{Times, names_time};
+use crate::job_error::JobError;
+use crate::tabular::dates::{self, Stamp, TimeUnit};
+use crate::tabular::numbers::{is_missing, is_nearly_number, looks_numeric};
+use crate::tabular::row::Row;
+use crate::tabular::sheet::Sheet;
+use crate::tabular::vocabulary::{self, mentions, names, words};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Value,
+    /// Named by `by` or `where`.
+    Key,
+    /// With what its whole numbers count, if that is known.
+    Time(Option<TimeUnit>),
+    Year,
+    Hour,
+    RowNumber,
+    Numbers,
+    /// Such as `4 mm`.
+    NearlyNumbers,
+    Text,
+    Blank,
+}
+
+impl Role {
+    pub fn tells_time(self) -> bool {
+        matches!(self, Self::Time(_) | Self::Year | Self::Hour)
+    }
+}
+
+pub struct Layout {
+    pub roles: Vec<Role>,
+    /// One column, or one for each bin of a table that runs across.
+    pub values: Vec<usize>,
+    /// The columns that the job names.
+    pub time: Option<usize>,
+    pub by: Option<usize>,
+}
+
+impl Layout {
+    pub fn of(sheet: &mut Sheet<'_>, rows: &[Row]) -> Result<Self, JobError> {
+        let keys = sheet.options.keys;
+        let [value, time, by] =
+            [keys.column, keys.time, keys.by].map(|name| name.map(|x| sheet.column(x)).transpose());
+        let (value, time, by) = (value?, time?, by?);
+        let values = value.map_or_else(|| across(sheet, rows), |column| vec![column]);
+        let column_times = |k| Times::new(sheet, rows, k, names_time(&sheet.header[k]));
+        let times: Vec<Times> = (0..sheet.header.len()).map(column_times).collect();
+        let role = |times: &Times| match (Some(times.column), role(sheet, rows, times)) {
+            (column, _) if column == time => Role::Time(times.counts_in),
+            _ if values.contains(&times.column) => Role::Value,
+            (column, _) if column == by => Role::Key,
+            (_, role) if sheet.is_filtered(times.column) && !role.tells_time() => Role::Key,
+            (_, role) => role,
+        };
+        let mut layout = Self { roles: times.iter().map(role).collect(), values, time, by };
+        if layout.values.len() < 2 {
+            layout.find_unnamed_times(&sheet.header, &times);
+        }
+        if layout.values.is_empty() {
+            let value = layout.only_values(sheet, rows, &times)?;
+            (layout.roles[value], layout.values) = (Role::Value, vec![value]);
+        }
+        Ok(layout)
+    }
+
+    pub fn columns(&self, wanted: impl Fn(Role) -> bool) -> Vec<usize> {
+        (0..self.roles.len()).filter(|&column| wanted(self.roles[column])).collect()
+    }
+
+    /// Columns of numbers that go through a calendar, so long as one is left for the values.
+    fn find_unnamed_times(&mut self, header: &[String], times: &[Times]) {
+        let numeric = self.columns(|role| matches!(role, Role::Numbers | Role::RowNumber));
+        let mut spare = numeric.len() + self.values.len();
+        spare += self.columns(|role| role == Role::NearlyNumbers).len();
+        let mut assign = |roles: &mut [Role], found: Option<usize>, role| {
+            if let Some(column) = found.filter(|&k| spare > 1 && !roles[k].tells_time()) {
+                (roles[column], spare) = (role, spare - 1);
+            }
+        };
+        let find =
+            |test: &dyn Fn(&Times) -> bool| numeric.iter().copied().find(|&k| test(&times[k]));
+        assign(&mut self.roles, find(&are_years), Role::Year);
+
+        let [month, day] = [TimeUnit::Month, TimeUnit::Day].map(|unit| Role::Time(Some(unit)));
+        let is_short =
+            |x: &Times, words, most| names(&header[x.column], words) && x.counts_up_to(most);
+        let short_day = find(&|x| is_short(x, vocabulary::SHORT_DAY, 31));
+        if !self.roles.contains(&month) {
+            let is_dated = self.roles.contains(&Role::Year) || short_day.is_some();
+            let months = find(&|x| {
+                is_dated && is_short(x, vocabulary::SHORT_MONTH, 12)
+                    || times.iter().any(|days| days.are_days_of(x))
+            });
+            assign(&mut self.roles, months, month);
+        }
+        if let [months, ..] = self.columns(|role| role == month)[..]
+            && !self.roles.contains(&day)
+        {
+            let days = short_day.or_else(|| find(&|x| x.are_days_of(&times[months])));
+            assign(&mut self.roles, days, day);
+        }
+        let timed = self.columns(|role| matches!(role, Role::Time(_)));
+        if self.time.is_none() && timed.iter().all(|&column| times[column].variety() < 2) {
+            let counting = find(&|x| x.counted_unit().is_some() || are_rising_years(x));
+            assign(&mut self.roles, counting, Role::Time(None));
+        }
+    }
+
+    /// The one column that can hold the values. Being the last one left is not enough.
+    fn only_values(
+        &self,
+        sheet: &mut Sheet<'_>,
+        rows: &[Row],
+        times: &[Times],
+    ) -> Result<usize, JobError> {
+        let is_plausible = |&column: &usize| {
+            let (header, numbers) = (&sheet.header[column], &times[column].numbers);
+            let is_index = header.is_empty() && column == 0 && !sheet.header.concat().is_empty();
+            let is_constant = rows.len() > 2 && numbers.iter().all(|&x| x == numbers[0]);
+            let is_label =
+                names(header, vocabulary::SUBJECT) || mentions(header, vocabulary::INDEX);
+            !(is_index || is_constant || is_label || names_time(header))
+        };
+        let [numbers, nearly, counters] = [Role::Numbers, Role::NearlyNumbers, Role::RowNumber]
+            .map(|wanted| self.columns(|role| role == wanted));
+        let nearly: Vec<usize> = nearly.into_iter().filter(is_plausible).collect();
+        let is_likely = numbers.iter().any(is_plausible);
+        let mut candidates = numbers;
+        candidates.retain(|&column| !names_time(&sheet.header[column]));
+        if is_likely {
+            // A constant may be what the user means, so it is passed over only if it is named.
+            let is_constant =
+                |&k: &usize| times[k].numbers.iter().all(|&x| x == times[k].numbers[0]);
+            let is_named = |&k: &usize| mentions(&sheet.header[k], vocabulary::SUBJECT);
+            candidates.retain(|k| is_plausible(k) || is_constant(k) && !is_named(k));
+        } else if !nearly.is_empty() {
+            candidates.clone_from(&nearly);
+        } else if candidates.is_empty() {
+            candidates = counters;
+        }
+        let label = |&column: &usize| match sheet.header[column].as_str() {
+            "" => format!("\"{}\"", column + 1),
+            header => format!("{header:?}"),
+        };
+        let name = &sheet.name;
+        let [only] = candidates[..] else {
+            if candidates.is_empty() {
+                let cause = format!("{name} has no column of numbers, besides any times");
+                return Err(JobError::new(cause, "name the values with `column`"));
+            }
+            let labels: Vec<String> = candidates.iter().map(label).collect();
+            let mut remedy = format!("choose one with column = {}", labels.join(" or "));
+            if sheet.header == ["", ""] {
+                remedy += r#", or set decimal = "," if this is one column with decimal commas"#;
+            }
+            let cause = format!("{name} is ambiguous: several columns hold numbers");
+            return Err(JobError::new(cause, remedy));
+        };
+        let rival = nearly.iter().find(|&&column| column != only).map(|&column| {
+            let cell = rows.iter().map(|row| row.cell(column)).find(|cell| !cell.is_empty());
+            format!("{} holds cells such as `{}`", sheet.describe(column), cell.unwrap_or_default())
+        });
+        let is_left_over = !is_likely && nearly.is_empty();
+        if let Some(reason) =
+            rival.or(is_left_over.then(|| "it is constant, or labels the rows".into()))
+        {
+            let taken =
+                format!("{} is taken for the values, though {reason}", sheet.describe(only));
+            sheet.account.doubt("values", || format!("{taken}: name them with `column`"));
+        }
+        Ok(only)
+    }
+}
+
+/// What a column is by itself.
+fn role(sheet: &Sheet<'_>, rows: &[Row], times: &Times) -> Role {
+    let header = &sheet.header[times.column];
+    let cells = rows.iter().map(|row| row.cell(times.column));
+    let present = cells.filter(|cell| !is_missing(cell) && !sheet.is_declared_missing(cell));
+    let is_mostly = |test: fn(&str) -> bool| {
+        2 * present.clone().filter(|cell| test(cell)).count() > present.clone().count()
+    };
+    let counts_from =
+        |first: u32| times.numbers.iter().zip(first..).all(|(&x, k)| x == f64::from(k));
+    let is_year = names(header, vocabulary::YEAR);
+    match times.declared_unit() {
+        _ if present.clone().next().is_none() => Role::Blank,
+        _ if (is_year || names_time(header)) && times.decimal_step().is_some() => Role::Time(None),
+        _ if present.clone().all(dates::is_season) => Role::Year,
+        Some(_) => Role::Time(times.counts_in),
+        None if is_year => Role::Year,
+        None if names(header, vocabulary::HOUR) && times.counts().any(|hour| hour == 0) => {
+            Role::Hour
+        }
+        None if counts_from(0) || counts_from(1) => Role::RowNumber,
+        None if is_mostly(looks_numeric) => Role::Numbers,
+        None if is_mostly(is_spoilt_number) => Role::NearlyNumbers,
+        None => Role::Text,
+    }
+}
+
+/// A quantity with something added, rather than a label such as `T1` or `Q3`.
+fn is_spoilt_number(cell: &str) -> bool {
+    is_nearly_number(cell) && !cell.starts_with(char::is_alphabetic) || ["*", "**"].contains(&cell)
+}
+
+fn are_years(times: &Times) -> bool {
+    let repeats = times.numbers.windows(2).filter(|pair| pair[0] == pair[1]).count();
+    times.counts().filter(|year| (1800..2100).contains(year)).count() == times.cells.len()
+        && 2 * repeats > times.cells.len()
+}
+
+fn are_rising_years(times: &Times) -> bool {
+    let rises = times.numbers.windows(2).filter(|pair| pair[0] < pair[1]).count();
+    times.decimal_step().is_some() && 5 * rises > 4 * times.cells.len()
+}
+
+/// The column of each bin, if there is one for every month or week, or one bare row of numbers.
+fn across(sheet: &Sheet<'_>, rows: &[Row]) -> Vec<usize> {
+    let width = sheet.header.len();
+    // Two cells could be one number with a decimal comma.
+    if rows.len() == 1 && width > 2 && sheet.header.concat().is_empty() {
+        return (0..width).collect();
+    }
+    // R puts an X before a name that is a number.
+    let number = |header: &String| match (dates::read(header), &words(header)[..]) {
+        (Some(Stamp::Month(number) | Stamp::Week(number)), _) => Some(number),
+        (_, [number]) => number.parse().ok(),
+        (_, [x, number]) if x == "x" => number.parse().ok(),
+        _ => None,
+    };
+    let numbers: Vec<Option<u32>> = sheet.header.iter().map(number).collect();
+    let only_column = |bin| {
+        let mut found = (0..width).filter(|&column| numbers[column] == Some(bin));
+        found.next().filter(|_| found.next().is_none())
+    };
+    let columns: Vec<usize> = (1..).map_while(only_column).collect();
+    if TimeUnit::ending_at(columns.len() as u32).is_some() { columns } else { Vec::new() }
+}

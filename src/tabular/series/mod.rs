@@ -1,0 +1,253 @@
+//! A file of values through time: as the bins of one period, or as knots at the rows' own times.
+
+mod clock;
+mod doubts;
+mod layout;
+mod means;
+mod table;
+mod times;
+
+use std::path::Path;
+
+use super::dates::TimeUnit;
+use super::heading::is_same;
+use super::keys::{FileKeys, Origin};
+use super::reader::ReadOptions;
+use super::sheet::Sheet;
+use super::vocabulary::{self, names};
+use crate::job_error::JobError;
+use crate::limits;
+use crate::wording::{counted, number};
+use clock::Clock;
+use layout::Role;
+use table::{Entry, Table};
+
+pub struct Reading<T> {
+    /// For each value of `by`, in the file's order. Without `by` there is one, with no name.
+    pub groups: Vec<(String, T)>,
+    /// How the file was understood.
+    pub note: String,
+    pub warnings: Vec<String>,
+    /// A warning for where values below 0 are unusual.
+    pub negative: Option<String>,
+}
+
+#[allow(dead_code)]
+#[derive(Clone, Copy, Debug)]
+pub struct Knot {
+    pub time: f64,
+    /// NaN for a blank.
+    pub value: f64,
+    pub line: usize,
+}
+
+/// The rows averaged into the bins of one period, of which every group has as many.
+pub fn bins(path: &Path, keys: FileKeys<'_>) -> Result<Reading<Vec<f64>>, JobError> {
+    let is_heading = |cell: &str| is_heading(cell, keys);
+    let mut table = open(path, keys, &is_heading)?;
+    let width = table.layout.values.len();
+    let clock = Clock::of(&table).filter(|_| width == 1);
+    let (count, of_moment) = match &clock {
+        Some(clock) => clock.bins()?,
+        None if width == 1 => (rows_of_each_group(&table)?, Vec::new()),
+        None if table.sheet.header.concat().is_empty() => (width, Vec::new()),
+        None => (TimeUnit::ending_at(width as u32).map_or(width, TimeUnit::bins), Vec::new()),
+    };
+    refuse_untimed(&table, &of_moment)?;
+    let unit = match count {
+        _ if width == 1 && clock.is_none() => "equal bins",
+        12 => "months",
+        52 => "weeks",
+        365 => "days",
+        _ => "equal bins",
+    };
+    let mut reading = account(&table, clock.as_ref())?;
+    let bin = |index: usize, entry: &Entry| match of_moment.get(entry.moment as usize) {
+        Some(bin) => bin.unwrap_or_default(),
+        None if width == 1 => index,
+        None => (index % width).min(count - 1),
+    };
+    for (label, entries) in std::mem::take(&mut table.groups) {
+        let values = entries.iter().enumerate().filter(|(_, entry)| !entry.value.is_nan());
+        let means = means::by_bin(count, values.map(|(k, x)| (bin(k, x), x.value)).collect());
+        if means.contains(&None) {
+            table.sheet.account.doubt("gaps", || means::gaps_warning(&means, unit, &label));
+        }
+        reading.groups.push((label, means::filled(&means)));
+    }
+    let values = reading.groups.iter().flat_map(|(_, values)| values.iter().copied());
+    reading.note = format!("{count} {unit} from {}; values {}", reading.note, extent(values));
+    reading.warnings.extend(table.sheet.warnings());
+    Ok(reading)
+}
+
+/// The rows in order of time. Dates become the time since `origin`, in units of `days_per_unit`.
+#[allow(dead_code)]
+pub fn knots(
+    path: &Path,
+    keys: FileKeys<'_>,
+    origin: Option<Origin>,
+    days_per_unit: f64,
+) -> Result<Reading<Vec<Knot>>, JobError> {
+    let is_heading = |cell: &str| is_heading(cell, keys);
+    let mut table = open(path, keys, &is_heading)?;
+    let years = table.layout.columns(|role| role == Role::Year);
+    let clock = Clock::of(&table).or_else(|| Some(Clock::at(&table, *years.first()?)));
+    let Some(clock) = clock.filter(|_| table.layout.values.len() == 1) else {
+        let cause = format!("no column of {} is recognised as the rows' times", table.sheet.name);
+        return Err(JobError::new(cause, "name it with `time`, and the values with `column`"));
+    };
+    let cells = &clock.times;
+    let is_calendar = |unit| cells.counts().all(|count| count as usize <= TimeUnit::bins(unit) + 1);
+    let has_stamps = cells.stamps().next().is_some() && cells.decimal_step().is_none();
+    // Without `origin`, a number that could be a spreadsheet's date is just a number.
+    let is_dated = has_stamps && !cells.numbers.iter().all(|x| x.abs() < 100_000.0)
+        || !years.is_empty() && keys.time.is_none() && cells.counts_in.is_some_and(is_calendar);
+    let is_datable = has_stamps || cells.decimal_step().is_some() || !years.is_empty();
+    let of_moment = match origin {
+        Some(Origin(origin)) if is_datable => {
+            clock.days_since(origin)?.into_iter().map(|days| Some(days? / days_per_unit)).collect()
+        }
+        None if is_dated => {
+            let remedy = r#"give the date of t = 0, such as origin = "2020-01-01""#;
+            return Err(clock.fault(
+                0,
+                "is a time in the calendar, but there is no `origin`",
+                remedy,
+            ));
+        }
+        _ => clock.each("a number", |k, _| Some(cells.numbers[k]).filter(|x| !x.is_nan()))?,
+    };
+    refuse_untimed(&table, &of_moment)?;
+    let mut reading = account(&table, Some(&clock))?;
+    if origin.is_some() && !is_datable {
+        let warning = "`origin` has no effect, as the times are numbers and not dates";
+        table.sheet.account.doubt("origin", || warning.into());
+    }
+    for (label, entries) in std::mem::take(&mut table.groups) {
+        let mut knots = Vec::with_capacity(entries.len());
+        knots.extend(entries.iter().filter_map(|&Entry { value, moment, line }| {
+            Some(Knot { time: of_moment[moment as usize]?, value, line: line as usize })
+        }));
+        knots.sort_by(|a, b| a.time.total_cmp(&b.time));
+        reading.groups.push((label, knots));
+    }
+    let knots = reading.groups.iter().flat_map(|(_, knots)| knots);
+    let (times, values) = (extent(knots.clone().map(|x| x.time)), extent(knots.map(|x| x.value)));
+    reading.note = format!("{}; times {times}; values {values}", reading.note);
+    reading.warnings.extend(table.sheet.warnings());
+    Ok(reading)
+}
+
+fn open<'a>(
+    path: &'a Path,
+    keys: FileKeys<'a>,
+    is_heading: &'a dyn Fn(&str) -> bool,
+) -> Result<Table<'a>, JobError> {
+    let mut options = ReadOptions { keys, is_heading: Some(is_heading), ..ReadOptions::default() };
+    if keys.by.is_none() && keys.filter.is_none() {
+        options.most_rows = limits::TABLE_FILE_ROWS;
+    }
+    let mut table = Table::read(Sheet::open(path, options)?)?;
+    let columns = table.layout.values.iter().cycle();
+    let cells = table.groups.values().flatten().zip(columns);
+    table.sheet.doubt_codes(cells.map(|(entry, &k)| ((entry.line as usize, k), entry.value)))?;
+    Ok(table)
+}
+
+fn is_heading(cell: &str, keys: FileKeys<'_>) -> bool {
+    let filtered = keys.filter.into_iter().flatten().map(|(name, _)| &name[..]);
+    let mut chosen = [keys.column, keys.time, keys.by].into_iter().flatten().chain(filtered);
+    chosen.any(|name| is_same(name, cell)) && cell.parse::<f64>().is_err()
+        || times::names_time(cell)
+        || names(cell, vocabulary::YEAR)
+}
+
+fn rows_of_each_group(table: &Table<'_>) -> Result<usize, JobError> {
+    let rows = table.groups[0].len();
+    let Some((label, other)) = table.groups.iter().find(|(_, other)| other.len() != rows) else {
+        return Ok(rows);
+    };
+    let other = counted(other.len() as u64, "row");
+    let cause = format!("`{label}` has {other} in {}, and the first has {rows}", table.sheet.name);
+    Err(JobError::new(cause, "give each as many, or name a column of times with `time`"))
+}
+
+fn refuse_untimed<T>(table: &Table<'_>, of_moment: &[Option<T>]) -> Result<(), JobError> {
+    let is_untimed = |entry: &&Entry| {
+        !entry.value.is_nan() && of_moment.get(entry.moment as usize).is_some_and(Option::is_none)
+    };
+    let Some(entry) = table.entries().find(is_untimed) else { return Ok(()) };
+    let [row] = table.sheet.rows_on([entry.line as usize])?;
+    let error =
+        JobError::new("this row has a value but no time", "fill the time in, or remove the row");
+    Err(table.sheet.blame(&row, table.layout.values[0], error))
+}
+
+/// A reading with no groups yet, which says what became of every row and column.
+fn account<T>(table: &Table<'_>, clock: Option<&Clock<'_>>) -> Result<Reading<T>, JobError> {
+    let Table { sheet, layout, groups, .. } = table;
+    let timed = clock.map(Clock::columns).unwrap_or_default();
+    let mut doubts: Vec<String> = doubts::mixed_rows(table, clock)?.into_iter().collect();
+    let order = match clock {
+        Some(clock) => {
+            doubts.extend(doubts::rival_dates(table, clock));
+            let columns: Vec<String> = timed.iter().map(|&k| sheet.describe(k)).collect();
+            format!("stamped by {}", columns.join(" and "))
+        }
+        None if layout.values.len() > 1 => "read across".into(),
+        None => {
+            doubts.extend(doubts::rows_in_order(table));
+            "in order".into()
+        }
+    };
+    let rows = counted((table.entries().count() / layout.values.len()) as u64, "row");
+    let mut note = format!("{} of {}; {rows} {order}", table.source(), sheet.summary());
+    if let Some(column) = layout.by {
+        note += &format!(
+            ", for {} of {}",
+            counted(groups.len() as u64, "value"),
+            sheet.describe(column)
+        );
+    }
+    let mut blanks = table.entries().filter(|entry| entry.value.is_nan());
+    if let Some(Entry { line, .. }) = blanks.next() {
+        note +=
+            &format!("; {} skipped, from line {line}", counted(1 + blanks.count() as u64, "blank"));
+    }
+    let unused = layout.roles.iter().enumerate().filter(|(column, _)| !timed.contains(column));
+    let unused = unused.filter_map(|(column, role)| {
+        let reason = match role {
+            Role::Value | Role::Key => return None,
+            Role::Blank if sheet.header[column].is_empty() => return None,
+            Role::Blank => "blank",
+            Role::Time(_) | Role::Hour => "other times",
+            Role::Year => "years",
+            Role::RowNumber => "row numbers",
+            Role::Numbers => "other numbers",
+            Role::NearlyNumbers | Role::Text => "text",
+        };
+        Some(format!("{} ({reason})", sheet.describe(column)))
+    });
+    let unused = unused.collect::<Vec<_>>().join(", ");
+    if !unused.is_empty() {
+        note += &format!("; beside them {unused}");
+    }
+    let negative = table.entries().find(|entry| entry.value < 0.0).map(|entry| {
+        let (name, value, line) = (&sheet.name, number(entry.value), entry.line);
+        format!(
+            "{name}: some values are negative, such as {value} on line {line}; if they mark \
+             missing data, add missing = [{value}]"
+        )
+    });
+    let warnings = doubts.iter().map(|doubt| format!("{}: {doubt}", sheet.name)).collect();
+    Ok(Reading { groups: Vec::with_capacity(groups.len()), note, warnings, negative })
+}
+
+fn extent(values: impl Iterator<Item = f64> + Clone) -> String {
+    let [low, high] = [f64::min, f64::max].map(|pick| {
+        let value = values.clone().fold(f64::NAN, pick);
+        number(format!("{value:.3e}").parse().unwrap_or(value))
+    });
+    format!("from {low} to {high}")
+}
