@@ -17,7 +17,7 @@ pub fn setting(job: &Job, slices: impl Iterator<Item = String>) -> String {
     let season = |season: &Season| {
         format!(
             ", {} forcing on {}",
-            shape(&season.shape),
+            shape(&season.shapes.all[0]),
             model.parameters.get(season.parameter).name
         )
     };

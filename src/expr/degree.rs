@@ -37,21 +37,35 @@ impl Algebra for Degrees {
 
     fn unary(&mut self, op: Unary, x: &Term) -> Term {
         let degree = match op {
-            Unary::Neg => x.degree,
+            Unary::Neg | Unary::Abs => x.degree,
             Unary::Sqrt => x.degree.map(|degree| degree / 2.0),
-            Unary::Exp | Unary::Log => x.degree.filter(|&degree| degree == 0.0),
+            Unary::Exp | Unary::Log | Unary::Sin | Unary::Cos | Unary::Tanh | Unary::Floor | Unary::Expm1 | Unary::Log1p => x.degree.filter(|&degree| degree == 0.0),
         };
         Term { degree, number: None }
     }
 
     fn binary(&mut self, op: Binary, x: &Term, y: &Term) -> Term {
         let degree = x.degree.zip(y.degree).and_then(|(left, right)| match op {
-            Binary::Add | Binary::Sub => (left == right).then_some(left),
+            Binary::Add | Binary::Sub | Binary::Min | Binary::Max | Binary::Mod => shared(x, y),
+            Binary::Less => shared(x, y).map(|_| 0.0),
             Binary::Mul => Some(left + right),
             Binary::Div => Some(left - right),
             Binary::Pow if left == 0.0 && right == 0.0 => Some(0.0),
             Binary::Pow => y.number.map(|power| left * power),
         });
         Term { degree, number: None }
+    }
+
+    fn select(&mut self, condition: &Term, [a, b]: [&Term; 2]) -> Term {
+        Term { degree: condition.degree.and(shared(a, b)), number: None }
+    }
+}
+
+/// The degree that both have. Zero has every degree.
+fn shared(x: &Term, y: &Term) -> Degree {
+    match (x.number, y.number) {
+        (Some(0.0), _) => y.degree,
+        (_, Some(0.0)) => x.degree,
+        _ => x.degree.filter(|_| x.degree == y.degree),
     }
 }

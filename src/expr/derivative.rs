@@ -5,7 +5,8 @@ use super::operation::{Algebra, Binary, Unary};
 use super::program::Program;
 
 impl Graph {
-    /// The derivative of each of `roots` with respect to the leaf `variable`.
+    /// The derivative of each of `roots` with respect to the leaf `variable`. At a corner of `min`,
+    /// `max` or `abs`, it is the one towards larger values.
     pub fn derivatives(&mut self, roots: &[NodeId], variable: NodeId) -> Vec<NodeId> {
         let duals = Program::new(self, roots).fold(&mut Slopes(self), |Slopes(graph), leaf| {
             let value = graph.leaf(leaf);
@@ -42,6 +43,33 @@ impl Algebra for Slopes<'_> {
                 let twice = graph.add(value, value);
                 graph.div(dx, twice)
             }
+            Unary::Sin => {
+                let cos = graph.unary(Unary::Cos, x);
+                graph.mul(cos, dx)
+            }
+            Unary::Cos => {
+                let sin = graph.unary(Unary::Sin, x);
+                let fall = graph.mul(sin, dx);
+                graph.unary(Unary::Neg, fall)
+            }
+            Unary::Tanh => {
+                let square = graph.mul(value, value);
+                let rest = graph.sub(Graph::ONE, square);
+                graph.mul(rest, dx)
+            }
+            Unary::Abs => {
+                let mirrored = [x, dx].map(|node| graph.unary(Unary::Neg, node));
+                extreme_slope(graph, Binary::Max, [x, dx], mirrored)
+            }
+            Unary::Floor => Graph::ZERO,
+            Unary::Expm1 => {
+                let exp = graph.unary(Unary::Exp, x);
+                graph.mul(exp, dx)
+            }
+            Unary::Log1p => {
+                let whole = graph.add(Graph::ONE, x);
+                graph.div(dx, whole)
+            }
         };
         Dual { value, slope }
     }
@@ -70,9 +98,33 @@ impl Algebra for Slopes<'_> {
                 let (left, right) = (graph.mul(by_base, dx), graph.mul(by_exponent, dy));
                 graph.add(left, right)
             }
+            Binary::Min | Binary::Max => extreme_slope(graph, op, [x, dx], [y, dy]),
+            Binary::Mod => {
+                let quotient = graph.div(x, y);
+                let whole = graph.unary(Unary::Floor, quotient);
+                let taken = graph.mul(whole, dy);
+                graph.sub(dx, taken)
+            }
+            Binary::Less => Graph::ZERO,
         };
         Dual { value, slope }
     }
+
+    fn select(&mut self, condition: &Dual, branches: [&Dual; 2]) -> Dual {
+        Dual {
+            value: self.0.select(condition.value, branches.map(|branch| branch.value)),
+            slope: self.0.select(condition.value, branches.map(|branch| branch.slope)),
+        }
+    }
+}
+
+fn extreme_slope(graph: &mut Graph, op: Binary, [x, dx]: [NodeId; 2], [y, dy]: [NodeId; 2]) -> NodeId {
+    let [x_wins, y_wins] = [[x, y], [y, x]].map(|[a, b]| {
+        if op == Binary::Min { graph.binary(Binary::Less, a, b) } else { graph.binary(Binary::Less, b, a) }
+    });
+    let tied = graph.binary(op, dx, dy);
+    let otherwise = graph.select(y_wins, [dy, tied]);
+    graph.select(x_wins, [dx, otherwise])
 }
 
 #[cfg(test)]

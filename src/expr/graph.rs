@@ -21,6 +21,10 @@ pub enum Leaf {
     Parameter(usize),
     /// The factor 1 + amplitude·w(t) of the season with this index.
     Season(usize),
+    /// The value of the series with this index.
+    Series(usize),
+    /// The time, on the axis of t0.
+    Time,
     Compartment(usize),
 }
 
@@ -28,7 +32,7 @@ impl Leaf {
     pub fn dependence(self) -> Dependence {
         match self {
             Self::Parameter(_) => Dependence::Point,
-            Self::Season(_) => Dependence::Time,
+            Self::Season(_) | Self::Series(_) | Self::Time => Dependence::Time,
             Self::Compartment(_) => Dependence::State,
         }
     }
@@ -53,14 +57,17 @@ pub enum Node {
     Leaf(Leaf),
     Unary(Unary, NodeId),
     Binary(Binary, NodeId, NodeId),
+    /// A condition, and its branches.
+    Select(NodeId, [NodeId; 2]),
 }
 
 impl Node {
     pub fn operands(self) -> impl Iterator<Item = NodeId> {
         let operands = match self {
-            Self::Number(_) | Self::Leaf(_) => [None, None],
-            Self::Unary(_, x) => [Some(x), None],
-            Self::Binary(_, x, y) => [Some(x), Some(y)],
+            Self::Number(_) | Self::Leaf(_) => [None; 3],
+            Self::Unary(_, x) => [Some(x), None, None],
+            Self::Binary(_, x, y) => [Some(x), Some(y), None],
+            Self::Select(condition, [a, b]) => [condition, a, b].map(Some),
         };
         operands.into_iter().flatten()
     }
@@ -71,6 +78,7 @@ impl Node {
             Self::Number(_) | Self::Leaf(_) => self,
             Self::Unary(op, x) => Self::Unary(op, swap(x)),
             Self::Binary(op, x, y) => Self::Binary(op, swap(x), swap(y)),
+            Self::Select(condition, branches) => Self::Select(swap(condition), branches.map(&swap)),
         }
     }
 }
@@ -119,7 +127,7 @@ impl Graph {
         if let Node::Number(bits) = self.node(id) { Some(f64::from_bits(bits)) } else { None }
     }
 
-    fn intern(&mut self, node: Node) -> NodeId {
+    pub(super) fn intern(&mut self, node: Node) -> NodeId {
         let own = if let Node::Leaf(leaf) = node { leaf.dependence() } else { Dependence::Point };
         let dependence = node.operands().map(|x| self.dependence(x)).fold(own, Dependence::max);
         *self.ids.entry(node).or_insert_with(|| {
@@ -153,12 +161,12 @@ impl Graph {
         match (op, self.node(x)) {
             (_, Node::Number(bits)) => self.number(op.apply(f64::from_bits(bits))),
             (Unary::Neg, Node::Unary(Unary::Neg, inner)) => inner,
-            _ => self.intern(Node::Unary(op, x)),
+            _ => self.steadier(Node::Unary(op, x)),
         }
     }
 
     pub fn binary(&mut self, op: Binary, x: NodeId, y: NodeId) -> NodeId {
-        use Binary::{Add, Div, Mul, Pow, Sub};
+        use Binary::{Add, Div, Max, Min, Mul, Pow, Sub};
         if let (Some(x), Some(y)) = (self.as_number(x), self.as_number(y)) {
             return self.number(op.apply(x, y));
         }
@@ -170,7 +178,17 @@ impl Graph {
             (Sub, Self::ZERO, _) => self.unary(Unary::Neg, y),
             (Sub, ..) if x == y => Self::ZERO,
             (Add | Mul, ..) => self.intern(Node::Binary(op, x.min(y), x.max(y))),
-            _ => self.intern(Node::Binary(op, x, y)),
+            (Min | Max, ..) if x == y => x,
+            _ => self.steadier(Node::Binary(op, x, y)),
+        }
+    }
+
+    pub fn select(&mut self, condition: NodeId, branches: [NodeId; 2]) -> NodeId {
+        match self.as_number(condition) {
+            Some(value) if value.is_nan() => condition,
+            Some(value) => branches[usize::from(value == 0.0)],
+            None if branches[0] == branches[1] => branches[0],
+            None => self.intern(Node::Select(condition, branches)),
         }
     }
 
@@ -234,5 +252,9 @@ impl Algebra for Graph {
 
     fn binary(&mut self, op: Binary, x: &NodeId, y: &NodeId) -> NodeId {
         self.binary(op, *x, *y)
+    }
+
+    fn select(&mut self, condition: &NodeId, branches: [&NodeId; 2]) -> NodeId {
+        self.select(*condition, branches.map(|branch| *branch))
     }
 }

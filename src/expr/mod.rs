@@ -8,13 +8,14 @@ mod interval;
 mod operation;
 mod parse;
 mod program;
+mod rewrite;
 mod tree;
 mod unit;
 
 pub use degree::Degree;
 pub use graph::{Dependence, Graph, Leaf, Node, NodeId};
 pub use interval::{Interval, Intervals};
-pub use operation::{Algebra, Binary, Unary};
+pub use operation::{Algebra, Binary, Floats, Unary};
 pub use parse::is_name;
 pub use program::{Leaves, Program};
 pub use tree::Expr;

@@ -6,6 +6,14 @@ pub enum Unary {
     Exp,
     Log,
     Sqrt,
+    Sin,
+    Cos,
+    Tanh,
+    Abs,
+    Floor,
+    /// exp(x) − 1 and log(1 + x), which keep their digits for a tiny x. Only a graph makes them.
+    Expm1,
+    Log1p,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,6 +23,12 @@ pub enum Binary {
     Mul,
     Div,
     Pow,
+    Min,
+    Max,
+    /// It has the sign of its right side.
+    Mod,
+    /// 1 if the left side is below the right, and otherwise 0.
+    Less,
 }
 
 // `libm` rather than the platform's functions, so that every node of a cluster gets the same bits.
@@ -25,6 +39,13 @@ impl Unary {
             Self::Exp => libm::exp(x),
             Self::Log => libm::log(x),
             Self::Sqrt => x.sqrt(),
+            Self::Sin => libm::sin(x),
+            Self::Cos => libm::cos(x),
+            Self::Tanh => libm::tanh(x),
+            Self::Abs => x.abs(),
+            Self::Floor => x.floor(),
+            Self::Expm1 => libm::expm1(x),
+            Self::Log1p => libm::log1p(x),
         }
     }
 
@@ -34,6 +55,13 @@ impl Unary {
             Self::Exp => "exp",
             Self::Log => "log",
             Self::Sqrt => "sqrt",
+            Self::Sin => "sin",
+            Self::Cos => "cos",
+            Self::Tanh => "tanh",
+            Self::Abs => "abs",
+            Self::Floor => "floor",
+            Self::Expm1 => "expm1",
+            Self::Log1p => "log1p",
         }
     }
 }
@@ -46,6 +74,15 @@ impl Binary {
             Self::Mul => x * y,
             Self::Div => x / y,
             Self::Pow => libm::pow(x, y),
+            // What is undefined must not pass for a number.
+            Self::Min | Self::Max | Self::Less if x.is_nan() || y.is_nan() => f64::NAN,
+            Self::Min => x.min(y),
+            Self::Max => x.max(y),
+            Self::Mod => match x % y {
+                rest if rest * y < 0.0 => rest + y,
+                rest => rest + 0.0,
+            },
+            Self::Less => f64::from(x < y),
         }
     }
 
@@ -56,6 +93,8 @@ impl Binary {
             Self::Mul => ('*', 2),
             Self::Div => ('/', 2),
             Self::Pow => ('^', 4),
+            Self::Less => ('<', 0),
+            Self::Min | Self::Max | Self::Mod => (',', 5),
         }
     }
 }
@@ -70,6 +109,10 @@ pub trait Algebra {
     fn unary(&mut self, op: Unary, x: &Self::Value) -> Self::Value;
 
     fn binary(&mut self, op: Binary, x: &Self::Value, y: &Self::Value) -> Self::Value;
+
+    /// The first of the `branches` where the `condition` is not 0, and else the second. The branch
+    /// that is not taken may be undefined.
+    fn select(&mut self, condition: &Self::Value, branches: [&Self::Value; 2]) -> Self::Value;
 }
 
 /// Plain floating-point arithmetic.
@@ -91,5 +134,10 @@ impl Algebra for Floats {
     #[inline]
     fn binary(&mut self, op: Binary, x: &f64, y: &f64) -> f64 {
         op.apply(*x, *y)
+    }
+
+    #[inline]
+    fn select(&mut self, &condition: &f64, branches: [&f64; 2]) -> f64 {
+        if condition.is_nan() { condition } else { *branches[usize::from(condition == 0.0)] }
     }
 }

@@ -8,6 +8,8 @@ use super::operation::{Algebra, Floats};
 pub struct Leaves<'a> {
     pub point: &'a [f64],
     pub seasons: &'a [f64],
+    pub series: &'a [f64],
+    pub time: f64,
     pub state: &'a [f64],
 }
 
@@ -17,6 +19,8 @@ impl Leaves<'_> {
         match leaf {
             Leaf::Parameter(slot) => self.point[slot],
             Leaf::Season(season) => self.seasons[season],
+            Leaf::Series(series) => self.series[series],
+            Leaf::Time => self.time,
             Leaf::Compartment(compartment) => self.state[compartment],
         }
     }
@@ -67,6 +71,7 @@ impl Program {
                 Node::Leaf(which) => leaf(algebra, which),
                 Node::Unary(op, x) => algebra.unary(op, known(x)),
                 Node::Binary(op, x, y) => algebra.binary(op, known(x), known(y)),
+                Node::Select(condition, branches) => algebra.select(known(condition), branches.map(known)),
             };
             scratch.push(value);
         }

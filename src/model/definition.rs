@@ -184,5 +184,5 @@ impl<T: Copy> KernelStage<T> {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Forcing {
     pub parameter: String,
-    pub shape: super::season::Shape,
+    pub shape: super::shape::Shape,
 }

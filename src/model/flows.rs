@@ -2,6 +2,8 @@
 
 use super::binder::Binder;
 use super::definition::{Definition, FlowDefinition};
+use super::event::Event;
+use super::measure::Measure;
 use super::parameters::Slot;
 use crate::expr::is_name;
 use crate::expr::{Dependence, Graph, NodeId};
@@ -30,6 +32,10 @@ pub struct FlowModel {
     pub final_size: Option<NodeId>,
     /// The sum of the infected compartments, unless the definition says otherwise.
     pub prevalence: NodeId,
+    /// In file order.
+    pub events: Vec<Event>,
+    /// One for each member of each measure that is no formula.
+    pub measures: Vec<Measure>,
 }
 
 impl FlowModel {
@@ -59,7 +65,7 @@ impl FlowModel {
         let seeds = (definition.seeds.iter().enumerate())
             .map(|(k, name)| binder.known_parameter(&format!("model.seeds.{k}"), name))
             .collect::<Result<_, _>>()?;
-        Ok(Self { compartments, initial, flows, infected, seeds, final_size, prevalence })
+        Ok(Self { compartments, initial, flows, infected, seeds, final_size, prevalence, events: Vec::new(), measures: Vec::new() })
     }
 
     pub fn is_infected(&self, compartment: usize) -> bool {

@@ -11,6 +11,10 @@ mod matrix;
 pub mod parameters;
 mod renewal;
 mod season;
+mod shape;
+mod measure;
+pub mod event;
+mod regime;
 pub mod structure;
 
 pub use definition::{Definition, Forcing, KernelStage, Kind};
@@ -18,7 +22,10 @@ pub use flows::{Flow, FlowModel};
 pub use matrix::MatrixModel;
 pub use parameters::{Parameters, Role, Slot};
 pub use renewal::{RenewalKernel, RenewalModel};
-pub use season::{Harmonic, Piece, Season, Shape};
+pub use season::{Season, Series, Shapes};
+pub use shape::{Harmonic, Piece, Pieces, Shape};
+pub use measure::{Measure, MeasureKind};
+pub use regime::Regime;
 
 use crate::expr::{Graph, Leaf};
 use crate::job_error::JobError;
@@ -33,6 +40,7 @@ pub struct Model {
     pub graph: Graph,
     pub parameters: Parameters,
     pub seasons: Vec<Season>,
+    pub series: Vec<Series>,
     /// The parameter that R0 is proportional to.
     pub scales_r0: Option<Slot>,
     pub dynamics: Dynamics,
@@ -68,7 +76,7 @@ impl Model {
             .map(|(index, forcing)| season(index, forcing, &mut binder))
             .collect::<Result<_, _>>()?;
         let Binder { graph, parameters, signs, .. } = binder;
-        Ok(Self { builtin: None, graph, parameters, seasons, scales_r0, dynamics, signs })
+        Ok(Self { builtin: None, graph, parameters, seasons, series: Vec::new(), scales_r0, dynamics, signs })
     }
 
     /// A built-in model without seasons.
@@ -120,6 +128,6 @@ fn season(index: usize, forcing: &Forcing, binder: &mut Binder<'_>) -> Result<Se
         parameter,
         amplitude: slot("amplitude"),
         phase: slot("phase"),
-        shape: forcing.shape.clone(),
+        shapes: forcing.shape.clone().into(),
     })
 }

@@ -1,217 +1,74 @@
-//! Seasonal forcing: a parameter is multiplied by 1 + amplitude·w(t/period − phase).
+//! What a model reads of time: seasons, which multiply a parameter, and series of data.
 
-use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use super::parameters::{PERIOD, Slot};
+use super::shape::Shape;
 
+/// A parameter is multiplied by 1 + amplitude·w(t/period − phase).
 #[derive(Clone, Debug)]
 pub struct Season {
     pub parameter: Slot,
     pub amplitude: Slot,
     pub phase: Slot,
-    pub shape: Shape,
+    pub shapes: Shapes,
 }
 
 impl Season {
     /// What the parameter is multiplied by at `time`; at a corner, the value just after it.
     pub fn factor(&self, point: &[f64], time: f64) -> f64 {
-        1.0 + point[self.amplitude] * self.shape.value(time / point[PERIOD] - point[self.phase])
+        let position = time / point[PERIOD] - point[self.phase];
+        1.0 + point[self.amplitude] * self.shapes.at(point).value(position)
     }
 }
 
-/// A function w with period 1 and mean 0.
+/// A function of time in the data's own units.
+#[derive(Clone, Debug)]
+pub struct Series {
+    /// If so its shapes are functions of t/period, and otherwise of t.
+    pub repeats: bool,
+    pub shapes: Shapes,
+}
+
+impl Series {
+    /// At a corner, the value just after it.
+    pub fn value(&self, point: &[f64], time: f64) -> f64 {
+        let shape = self.shapes.at(point);
+        if self.repeats { shape.value(time / point[PERIOD]) } else { shape.at(time) }
+    }
+}
+
+/// One shape for all points, or one for each place. They are all harmonics or all pieces.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Shape {
-    /// Entry k − 1 belongs to frequency k.
-    Harmonics(Vec<Harmonic>),
-    /// Straight pieces in order, the first starting at 0 and the last ending at 1.
-    Pieces(Vec<Piece>),
+pub struct Shapes {
+    pub all: Arc<[Shape]>,
+    /// The slot that holds the index of a point's shape, if there are several.
+    pub by: Option<Slot>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Harmonic {
-    pub cos: f64,
-    pub sin: f64,
-}
-
-/// w(x) = value + slope·(x − start) for start ≤ x < end.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Piece {
-    pub start: f64,
-    pub end: f64,
-    pub value: f64,
-    pub slope: f64,
-}
-
-impl Piece {
-    pub fn at(&self, x: f64) -> f64 {
-        self.value + self.slope * (x - self.start)
+impl Shapes {
+    pub fn index(&self, point: &[f64]) -> usize {
+        self.by.map_or(0, |slot| point[slot] as usize)
     }
 
-    /// The index of the piece that holds `x`, which lies in [0, 1].
-    pub fn find(pieces: &[Self], x: f64) -> usize {
-        pieces.partition_point(|piece| piece.start <= x).saturating_sub(1)
-    }
-}
-
-impl Shape {
-    pub fn cosine() -> Self {
-        Self::Harmonics(vec![Harmonic { cos: 1.0, sin: 0.0 }])
+    pub fn at(&self, point: &[f64]) -> &Shape {
+        &self.all[self.index(point)]
     }
 
-    pub fn sine() -> Self {
-        Self::Harmonics(vec![Harmonic { cos: 0.0, sin: 1.0 }])
+    /// The shape, if all points share it.
+    pub fn only(&self) -> Option<&Shape> {
+        self.by.is_none().then(|| &self.all[0])
     }
 
-    /// The shorter list is padded with zeros.
-    pub fn fourier(cos: &[f64], sin: &[f64]) -> Self {
-        let term = |list: &[f64], k: usize| list.get(k).copied().unwrap_or(0.0);
-        let harmonic = |k| Harmonic { cos: term(cos, k), sin: term(sin, k) };
-        Self::Harmonics((0..cos.len().max(sin.len())).map(harmonic).collect())
-    }
-
-    /// Each value held through its bin. The values need a positive mean.
-    pub fn step_table(values: &[f64]) -> Self {
-        let bins = values.len() as f64;
-        Self::normalised(values.iter().zip(0..).map(|(&v, k)| (f64::from(k) / bins, v, 0.0)))
-    }
-
-    /// The bins' midpoints joined around the year. The values need a positive mean.
-    pub fn linear_table(values: &[f64]) -> Self {
-        let bins = values.len() as f64;
-        let (first, last) = (values[0], values[values.len() - 1]);
-        let new_year = (0.0, (first + last) / 2.0, (first - last) * bins);
-        let from_midpoint = |k: usize| {
-            let rise = values[(k + 1) % values.len()] - values[k];
-            ((k as f64 + 0.5) / bins, values[k], rise * bins)
-        };
-        Self::normalised(std::iter::once(new_year).chain((0..values.len()).map(from_midpoint)))
-    }
-
-    /// 0 in each span of days and 1 elsewhere. A span that ends before it starts crosses the
-    /// new year. The days lie in [0, 365], and some must stay open.
-    pub fn terms(closed: &[[f64; 2]]) -> Self {
-        let mut edges: Vec<f64> = closed.iter().flatten().copied().chain([0.0]).collect();
-        edges.retain(|&day| day < 365.0);
-        edges.sort_by(f64::total_cmp);
-        edges.dedup();
-        let is_closed = |day: f64| {
-            closed.iter().any(|&[from, to]| {
-                if from <= to { from <= day && day < to } else { from <= day || day < to }
-            })
-        };
-        Self::normalised(edges.iter().map(|&day| (day / 365.0, f64::from(!is_closed(day)), 0.0)))
-    }
-
-    /// v/mean(v) − 1 for the v given as (start, value, slope), with no needless corner.
-    fn normalised(lines: impl Iterator<Item = (f64, f64, f64)>) -> Self {
-        let mut pieces: Vec<Piece> = Vec::new();
-        for (start, value, slope) in lines {
-            match pieces.last_mut() {
-                Some(last) if last.slope == 0.0 && slope == 0.0 && last.value == value => continue,
-                Some(last) => last.end = start,
-                None => {}
-            }
-            pieces.push(Piece { start, end: 1.0, value, slope });
-        }
-        let area =
-            |piece: &Piece| (piece.end - piece.start) * piece.at(piece.start.midpoint(piece.end));
-        let mean: f64 = pieces.iter().map(area).sum();
-        for piece in &mut pieces {
-            piece.value = piece.value / mean - 1.0;
-            piece.slope /= mean;
-        }
-        Self::Pieces(pieces)
-    }
-
-    pub fn value(&self, x: f64) -> f64 {
-        let x = x - x.floor();
-        match self {
-            Self::Harmonics(harmonics) => {
-                let term = |(harmonic, k): (&Harmonic, u32)| {
-                    let (sin, cos) = libm::sincos(TAU * f64::from(k) * x);
-                    harmonic.cos * cos + harmonic.sin * sin
-                };
-                harmonics.iter().zip(1..).map(term).sum()
-            }
-            Self::Pieces(pieces) => pieces[Piece::find(pieces, x)].at(x),
-        }
-    }
-
-    /// The lowest and the highest value of w.
+    /// The lowest and the highest value of any of them.
     pub fn range(&self) -> (f64, f64) {
-        let span = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
-        match self {
-            Self::Pieces(pieces) => pieces
-                .iter()
-                .flat_map(|piece| [piece.value, piece.at(piece.end)])
-                .fold((0.0, 0.0), span),
-            Self::Harmonics(harmonics) => {
-                if let [only] = harmonics[..] {
-                    let height = libm::hypot(only.cos, only.sin);
-                    return (-height, height);
-                }
-                // Cells this narrow hold one turning point at most, bar ripples too small to count.
-                let cells = 32 * harmonics.len();
-                let cell = 1.0 / cells as f64;
-                let turning = (0..cells).filter_map(|k| {
-                    let x = k as f64 * cell;
-                    let [before, here, after] = [x - cell, x, x + cell].map(|x| self.value(x));
-                    let sign = if here >= before { 1.0 } else { -1.0 };
-                    (sign * (here - after) >= 0.0).then(|| self.extreme(x - cell, x + cell, sign))
-                });
-                turning.fold((0.0, 0.0), span)
-            }
-        }
-    }
-
-    /// The value at the one maximum of sign·w between `from` and `to`, by ternary search.
-    fn extreme(&self, mut from: f64, mut to: f64, sign: f64) -> f64 {
-        for _ in 0..48 {
-            let third = (to - from) / 3.0;
-            if sign * self.value(from + third) < sign * self.value(to - third) {
-                from += third;
-            } else {
-                to -= third;
-            }
-        }
-        self.value(from.midpoint(to))
+        let widen = |(low, high): (f64, f64), (a, b)| (low.min(a), high.max(b));
+        self.all.iter().map(Shape::range).fold((f64::INFINITY, f64::NEG_INFINITY), widen)
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn assert_near(actual: f64, expected: f64) {
-        assert!((actual - expected).abs() < 1e-12, "{actual} is not {expected}");
-    }
-
-    #[test]
-    fn tables_have_the_shape_of_their_data() {
-        let values = [1.0, 3.0, 0.0, 4.0];
-        assert_near(Shape::step_table(&values).value(0.3), 0.5);
-        let linear = Shape::linear_table(&values);
-        assert_near(linear.value(0.375), 0.5);
-        assert_near(linear.value(0.25), 0.0);
-        assert_near(linear.value(-1.0), 0.25);
-        assert_near(linear.range().0, -1.0);
-        assert_near(linear.range().1, 1.0);
-    }
-
-    #[test]
-    fn a_holiday_may_cross_the_new_year() {
-        let split = Shape::terms(&[[0.0, 7.0], [356.0, 365.0]]);
-        assert_eq!(Shape::terms(&[[356.0, 7.0]]), split);
-        assert_near(split.value(0.0), -1.0);
-        assert_near(split.value(0.5), 365.0 / 349.0 - 1.0);
-    }
-
-    #[test]
-    fn the_range_of_harmonics_is_found_between_samples() {
-        // cos x + cos 2x has its minimum where cos x = -1/4.
-        let (low, high) = Shape::fourier(&[1.0, 1.0], &[]).range();
-        assert_near(low, -1.125);
-        assert_near(high, 2.0);
+impl From<Shape> for Shapes {
+    fn from(shape: Shape) -> Self {
+        Self { all: Arc::new([shape]), by: None }
     }
 }

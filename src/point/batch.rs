@@ -1,6 +1,6 @@
 //! A batch of points, held column by column.
 
-use crate::expr::{Algebra, Binary, Unary};
+use crate::expr::{Algebra, Binary, Floats, Unary};
 use crate::model::Slot;
 
 /// One parameter's values across a batch.
@@ -43,6 +43,15 @@ impl Algebra for Columnwise {
             (Values::Varying(rows), _) | (_, Values::Varying(rows)) => {
                 Values::Varying((0..rows.len()).map(|row| op.apply(x.at(row), y.at(row))).collect())
             }
+        }
+    }
+
+    fn select(&mut self, condition: &Values, [a, b]: [&Values; 2]) -> Values {
+        let at = |row| Floats.select(&condition.at(row), [&a.at(row), &b.at(row)]);
+        let rows = |values: &Values| if let Values::Varying(rows) = values { Some(rows.len()) } else { None };
+        match [condition, a, b].into_iter().find_map(rows) {
+            Some(rows) => Values::Varying((0..rows).map(at).collect()),
+            None => Values::Fixed(at(0)),
         }
     }
 }

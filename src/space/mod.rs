@@ -91,7 +91,7 @@ impl Space {
             Node::Leaf(leaf) => {
                 leaf.parameter().map(|coordinate| supplied(&self.coordinates[coordinate]))
             }
-            Node::Unary(..) | Node::Binary(..) => derived.next(),
+            Node::Unary(..) | Node::Binary(..) | Node::Select(..) => derived.next(),
         });
         values.collect()
     }

@@ -2,7 +2,7 @@
 
 use crate::expr::{Graph, Leaf, NodeId};
 use crate::model::parameters::{PERIOD, T0};
-use crate::model::{Model, Piece, Season, Shape, Slot};
+use crate::model::{Model, Season, Shape, Slot};
 use crate::numerics::periodic::mesh::Mesh;
 
 /// The parameters and seasons that some expressions depend on.
@@ -22,9 +22,9 @@ impl Inputs {
                 Leaf::Parameter(slot) => slots.push(slot),
                 Leaf::Season(index) => {
                     let season = seasons[index].insert(model.seasons[index].clone());
-                    slots.extend([season.amplitude, season.phase]);
+                    slots.extend([season.amplitude, season.phase].into_iter().chain(season.shapes.by));
                 }
-                Leaf::Compartment(_) => {}
+                Leaf::Series(_) | Leaf::Time | Leaf::Compartment(_) => {}
             }
         }
         Self { slots, seasons }
@@ -33,8 +33,8 @@ impl Inputs {
 
 /// Whether the season is one cosine, in any phase, and if so its height.
 pub fn cosine_height(season: &Season) -> Option<f64> {
-    match &season.shape {
-        Shape::Harmonics(harmonics) if harmonics.len() == 1 => Some(season.shape.range().1),
+    match season.shapes.only()? {
+        Shape::Harmonics(harmonics) if harmonics.len() == 1 => Some(season.shapes.range().1),
         _ => None,
     }
 }
@@ -64,7 +64,7 @@ impl Calendar<'_> {
         let mut mesh = Mesh { corners: Vec::new(), density: STEPS_PER_CYCLE };
         for season in self.active() {
             let phase = self.point[season.phase].rem_euclid(1.0);
-            match &season.shape {
+            match season.shapes.at(self.point) {
                 Shape::Harmonics(harmonics) => {
                     mesh.density = mesh.density.max(STEPS_PER_CYCLE * harmonics.len());
                 }
@@ -81,10 +81,10 @@ impl Calendar<'_> {
     pub fn factors(&self, time: f64, inside: f64, factors: &mut Vec<f64>) {
         let factor = |season: &Season| {
             let phase = self.point[season.phase].rem_euclid(1.0);
-            let shape = match &season.shape {
+            let shape = match season.shapes.at(self.point) {
                 Shape::Pieces(pieces) => {
                     let within = (inside - phase).rem_euclid(1.0);
-                    pieces[Piece::find(pieces, within)].at(within + (time - inside))
+                    pieces.get(pieces.find(within)).at(within + (time - inside))
                 }
                 smooth @ Shape::Harmonics(_) => smooth.value(time - phase),
             };

@@ -78,7 +78,7 @@ fn negative_vector_births(job: &mut Resolved<'_>) -> Option<String> {
     let season = model.seasons.iter().find(|season| season.parameter == m)?;
     let [mu, period, amplitude] = [mu, PERIOD, season.amplitude].map(|slot| scope.slots[slot]);
     let deaths = space.graph.mul(mu, period);
-    let margins = birth_margins(&season.shape, deaths, amplitude, &mut space.graph);
+    let margins = birth_margins(season.shapes.only()?, deaths, amplitude, &mut space.graph);
     let point = counterexample(space, &margins, Requirement::NotNegative)?;
     let at = space.values(&[amplitude, mu], &(point..point + 1).into());
     Some(format!(

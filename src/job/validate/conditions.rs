@@ -60,7 +60,7 @@ impl Conditions<'_> {
 
     /// The factor of a season where its shape is lowest, and where it is highest.
     pub fn extremes(&mut self, season: usize) -> [NodeId; 2] {
-        let (low, high) = self.job.model.seasons[season].shape.range();
+        let (low, high) = self.job.model.seasons[season].shapes.range();
         [low, high].map(|extreme| {
             // A shape's extremes carry rounding error, and a factor that just touches 0 is valid.
             let extreme = self.graph.number(extreme * (1.0 - 1e-12));

@@ -156,10 +156,11 @@ impl Conditions<'_> {
     ) -> Vec<NodeId> {
         let Resolved { model, question, scope, .. } = self.job;
         let solved = model.scales_r0.filter(|_| question.r0_given);
-        Program::new(from, roots).fold(&mut *self.graph, |_, leaf| match (leaf, season) {
+        Program::new(from, roots).fold(&mut *self.graph, |graph, leaf| match (leaf, season) {
             (Leaf::Parameter(slot), _) if Some(slot) != solved => scope.slots[slot],
             (Leaf::Season(index), Some((given, factor))) if index == given => factor,
             (Leaf::Parameter(_) | Leaf::Season(_) | Leaf::Compartment(_), _) => Graph::ONE,
+            (Leaf::Series(_) | Leaf::Time, _) => graph.number(f64::NAN),
         })
     }
 }

@@ -117,7 +117,7 @@ impl Conditions<'_> {
         let signed = rates::seasons_that_give_a_sign(model);
         for (index, season) in self.job.seasons.iter().enumerate().filter(|(k, _)| signed[*k]) {
             let name = season.name();
-            let (low, high) = model.seasons[index].shape.range();
+            let (low, high) = model.seasons[index].shapes.range();
             let [least, most] = [high, low].map(|extreme| (-1e4 / extreme).trunc() / 1e4);
             let remedy =
                 format!("for this shape, keep `{}` from {least} to {most}", season.amplitude);

@@ -111,7 +111,7 @@ impl<'a> SizeKernel<'a> {
             self.compartments[compartment] = row[lane];
         }
         let leaves =
-            Leaves { point: &self.stepper.points[lane], seasons: &[], state: &self.compartments };
+            Leaves { point: &self.stepper.points[lane], seasons: &[], state: &self.compartments, ..Leaves::default() };
         let mut values = course.final_size.run(leaves, &mut self.scratch);
         (values.next().unwrap_or(f64::NAN), values.next().unwrap_or(f64::NAN).abs())
     }

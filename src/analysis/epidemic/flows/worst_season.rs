@@ -42,7 +42,7 @@ impl WorstSeason {
             graph.derivatives(&slopes, factor).iter().all(|&bend| bend == Graph::ZERO)
         });
         let seasons =
-            model.seasons.iter().map(|season| (season.amplitude, season.shape.range().into()));
+            model.seasons.iter().map(|season| (season.amplitude, season.shapes.range().into()));
         is_straight.then(|| Self {
             size,
             entries: Program::new(graph, &entries),
@@ -69,7 +69,7 @@ impl WorstSeason {
             ));
             let values = self
                 .entries
-                .run(Leaves { point, seasons: &space.factors, state }, &mut space.scratch);
+                .run(Leaves { point, seasons: &space.factors, state, ..Leaves::default() }, &mut space.scratch);
             for (place, (highest, value)) in space.matrix.iter_mut().zip(values).enumerate() {
                 if !value.is_finite() {
                     return None;

@@ -54,7 +54,7 @@ impl Sir {
             [season] if season.parameter == slots[0] => season,
             _ => return None,
         };
-        let Shape::Harmonics(harmonics) = &season.shape else { return None };
+        let Shape::Harmonics(harmonics) = season.shapes.only()? else { return None };
         let [only] = harmonics[..] else { return None };
         let (height, crest) =
             (libm::hypot(only.cos, only.sin), libm::atan2(only.sin, only.cos) / TAU);

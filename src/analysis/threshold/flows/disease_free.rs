@@ -54,7 +54,7 @@ impl DiseaseFree {
     pub fn rewrite(&self, graph: &mut Graph, roots: &[NodeId]) -> Vec<NodeId> {
         graph.substitute(roots, |leaf| match leaf {
             Leaf::Parameter(slot) => self.seeds.contains(&slot).then_some(Graph::ZERO),
-            Leaf::Season(_) => None,
+            Leaf::Season(_) | Leaf::Series(_) | Leaf::Time => None,
             Leaf::Compartment(compartment) => Some(self.values[compartment]),
         })
     }
@@ -138,6 +138,10 @@ impl Algebra for PositivePowers<'_> {
     fn binary(&mut self, op: Binary, x: &NodeId, y: &NodeId) -> NodeId {
         if (op, *x) == (Binary::Pow, Graph::ZERO) { *x } else { self.0.binary(op, *x, *y) }
     }
+
+    fn select(&mut self, condition: &NodeId, branches: [&NodeId; 2]) -> NodeId {
+        Algebra::select(self.0, condition, branches)
+    }
 }
 
 /// How the disease-free state moves, through births, waning or vaccination.
@@ -170,7 +174,7 @@ impl Background {
         let of_changes = graph.degrees(&self.changes, |leaf| match leaf {
             Leaf::Compartment(compartment) => f64::from(scales[compartment]),
             Leaf::Parameter(slot) => f64::from(slot == scale),
-            Leaf::Season(_) => 0.0,
+            Leaf::Season(_) | Leaf::Series(_) | Leaf::Time => 0.0,
         });
         let is_consistent = |k: usize| {
             let degree = Some(f64::from(scales[self.moving[k]]));

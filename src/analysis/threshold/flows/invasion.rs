@@ -59,7 +59,7 @@ impl<'a> Invasion<'a> {
         self.work.spend(self.system.cost + 200)?;
         let (point, mut state) = (self.calendar.point, Vec::new());
         self.orbit.iter().for_each(|orbit| orbit.state(time, &mut state));
-        let mut rates = self.system.program.evaluate(Leaves { point, seasons, state: &state });
+        let mut rates = self.system.program.evaluate(Leaves { point, seasons, state: &state, ..Leaves::default() });
         rates.iter_mut().for_each(|rate| *rate *= point[PERIOD]);
         check_rates(&mut rates)?;
         Ok(rates)
@@ -82,7 +82,7 @@ impl<'a> Invasion<'a> {
             self.calendar.factors(step.at(node), step.at(0.5), &mut seasons);
             self.orbit.iter().for_each(|orbit| orbit.state(step.at(node), &mut state));
             let values =
-                program.run(Leaves { point, seasons: &seasons, state: &state }, &mut scratch);
+                program.run(Leaves { point, seasons: &seasons, state: &state, ..Leaves::default() }, &mut scratch);
             samples.resize(values.len(), [0.0; STAGES]);
             samples.iter_mut().zip(values).for_each(|(sample, x)| sample[k] = point[PERIOD] * x);
         }

@@ -19,7 +19,7 @@ impl Linearisation {
         let degrees = self.graph.degrees(&self.rates, |leaf| match leaf {
             Leaf::Compartment(compartment) => f64::from(orbit_scales[compartment]),
             Leaf::Parameter(slot) => f64::from(slot == scale),
-            Leaf::Season(_) => 0.0,
+            Leaf::Season(_) | Leaf::Series(_) | Leaf::Time => 0.0,
         });
         let losses = (0..self.size).map(|k| (k, k, false));
         let links = self.links.iter().map(|link| (link.from, link.to, link.is_infection));

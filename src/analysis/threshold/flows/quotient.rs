@@ -66,7 +66,7 @@ impl Quotient {
             Program::new(&self.graph, &self.roots).fold(&mut Columnwise, |_, leaf| match leaf {
                 Leaf::Parameter(slot) => points.column(slot).clone(),
                 Leaf::Season(season) => self.factors_at_start(points, season),
-                Leaf::Compartment(_) => Values::Fixed(f64::NAN),
+                Leaf::Series(_) | Leaf::Time | Leaf::Compartment(_) => Values::Fixed(f64::NAN),
             });
         values.try_into().expect("there are two roots")
     }

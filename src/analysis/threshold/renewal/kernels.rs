@@ -37,8 +37,7 @@ impl Kernels<'_> {
         let weights = self.weights.evaluate(Leaves {
             point: self.calendar.point,
             seasons: &seasons,
-            state: &[],
-        });
+            state: &[], ..Leaves::default() });
         self.kernels
             .iter()
             .map(|kernel| non_negative(weights[kernel.index] * kernel.mass))

@@ -1,0 +1,34 @@
+//! Questions about the course of a flow model.
+
+use crate::expr::NodeId;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Measure {
+    pub kind: MeasureKind,
+    pub expression: NodeId,
+    /// The window, on the axis of t0. It depends on the point alone.
+    pub from: NodeId,
+    /// None for "until the epidemic is over". A `Value` is read at `from`, and has the same here.
+    pub to: Option<NodeId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MeasureKind {
+    Value,
+    Final,
+    Max,
+    Min,
+    ArgMax,
+    ArgMin,
+    Integral,
+    /// This and `Cycle` need a `to`.
+    Mean,
+    First,
+    Cycle,
+    /// The number of local maxima that reach `wave_threshold`.
+    Waves,
+    /// The lowest value before the last of those.
+    Trough,
+    /// The last time at which the expression is a visible share of its peak.
+    Visible,
+}
