@@ -2,7 +2,7 @@
 
 use super::{epidemic, threshold};
 use crate::analysis::epidemic::Epidemic;
-pub use crate::analysis::epidemic::Trajectory;
+pub use crate::analysis::epidemic::{TraceRequest, Trajectory};
 use crate::analysis::threshold::Threshold;
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::job_error::JobError;
@@ -10,7 +10,7 @@ use crate::model::Model;
 use crate::point::{Output, Points, Producer, Question, Results, Status};
 
 /// Part of every sweep's identity. Raise it whenever a change alters any result.
-pub const NUMERICS_VERSION: u32 = 1;
+pub const NUMERICS_VERSION: u32 = 2;
 
 /// One solver serves all the threads of a run.
 pub struct Solver {
@@ -26,6 +26,7 @@ pub fn objections(model: &Model) -> Vec<(Output, Option<String>)> {
     let objection = |output: &Output| match output.producer {
         Producer::Threshold(value) => of_threshold(value),
         Producer::Epidemic(value) => epidemic::objection(model, value),
+        Producer::Measure(_) => None,
     };
     Output::standard(model).iter().map(|output| (output.clone(), objection(output))).collect()
 }
@@ -64,13 +65,11 @@ impl Solver {
         Ok(results)
     }
 
-    /// The course of a batch's only point at `rows` evenly spaced times, from t0 to `until` or
-    /// else until the epidemic has faded from view.
+    /// The course of a batch's only point.
     pub fn trace(
         &self,
         mut point: Points,
-        until: Option<f64>,
-        rows: usize,
+        request: &TraceRequest<'_>,
         interrupt: &Interrupt,
     ) -> Result<Result<Trajectory, Status>, Interrupted> {
         let mut results = Results::new(self.outputs, 1);
@@ -80,6 +79,6 @@ impl Solver {
         if is_unsolved {
             return Ok(Err(results.statuses[0].max(Status::NotFinite)));
         }
-        epidemic::trace(&self.model, &point, until, rows, interrupt)
+        epidemic::trace(&self.model, &point, request, interrupt)
     }
 }

@@ -39,7 +39,14 @@ impl Algebra for Degrees {
         let degree = match op {
             Unary::Neg | Unary::Abs => x.degree,
             Unary::Sqrt => x.degree.map(|degree| degree / 2.0),
-            Unary::Exp | Unary::Log | Unary::Sin | Unary::Cos | Unary::Tanh | Unary::Floor | Unary::Expm1 | Unary::Log1p => x.degree.filter(|&degree| degree == 0.0),
+            Unary::Exp
+            | Unary::Log
+            | Unary::Sin
+            | Unary::Cos
+            | Unary::Tanh
+            | Unary::Floor
+            | Unary::Expm1
+            | Unary::Log1p => x.degree.filter(|&degree| degree == 0.0),
         };
         Term { degree, number: None }
     }

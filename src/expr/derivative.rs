@@ -118,9 +118,18 @@ impl Algebra for Slopes<'_> {
     }
 }
 
-fn extreme_slope(graph: &mut Graph, op: Binary, [x, dx]: [NodeId; 2], [y, dy]: [NodeId; 2]) -> NodeId {
+fn extreme_slope(
+    graph: &mut Graph,
+    op: Binary,
+    [x, dx]: [NodeId; 2],
+    [y, dy]: [NodeId; 2],
+) -> NodeId {
     let [x_wins, y_wins] = [[x, y], [y, x]].map(|[a, b]| {
-        if op == Binary::Min { graph.binary(Binary::Less, a, b) } else { graph.binary(Binary::Less, b, a) }
+        if op == Binary::Min {
+            graph.binary(Binary::Less, a, b)
+        } else {
+            graph.binary(Binary::Less, b, a)
+        }
     });
     let tied = graph.binary(op, dx, dy);
     let otherwise = graph.select(y_wins, [dy, tied]);

@@ -72,6 +72,19 @@ impl Node {
         operands.into_iter().flatten()
     }
 
+    /// Whether it has a corner or a jump of its own making.
+    pub fn is_switch(self) -> bool {
+        use {Binary::*, Unary::*};
+        match self {
+            Self::Unary(Abs | Floor, _) | Self::Binary(Min | Max | Mod | Less, ..) => true,
+            Self::Unary(Neg | Exp | Log | Sqrt | Sin | Cos | Tanh | Expm1 | Log1p, _)
+            | Self::Binary(Add | Sub | Mul | Div | Pow, ..)
+            | Self::Number(_)
+            | Self::Leaf(_)
+            | Self::Select(..) => false,
+        }
+    }
+
     /// The same node with each operand swapped for another.
     pub(super) fn map(self, swap: impl Fn(NodeId) -> NodeId) -> Self {
         match self {

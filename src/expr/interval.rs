@@ -81,11 +81,15 @@ impl Algebra for Intervals {
 
     fn binary(&mut self, op: Binary, x: &Interval, y: &Interval) -> Interval {
         use Binary::*;
+        if op == Mul && x.low > 0.0 && y.low > 0.0 {
+            return Interval { low: x.low * y.low, high: x.high * y.high };
+        }
         if !x.is_known() || !y.is_known() {
             return Interval::UNKNOWN;
         }
         // An infinite end is a limit, so zero times it is zero.
-        let apply = |a: f64, b: f64| if op == Mul && (a == 0.0 || b == 0.0) { 0.0 } else { op.apply(a, b) };
+        let apply =
+            |a: f64, b: f64| if op == Mul && (a == 0.0 || b == 0.0) { 0.0 } else { op.apply(a, b) };
         let corners = [(x.low, y.low), (x.low, y.high), (x.high, y.low), (x.high, y.high)];
         let corners = Interval::around(&corners.map(|(x, y)| apply(x, y)));
         match op {
@@ -99,7 +103,10 @@ impl Algebra for Intervals {
             }
             Mod if y.low == y.high
                 && x.high - x.low < y.low.abs()
-                && op.apply(x.low, y.low) < op.apply(x.high, y.low) => corners,
+                && op.apply(x.low, y.low) < op.apply(x.high, y.low) =>
+            {
+                corners
+            }
             Mod if x.low == x.high && y.low == y.high => corners,
             Mod => Interval::around(&[0.0, y.low, y.high]),
             Mul | Div | Pow | Min | Max | Less => corners,

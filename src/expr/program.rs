@@ -71,7 +71,9 @@ impl Program {
                 Node::Leaf(which) => leaf(algebra, which),
                 Node::Unary(op, x) => algebra.unary(op, known(x)),
                 Node::Binary(op, x, y) => algebra.binary(op, known(x), known(y)),
-                Node::Select(condition, branches) => algebra.select(known(condition), branches.map(known)),
+                Node::Select(condition, branches) => {
+                    algebra.select(known(condition), branches.map(known))
+                }
             };
             scratch.push(value);
         }

@@ -11,10 +11,14 @@ impl Graph {
         let rewritten = match node {
             _ if !varies => None,
             Node::Unary(Unary::Sqrt, x) => self.root_of_square(x),
-            Node::Binary(Binary::Pow, x, y) if self.as_number(y) == Some(0.5) => self.root_of_square(x),
+            Node::Binary(Binary::Pow, x, y) if self.as_number(y) == Some(0.5) => {
+                self.root_of_square(x)
+            }
             Node::Unary(Unary::Log, x) => self.less_one(x).map(|x| self.unary(Unary::Log1p, x)),
             Node::Binary(Binary::Sub, x, Self::ONE) => self.less_one(x),
-            Node::Binary(Binary::Sub, Self::ONE, x) => self.less_one(x).map(|x| self.unary(Unary::Neg, x)),
+            Node::Binary(Binary::Sub, Self::ONE, x) => {
+                self.less_one(x).map(|x| self.unary(Unary::Neg, x))
+            }
             _ => None,
         };
         rewritten.unwrap_or_else(|| self.intern(node))

@@ -1,103 +1,16 @@
-//! Turns nodes of a model's graph into a tape of Taylor recurrences.
-//!
-//! Every node is kept as a constant plus constant multiples of series for as long as possible, so
-//! that only true products cost a convolution.
+//! The algebra of Taylor series: folding it over an expression writes the expression on a tape.
 
-use std::collections::BTreeMap;
+use super::builder::{Builder, Form};
+use super::series::ORDER;
+use super::tape::{Corner, Function, Operation, Ramp, RampKind, Slope};
+use crate::expr::{Algebra, Binary, Graph, NodeId, Unary};
 
-use indexmap::IndexSet;
-
-use super::tape::{ORDER, Operation, Sum, Tape};
-use crate::expr::{Algebra, Binary, Graph, Leaf, NodeId, Program, Unary};
-use crate::model::{Model, Shape};
-
-/// Scaling a longer sum term by term would repeat it for each factor, so it gets its own series.
-const LONGEST_SCALED_SUM: usize = 4;
 /// Whole powers up to this are multiplied out, which also works where the base is zero.
 const HIGHEST_PLAIN_POWER: f64 = 64.0;
+/// A higher power of a small base has no low terms to show that it is about to leap.
+pub const HIGHEST_GENTLE_POWER: f64 = 12.0;
 
-/// `constant` plus the sum of each series times its factor; the nodes vary only with the point.
-#[derive(Clone)]
-pub struct Form {
-    constant: NodeId,
-    factors: BTreeMap<usize, NodeId>,
-}
-
-impl Form {
-    fn constant(constant: NodeId) -> Self {
-        Self { constant, factors: BTreeMap::new() }
-    }
-
-    fn multiple(factor: NodeId, series: usize) -> Self {
-        Self { constant: Graph::ZERO, factors: BTreeMap::from([(series, factor)]) }
-    }
-}
-
-pub struct Compiler<'a> {
-    graph: &'a mut Graph,
-    /// The compartments in the state, in the order of their series.
-    tracked: &'a [usize],
-    constants: IndexSet<NodeId>,
-    operations: IndexSet<Operation>,
-    /// For each series, the order beyond which it is zero.
-    degrees: Vec<usize>,
-    tape: Tape,
-}
-
-impl<'a> Compiler<'a> {
-    /// Starts a tape with the `rates` of the `tracked` compartments. The seasons' series follow theirs.
-    pub fn new(
-        model: &Model,
-        graph: &'a mut Graph,
-        tracked: &'a [usize],
-        rates: &[NodeId],
-    ) -> Self {
-        let season_degrees = model.seasons.iter().map(|season| match &season.shape {
-            Shape::Harmonics(_) => ORDER,
-            Shape::Pieces(pieces) => usize::from(pieces.iter().any(|piece| piece.slope != 0.0)),
-        });
-        let degrees: Vec<usize> = tracked.iter().map(|_| ORDER).chain(season_degrees).collect();
-        let tape = Tape { first_result: degrees.len(), ..Tape::default() };
-        let (constants, operations) = Default::default();
-        let mut compiler = Self { graph, tracked, constants, operations, degrees, tape };
-        compiler.tape.rates =
-            compiler.forms_of(rates).iter().map(|form| compiler.sum(form)).collect();
-        compiler.tape.whole = compiler.operations.len();
-        compiler
-    }
-
-    /// The series of a node. Call this before [`Self::value`].
-    pub fn series(&mut self, node: NodeId) -> usize {
-        let series = self.value(node);
-        self.tape.whole = self.operations.len();
-        series
-    }
-
-    /// A series for the node, of which only the value will be computed.
-    pub fn value(&mut self, node: NodeId) -> usize {
-        let form = &self.forms_of(&[node])[0];
-        self.own_series(form)
-    }
-
-    /// The tape, and the program that computes its constants from a point.
-    pub fn finish(mut self) -> (Tape, Program) {
-        self.tape.operations = self.operations.into_iter().collect();
-        (self.tape, Program::new(self.graph, &Vec::from_iter(self.constants)))
-    }
-
-    fn forms_of(&mut self, nodes: &[NodeId]) -> Vec<Form> {
-        Program::new(self.graph, nodes).fold(self, |compiler, leaf| match leaf {
-            Leaf::Parameter(_) => Form::constant(compiler.graph.leaf(leaf)),
-            Leaf::Season(season) => Form::multiple(Graph::ONE, compiler.tracked.len() + season),
-            Leaf::Compartment(compartment) => {
-                let place = compiler.tracked.iter().position(|&known| known == compartment);
-                Form::multiple(Graph::ONE, place.expect("what the rates read is tracked"))
-            }
-        })
-    }
-}
-
-impl Algebra for Compiler<'_> {
+impl Algebra for Builder<'_> {
     type Value = Form;
 
     fn number(&mut self, value: f64) -> Form {
@@ -105,129 +18,215 @@ impl Algebra for Compiler<'_> {
     }
 
     fn unary(&mut self, op: Unary, x: &Form) -> Form {
+        if let Some(x) = x.as_constant() {
+            return Form::constant(self.graph.unary(op, x));
+        }
+        let one = &Form::constant(Graph::ONE);
         match op {
-            _ if x.factors.is_empty() => Form::constant(self.graph.unary(op, x.constant)),
             Unary::Neg => self.combine(Binary::Sub, &Form::constant(Graph::ZERO), x),
+            Unary::Abs => {
+                let (is_positive, negated) = (self.is_positive(x, true), self.unary(Unary::Neg, x));
+                self.choose(is_positive, [x, &negated])
+            }
+            Unary::Floor => self.floor(x),
             Unary::Sqrt => {
                 let half = self.graph.number(0.5);
-                self.power(x, half)
+                self.root(Function::Of(op), x, half)
             }
-            Unary::Exp | Unary::Log => {
-                let x = self.own_series(x);
-                let operation =
-                    if op == Unary::Exp { Operation::Exp(x) } else { Operation::Log(x) };
-                Form::multiple(Graph::ONE, self.emit(operation, ORDER))
+            Unary::Exp => {
+                self.ramp(x, RampKind::Exponent);
+                let power = self.smooth(Function::Of(op), x, |_, y| y.clone());
+                // The exponential of a logarithm is a power, whose base may touch zero.
+                let is_log = |operation: &Operation| {
+                    matches!(
+                        operation,
+                        Operation::Function { function: Function::Of(Unary::Log), .. }
+                    )
+                };
+                if self.operations.iter().any(is_log) {
+                    self.is_positive(&power, false);
+                }
+                power
+            }
+            Unary::Expm1 => self.smooth(Function::Of(op), x, |tape, _| tape.unary(Unary::Exp, x)),
+            Unary::Log => {
+                self.smooth(Function::Of(op), x, |tape, _| tape.binary(Binary::Div, one, x))
+            }
+            Unary::Log1p => self.smooth(Function::Of(op), x, |tape, _| {
+                let whole = tape.binary(Binary::Add, one, x);
+                tape.binary(Binary::Div, one, &whole)
+            }),
+            Unary::Sin => {
+                self.ramp(x, RampKind::Angle);
+                self.smooth(Function::Of(op), x, |tape, _| tape.unary(Unary::Cos, x))
+            }
+            Unary::Cos => self.smooth(Function::Of(op), x, |tape, _| {
+                let sin = tape.unary(Unary::Sin, x);
+                tape.unary(Unary::Neg, &sin)
+            }),
+            Unary::Tanh => {
+                self.ramp(x, RampKind::Exponent);
+                self.smooth(Function::Of(op), x, |tape, y| {
+                    let square = tape.binary(Binary::Mul, y, y);
+                    tape.binary(Binary::Sub, one, &square)
+                })
             }
         }
     }
 
     fn binary(&mut self, op: Binary, x: &Form, y: &Form) -> Form {
-        match op {
-            _ if x.factors.is_empty() && y.factors.is_empty() => {
-                Form::constant(self.graph.binary(op, x.constant, y.constant))
-            }
-            Binary::Add | Binary::Sub => self.combine(op, x, y),
-            Binary::Mul | Binary::Div if y.factors.is_empty() => self.scale(op, x, y.constant),
-            Binary::Mul if x.factors.is_empty() => self.scale(op, y, x.constant),
-            Binary::Mul => {
+        use Binary::*;
+        match (op, x.as_constant(), y.as_constant()) {
+            (_, Some(x), Some(y)) => Form::constant(self.graph.binary(op, x, y)),
+            (Add | Sub, ..) => self.combine(op, x, y),
+            (Mul | Div, _, Some(y)) => self.scale(op, x, y),
+            (Mul, Some(x), _) => self.scale(op, y, x),
+            (Mul, ..) => {
                 let ((a, x), (b, y)) = (self.multiple(x), self.multiple(y));
-                let ((left_degree, left), (right_degree, right)) = {
-                    let (x, y) = ((self.degrees[x], x), (self.degrees[y], y));
-                    (x.min(y), x.max(y))
+                let (x, y) = ((self.traits[x].degree, x), (self.traits[y].degree, y));
+                let (left, right) = (x.min(y).1, x.max(y).1);
+                let product =
+                    self.emit(Operation::Product { left, right }, &[left, right], x.0 + y.0);
+                Form::multiple(self.graph.mul(a, b), product)
+            }
+            (Div, ..) => {
+                let (a, numerator) = match x.as_constant() {
+                    Some(constant) => (constant, self.own_series(&Form::constant(Graph::ONE))),
+                    None => self.multiple(x),
                 };
-                let product = Operation::Product { left, left_degree, right };
-                Form::multiple(self.graph.mul(a, b), self.emit(product, left_degree + right_degree))
+                let (b, denominator) = self.multiple(y);
+                let quotient = Operation::Quotient { numerator, denominator };
+                Form::multiple(
+                    self.graph.div(a, b),
+                    self.emit(quotient, &[numerator, denominator], ORDER),
+                )
             }
-            Binary::Div => {
-                let ((a, numerator), (b, denominator)) = (self.multiple(x), self.multiple(y));
-                let quotient = self.emit(Operation::Quotient { numerator, denominator }, ORDER);
-                Form::multiple(self.graph.div(a, b), quotient)
-            }
-            Binary::Pow if y.factors.is_empty() => self.power(x, y.constant),
-            Binary::Pow => {
+            (Pow, _, Some(exponent)) => self.power(x, exponent),
+            (Pow, ..) => {
                 let log = self.unary(Unary::Log, x);
-                let exponent = self.binary(Binary::Mul, &log, y);
+                let exponent = self.binary(Mul, &log, y);
                 self.unary(Unary::Exp, &exponent)
             }
+            (Less, ..) => {
+                let lead = self.combine(Sub, y, x);
+                Form::series(self.is_positive(&lead, true))
+            }
+            (Min | Max, ..) => {
+                let lead = self.combine(Sub, y, x);
+                let y_leads = self.is_positive(&lead, true);
+                self.choose(y_leads, if op == Min { [x, y] } else { [y, x] })
+            }
+            (Mod, ..) => {
+                let quotient = self.binary(Div, x, y);
+                let whole = self.floor(&quotient);
+                let taken = self.binary(Mul, &whole, y);
+                self.combine(Sub, x, &taken)
+            }
         }
+    }
+
+    fn select(&mut self, condition: &Form, branches: [&Form; 2]) -> Form {
+        let condition = self.condition(condition);
+        self.choose(condition, branches)
     }
 }
 
-impl Compiler<'_> {
+impl Builder<'_> {
+    /// A series that is constant through a step, and 0 where `form` is.
+    pub fn condition(&mut self, form: &Form) -> usize {
+        let series = self.own_series(form);
+        if self.traits[series].degree == 0 {
+            return series;
+        }
+        let size = self.unary(Unary::Abs, form);
+        self.is_positive(&size, false)
+    }
+
+    fn choose(&mut self, condition: usize, branches: [&Form; 2]) -> Form {
+        let branches @ [a, b] = branches.map(|branch| self.own_series(branch));
+        let degree = self.traits[a].degree.max(self.traits[b].degree);
+        Form::series(self.emit(
+            Operation::Select { condition, branches },
+            &[condition, a, b],
+            degree,
+        ))
+    }
+
+    /// `is_switch` is false where x only bounds a function's domain, and may fade towards zero.
+    fn is_positive(&mut self, x: &Form, is_switch: bool) -> usize {
+        let x = self.own_series(x);
+        if self.traits[x].degree > 0 {
+            self.corners.insert(Corner {
+                series: x,
+                is_feedback: is_switch && self.traits[x].follows_state,
+            });
+        }
+        self.emit(Operation::Function { function: Function::IsPositive, x, slope: None }, &[x], 0)
+    }
+
+    fn floor(&mut self, form: &Form) -> Form {
+        let (function, x) = (Function::Of(Unary::Floor), self.own_series(form));
+        let whole =
+            Form::series(self.emit(Operation::Function { function, x, slope: None }, &[x], 0));
+        let next = self.combine(Binary::Add, &whole, &Form::constant(Graph::ONE));
+        for edge in [&whole, &next] {
+            self.binary(Binary::Less, &Form::series(x), edge);
+        }
+        whole
+    }
+
+    fn ramp(&mut self, x: &Form, kind: RampKind) {
+        let series = self.own_series(x);
+        if self.traits[series].degree > 0 {
+            self.ramps.insert(Ramp { series, kind });
+        }
+    }
+
+    /// A function y of x, whose derivative is `slope` of y.
+    fn smooth(
+        &mut self,
+        function: Function,
+        x: &Form,
+        slope: impl FnOnce(&mut Self, &Form) -> Form,
+    ) -> Form {
+        let (x, count) = (self.own_series(x), self.traits.len());
+        let y = self.emit(Operation::Function { function, x, slope: None }, &[x], ORDER);
+        if y >= count && self.traits[y].degree > 0 {
+            let slope = slope(self, &Form::series(y));
+            let (factor, series) = self.multiple(&slope);
+            let factor = self.constant(factor);
+            self.slopes.insert(y, Slope { series, factor });
+        }
+        Form::series(y)
+    }
+
     fn power(&mut self, base: &Form, exponent: NodeId) -> Form {
+        let (number, constant) = (self.graph.as_number(exponent), self.constant(exponent));
+        if number.is_none_or(|power| power > HIGHEST_GENTLE_POWER) {
+            self.ramp(base, RampKind::Base(constant));
+        }
         let is_plain =
             |count: &f64| count.fract() == 0.0 && (1.0..=HIGHEST_PLAIN_POWER).contains(count);
-        if let Some(count) = self.graph.as_number(exponent).filter(is_plain) {
-            return (1..count as u32)
-                .fold(base.clone(), |power, _| self.binary(Binary::Mul, &power, base));
-        }
-        let operation =
-            Operation::Power { base: self.own_series(base), exponent: self.constant(exponent) };
-        Form::multiple(Graph::ONE, self.emit(operation, ORDER))
-    }
-
-    fn combine(&mut self, op: Binary, x: &Form, y: &Form) -> Form {
-        let mut factors = x.factors.clone();
-        for (&series, &factor) in &y.factors {
-            let entry = factors.entry(series).or_insert(Graph::ZERO);
-            *entry = self.graph.binary(op, *entry, factor);
-        }
-        factors.retain(|_, factor| *factor != Graph::ZERO);
-        Form { constant: self.graph.binary(op, x.constant, y.constant), factors }
-    }
-
-    fn scale(&mut self, op: Binary, x: &Form, by: NodeId) -> Form {
-        if x.factors.len() > LONGEST_SCALED_SUM {
-            return Form::multiple(self.graph.binary(op, Graph::ONE, by), self.own_series(x));
-        }
-        let constant = self.graph.binary(op, x.constant, by);
-        let scaled = |(&series, &factor)| (series, self.graph.binary(op, factor, by));
-        Form { constant, factors: x.factors.iter().map(scaled).collect() }
-    }
-
-    /// The form as a factor times one series.
-    fn multiple(&mut self, form: &Form) -> (NodeId, usize) {
-        match form.factors.first_key_value() {
-            Some((&series, &factor)) if form.factors.len() == 1 && form.constant == Graph::ZERO => {
-                (factor, series)
-            }
-            _ => (Graph::ONE, self.summed(form)),
+        match number.filter(is_plain) {
+            Some(count) => (1..count as u32)
+                .fold(base.clone(), |power, _| self.binary(Binary::Mul, &power, base)),
+            None => self.root(Function::Power(constant), base, exponent),
         }
     }
 
-    fn own_series(&mut self, form: &Form) -> usize {
-        match self.multiple(form) {
-            (Graph::ONE, series) => series,
-            _ => self.summed(form),
+    /// A power that is not smooth where its base is zero.
+    fn root(&mut self, function: Function, base: &Form, exponent: NodeId) -> Form {
+        let x = self.own_series(base);
+        let base = &Form::series(x);
+        let power = self.smooth(function, base, |tape, y| {
+            let quotient = tape.binary(Binary::Div, y, base);
+            tape.scale(Binary::Mul, &quotient, exponent)
+        });
+        self.is_positive(base, false);
+        // Where the base only touches zero, the series of the root runs on below it.
+        if !matches!(self.operation(x), Some(Operation::Select { .. })) {
+            self.is_positive(&power, false);
         }
-    }
-
-    fn summed(&mut self, form: &Form) -> usize {
-        let degree = form.factors.keys().map(|&series| self.degrees[series]).max().unwrap_or(0);
-        let sum = self.sum(form);
-        self.emit(Operation::Sum(sum), degree)
-    }
-
-    fn sum(&mut self, form: &Form) -> Sum {
-        Sum {
-            constant: (form.constant != Graph::ZERO).then(|| self.constant(form.constant)),
-            terms: form
-                .factors
-                .iter()
-                .map(|(&series, &factor)| (self.constant(factor), series))
-                .collect(),
-        }
-    }
-
-    fn constant(&mut self, node: NodeId) -> usize {
-        self.constants.insert_full(node).0
-    }
-
-    fn emit(&mut self, operation: Operation, degree: usize) -> usize {
-        let (place, is_new) = self.operations.insert_full(operation);
-        if is_new {
-            self.degrees.push(degree.min(ORDER));
-        }
-        self.tape.first_result + place
+        power
     }
 }

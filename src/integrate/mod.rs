@@ -3,13 +3,20 @@
 //! An analysis compiles a [`System`] with the expressions that it wants to watch, wraps a
 //! [`Stepper`] in a [`pool::Kernel`], and reads each step's series.
 
+mod builder;
 mod compile;
+mod depth;
+mod input;
+mod inside;
+mod length;
 pub mod pool;
 pub mod retry;
-mod season;
+pub mod series;
+mod state;
 mod stepper;
 mod system;
-pub mod tape;
+mod tape;
 
+pub use state::Lane;
 pub use stepper::Stepper;
 pub use system::{System, Watch};

@@ -11,15 +11,15 @@ pub const MAX_STEPS: u64 = 10_000_000;
 pub type Verdict<A> = Option<Result<A, Status>>;
 
 /// Lanes that each follow one point with a time and a step size of their own. No lane may affect
-/// another, and idle lanes are stepped along with the rest.
+/// another, and idle lanes may be stepped along with the rest.
 pub trait Kernel {
     type Answer;
 
     /// Starts `lane` on the point in `row` of the batch.
     fn load(&mut self, lane: usize, row: usize) -> Verdict<Self::Answer>;
 
-    /// Advances every lane by one step, and returns those that need [`Kernel::attend`].
-    fn step(&mut self) -> LaneSet;
+    /// Advances the `busy` lanes by one step, and returns those that need [`Kernel::attend`].
+    fn step(&mut self, busy: LaneSet) -> LaneSet;
 
     /// Deals with whatever stopped a lane, which has taken `steps` steps so far.
     fn attend(&mut self, lane: usize, steps: u64) -> Verdict<Self::Answer>;
@@ -51,7 +51,7 @@ pub fn run<K: Kernel>(
             return Ok(total);
         }
         interrupt.check()?;
-        let due = kernel.step() & busy;
+        let due = kernel.step(busy) & busy;
         now += 1;
         for lane in due {
             if let Some(answer) = kernel.attend(lane, now - started[lane]) {

@@ -3,10 +3,14 @@
 use crate::interrupt::Interrupted;
 use crate::point::Status;
 
-/// Each attempt allows a step this many times less error than the one before.
-const TIGHTENING: f64 = 100.0;
-/// Rounding outweighs any step error below this.
+/// Each attempt allows a step this many times less error than the one before. The further apart two
+/// runs are, the less often they agree by chance.
+const TIGHTENING: f64 = 1000.0;
+/// Rounding outweighs any step error below the first of these, and rivals one below the second.
 const FINEST: f64 = 1e-18;
+const FINE: f64 = 1e-15;
+/// Steps looser than this are too long for their last terms to measure their error.
+const LOOSEST: f64 = 1e-7;
 /// The share of the tolerance left to the infections that come after a run has stopped.
 pub const TAIL_SHARE: f64 = 0.25;
 /// The share of the tolerance left to the errors of the steps.
@@ -21,12 +25,18 @@ pub struct Precision {
     pub tail: f64,
 }
 
+/// Errors here are in the units of the tolerance.
 pub trait Checked: Copy {
-    /// Whether the answer's own error estimate meets the tolerance.
-    fn is_within(&self, tolerance: f64) -> bool;
+    /// The answer's own estimate of its error; infinite if it has none.
+    fn error(&self) -> f64;
 
-    /// Whether an answer from looser steps confirms this one.
-    fn agrees_with(&self, looser: &Self, tolerance: f64) -> bool;
+    /// How far it is from an answer by looser steps.
+    fn gap(&self, looser: &Self) -> f64;
+
+    /// What is left to say of an answer that no attempt has confirmed.
+    fn unconfirmed(self, _looser: &Self) -> Result<Self, Status> {
+        Err(Status::ToleranceNotMet)
+    }
 }
 
 /// A number and its error.
@@ -38,12 +48,12 @@ pub struct Estimate {
 }
 
 impl Checked for Estimate {
-    fn is_within(&self, tolerance: f64) -> bool {
-        self.error <= STEP_SHARE * tolerance * self.value.abs().max(1.0)
+    fn error(&self) -> f64 {
+        self.error / self.value.abs().max(1.0)
     }
 
-    fn agrees_with(&self, looser: &Self, tolerance: f64) -> bool {
-        Self { value: self.value, error: (self.value - looser.value).abs() }.is_within(tolerance)
+    fn gap(&self, looser: &Self) -> f64 {
+        Self { error: (self.value - looser.value).abs(), ..*self }.error()
     }
 }
 
@@ -59,29 +69,36 @@ pub fn until_trusted<A: Checked>(
     mut attempt: impl FnMut(&[usize], Precision, Report<'_, A>) -> Result<u64, Interrupted>,
     mut settle: impl FnMut(usize, Result<A, Status>),
 ) -> Result<u64, Interrupted> {
-    let mut precision = Precision { step: first_step_error, tail: TAIL_SHARE * tolerance };
-    let mut earlier: Vec<A> = Vec::new();
+    let mut precision =
+        Precision { step: first_step_error.min(LOOSEST), tail: TAIL_SHARE * tolerance };
+    let allowed = STEP_SHARE * tolerance;
+    // Each row's last answer, and its gap from the one before.
+    let mut earlier: Vec<(A, f64)> = Vec::new();
     let mut steps = 0;
     while !rows.is_empty() {
-        let is_last = precision.step < FINEST * TIGHTENING && !earlier.is_empty();
-        let mut doubtful: Vec<(usize, A)> = Vec::new();
+        let mut doubtful: Vec<(usize, (A, f64))> = Vec::new();
         steps += attempt(&rows, precision, &mut |row, answer| {
-            let Ok(found) = answer else { return settle(row, answer) };
-            let confirmed = || {
-                let looser = rows.binary_search(&row).ok().and_then(|place| earlier.get(place));
-                looser.is_some_and(|looser| found.agrees_with(looser, tolerance))
+            let Some(found) = answer.ok().filter(|found| !(..=allowed).contains(&found.error()))
+            else {
+                return settle(row, answer);
             };
-            if found.is_within(tolerance) || confirmed() {
+            let looser = rows.binary_search(&row).ok().and_then(|place| earlier.get(place));
+            let Some((looser, last_gap)) = looser else {
+                return doubtful.push((row, (found, 0.0)));
+            };
+            let (gap, is_last) = (found.gap(looser), precision.step <= FINEST);
+            // A gap that has shrunk far more than the steps' errors have is luck.
+            if gap <= allowed && (is_last || *last_gap <= allowed * TIGHTENING * TIGHTENING) {
                 settle(row, answer);
-            } else if is_last {
-                settle(row, Err(Status::ToleranceNotMet));
+            } else if is_last || (precision.step < FINE && gap > allowed * TIGHTENING * 10.0) {
+                settle(row, found.unconfirmed(looser));
             } else {
-                doubtful.push((row, found));
+                doubtful.push((row, (found, gap)));
             }
         })?;
         doubtful.sort_unstable_by_key(|&(row, _)| row);
         (rows, earlier) = doubtful.into_iter().unzip();
-        precision.step /= TIGHTENING;
+        precision.step = (precision.step / TIGHTENING).max(FINEST);
     }
     Ok(steps)
 }

@@ -1,50 +1,186 @@
 //! A flow model's equations, made ready for stepping.
 
-use super::compile::Compiler;
+use super::builder::{Builder, Form, Traits};
+use super::series::ORDER;
 use super::tape::Tape;
-use crate::expr::{Graph, NodeId, Program};
-use crate::model::{FlowModel, Model, Season};
+use crate::expr::{Graph, Leaf, NodeId, Program};
+use crate::model::event::{Event, Trigger};
+use crate::model::parameters::PERIOD;
+use crate::model::{FlowModel, Model, Season, Series, Shape, Shapes};
 
 /// What an analysis wants to see of each step, beside the state.
+#[derive(Default)]
 pub struct Watch<'a> {
+    /// The steps keep these as accurate as the state.
     pub series: &'a [NodeId],
+    /// Conditions, which change only from one step to the next.
+    pub conditions: &'a [NodeId],
     /// Expressions of which the value at the step's start is enough.
     pub values: &'a [NodeId],
+}
+
+/// A function of time that is given rather than computed.
+#[derive(Clone)]
+pub enum Input {
+    Time,
+    Season(Season),
+    Series(Series),
+}
+
+pub enum Cue {
+    /// The time, the interval and the end.
+    Timetable(Program),
+    /// This series turning from 0.
+    Condition(usize),
+}
+
+pub struct Action {
+    pub cue: Cue,
+    /// The variables that it sets, and their values.
+    pub variables: Vec<usize>,
+    pub values: Program,
 }
 
 pub struct System {
     /// The compartment that each state variable is. The infected come first.
     pub tracked: Vec<usize>,
+    /// The variable that each compartment is, if it is tracked.
+    pub variables: Vec<Option<usize>>,
     pub infected_count: usize,
     pub seasons: Vec<Season>,
+    pub series: Vec<Series>,
+    /// Their series follow the state's.
+    pub inputs: Vec<Input>,
     pub tape: Tape,
     pub constants: Program,
     pub initial: Program,
-    /// Where on the tape the watched series are, and then the watched values.
+    pub actions: Vec<Action>,
+    /// Where on the tape each part of the [`Watch`] is.
     pub watched: Vec<usize>,
+    pub conditions: Vec<usize>,
+    pub values: Vec<usize>,
 }
 
 impl System {
-    /// The `tracked` compartments change at `rates` per period.
+    /// Follows the `tracked` compartments, which hold all that their rates, the events and the
+    /// watch read. Time is counted in periods.
     pub fn new(
         (model, flows): (&Model, &FlowModel),
         graph: &mut Graph,
-        (tracked, rates): (&[usize], &[NodeId]),
+        tracked: &[usize],
         watch: Watch<'_>,
     ) -> Self {
-        let mut compiler = Compiler::new(model, graph, tracked, rates);
-        let mut watched: Vec<usize> = watch.series.iter().map(|&x| compiler.series(x)).collect();
-        watched.extend(watch.values.iter().map(|&x| compiler.value(x)));
-        let (tape, constants) = compiler.finish();
+        let mut variables = vec![None; flows.compartments.len()];
+        tracked.iter().enumerate().for_each(|(variable, &k)| variables[k] = Some(variable));
+        let (changes, period) = (flows.changes(graph), graph.parameter(PERIOD));
+        let rates: Vec<NodeId> = tracked.iter().map(|&k| changes[k]).collect();
+        let cues = flows.events.iter().filter_map(|event| match event.trigger {
+            Trigger::When(condition) => Some(condition),
+            Trigger::At { .. } => None,
+        });
+        let cues: Vec<NodeId> = cues.collect();
+        let roots = [&rates, watch.series, watch.conditions, &cues, watch.values].concat();
+        let given: Vec<(Leaf, Input)> =
+            graph.leaves(&roots).filter_map(|leaf| Some((leaf, Input::of(leaf, model)?))).collect();
+
+        let of_state = |&rate| Traits {
+            degree: if rate == Graph::ZERO { 0 } else { ORDER },
+            follows_state: true,
+        };
+        let of_input =
+            |(_, input): &(Leaf, Input)| Traits { degree: input.degree(), follows_state: false };
+        let mut builder = Builder::new(
+            graph,
+            rates.iter().map(of_state).chain(given.iter().map(of_input)).collect(),
+        );
+        let forms = |builder: &mut Builder<'_>, nodes: &[NodeId]| {
+            Program::new(builder.graph, nodes).fold(builder, |builder, leaf| match leaf {
+                Leaf::Parameter(_) => Form::constant(builder.graph.leaf(leaf)),
+                Leaf::Compartment(k) => {
+                    Form::series(variables[k].expect("what is read is tracked"))
+                }
+                Leaf::Season(_) | Leaf::Series(_) | Leaf::Time => Form::series(
+                    tracked.len() + given.iter().take_while(|input| input.0 != leaf).count(),
+                ),
+            })
+        };
+        let placed = |builder: &mut Builder<'_>,
+                      nodes: &[NodeId],
+                      are_conditions: bool|
+         -> Vec<usize> {
+            let forms = forms(builder, nodes);
+            forms
+                .iter()
+                .map(|form| {
+                    if are_conditions { builder.condition(form) } else { builder.own_series(form) }
+                })
+                .collect()
+        };
+        let sums = forms(&mut builder, &rates)
+            .iter()
+            .map(|form| builder.sum_times(form, period))
+            .collect();
+        let watched = placed(&mut builder, watch.series, false);
+        let conditions = placed(&mut builder, watch.conditions, true);
+        let mut cues = placed(&mut builder, &cues, true).into_iter();
+        let first_value = builder.traits.len();
+        let values = placed(&mut builder, watch.values, false);
+        let (tape, constants) = builder.finish(sums, first_value);
+
+        let action = |event: &Event| {
+            let set = event.set.iter().filter_map(|&(k, value)| Some((variables[k]?, value)));
+            let (variables, values): (Vec<usize>, Vec<NodeId>) = set.unzip();
+            let cue = match event.trigger {
+                Trigger::At { at, every, until } => {
+                    Cue::Timetable(Program::new(graph, &[at, every, until]))
+                }
+                Trigger::When(_) => Cue::Condition(cues.next().expect("each has its series")),
+            };
+            Action { cue, variables, values: Program::new(graph, &values) }
+        };
         let initial: Vec<NodeId> = tracked.iter().map(|&k| flows.initial[k]).collect();
         Self {
             tracked: tracked.to_vec(),
             infected_count: flows.infected.len(),
             seasons: model.seasons.clone(),
+            series: model.series.clone(),
+            inputs: given.into_iter().map(|(_, input)| input).collect(),
+            actions: flows.events.iter().map(action).collect(),
+            initial: Program::new(graph, &initial),
+            variables,
             tape,
             constants,
-            initial: Program::new(graph, &initial),
             watched,
+            conditions,
+            values,
         }
+    }
+}
+
+impl Input {
+    fn of(leaf: Leaf, model: &Model) -> Option<Self> {
+        match leaf {
+            Leaf::Parameter(_) | Leaf::Compartment(_) => None,
+            Leaf::Season(index) => Some(Self::Season(model.seasons[index].clone())),
+            Leaf::Series(index) => Some(Self::Series(model.series[index].clone())),
+            Leaf::Time => Some(Self::Time),
+        }
+    }
+
+    pub fn shapes(&self) -> Option<&Shapes> {
+        match self {
+            Self::Time => None,
+            Self::Season(Season { shapes, .. }) | Self::Series(Series { shapes, .. }) => {
+                Some(shapes)
+            }
+        }
+    }
+
+    fn degree(&self) -> usize {
+        let degree = |shape: &Shape| match shape {
+            Shape::Harmonics(_) => ORDER,
+            Shape::Pieces(pieces) => usize::from(pieces.iter().any(|piece| piece.slope != 0.0)),
+        };
+        self.shapes().and_then(|shapes| shapes.all.iter().map(degree).max()).unwrap_or(1)
     }
 }

@@ -1,31 +1,20 @@
 //! Taylor series of an ODE's solution on every lane, by interpreting a tape of recurrences.
 //!
 //! Each operation works on all lanes and sums up to [`ORDER`] products, which hides the cost of
-//! interpreting it.
+//! interpreting it. A comparison keeps the outcome that it has at the start of the step; the tape
+//! lists the corners at which the step must therefore end.
+
+use std::f64::consts::TAU;
 
 use fearless_simd::Simd;
 
-use crate::numerics::elementary::rough_log2;
+use super::series::{INVERSES, ORDER, Series, convolve, convolve_pair, convolve_slope};
+use crate::expr::Unary;
+use crate::numerics::elementary::{exp, sin_cos_turns};
 use crate::numerics::lanes::{LANES, Row, Wide};
 
-pub const ORDER: usize = 16;
-
-/// The coefficients of t^0 to t^ORDER.
-pub type Series = [Row; ORDER + 1];
-
-/// The orders that limit a step, each with the power of two by which its term may exceed the error
-/// allowed. Any two of them can be small together by chance.
-pub const LAST_TERMS: [(usize, f64); 3] = [(ORDER, 0.0), (ORDER - 1, 1.0), (ORDER - 2, 3.0)];
-
-/// 1/k, and 0 for k = 0.
-const INVERSES: [f64; ORDER + 1] = {
-    let (mut inverses, mut k) = ([0.0; ORDER + 1], 1);
-    while k <= ORDER {
-        inverses[k] = 1.0 / k as f64;
-        k += 1;
-    }
-    inverses
-};
+/// Beyond this exponent, an exponential stands still at 0 or at infinity.
+pub const EXP_RANGE: f64 = 690.0;
 
 /// A constant plus constant multiples of series, all given by their indices.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -35,61 +24,189 @@ pub struct Sum {
     pub terms: Vec<(usize, usize)>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Function {
+    Of(Unary),
+    /// The exponent is this constant.
+    Power(usize),
+    /// 1 above zero, and otherwise 0.
+    IsPositive,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
     Sum(Sum),
-    /// `left` has no terms beyond `left_degree`.
     Product {
         left: usize,
-        left_degree: usize,
         right: usize,
     },
     Quotient {
         numerator: usize,
         denominator: usize,
     },
-    Exp(usize),
-    Log(usize),
-    /// `exponent` is a constant.
-    Power {
-        base: usize,
-        exponent: usize,
+    /// Without a slope, it is constant through the step.
+    Function {
+        function: Function,
+        x: usize,
+        slope: Option<Slope>,
+    },
+    Select {
+        condition: usize,
+        branches: [usize; 2],
     },
 }
 
+/// A function's derivative: a series, which may follow it on the tape, times a constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Slope {
+    pub series: usize,
+    pub factor: usize,
+}
+
+/// A step ends where this series starts or stops being positive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Corner {
+    pub series: usize,
+    /// Whether its crossing switches a rate or an event by the state.
+    pub is_feedback: bool,
+}
+
+/// The argument of a function that can look flat and yet be about to leap, such as a narrow pulse
+/// of births. It may move only so far in a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Ramp {
+    pub series: usize,
+    pub kind: RampKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum RampKind {
+    Angle,
+    Exponent,
+    /// The base of a power, whose exponent is this constant.
+    Base(usize),
+}
+
 /// The first series are the state's, then come those that the caller fills in, then the results of
-/// `operations` in order.
+/// `operations` in order. Each factor of a sum or a slope is a constant of its own.
 #[derive(Clone, Debug, Default)]
 pub struct Tape {
     /// The rate of change of each state variable.
     pub rates: Vec<Sum>,
     pub first_result: usize,
     pub operations: Vec<Operation>,
-    /// How many operations are needed as whole series. Of the rest, only the value is.
-    pub whole: usize,
+    /// For each series, the order beyond which it is zero or not needed.
+    pub degrees: Vec<usize>,
+    pub corners: Vec<Corner>,
+    pub ramps: Vec<Ramp>,
 }
 
 impl Tape {
-    pub fn series_count(&self) -> usize {
-        self.first_result + self.operations.len()
+    /// From the values of the state and the caller's series, fills in those of the others.
+    #[inline(always)]
+    pub fn start<S: Simd>(&self, simd: S, constants: &[Row], series: &mut [Series]) {
+        for (operation, own) in self.operations.iter().zip(self.first_result..) {
+            let value = match *operation {
+                Operation::Sum(ref sum) => sum.coefficient(simd, 0, constants, series),
+                Operation::Product { left, right } => {
+                    series[left][0].load(simd) * series[right][0].load(simd)
+                }
+                Operation::Quotient { numerator, denominator } => {
+                    series[numerator][0].load(simd) / series[denominator][0].load(simd)
+                }
+                Operation::Function { function, x, .. } => {
+                    function.value(simd, &series[x][0], constants)
+                }
+                Operation::Select { condition, branches } => {
+                    let condition = series[condition][0].load(simd);
+                    // An undefined condition leaves the result undefined.
+                    select(condition, branches, 0, series) + condition * 0.0
+                }
+            };
+            series[own][0].store(value);
+        }
     }
 
-    /// From the state's values and the caller's series, fills in the state to [`ORDER`] and the
-    /// other series to one order less.
+    /// After [`Self::start`], fills in the state to [`ORDER`] and the other series to one order
+    /// less, with time counted in `unit`s.
     #[inline(always)]
-    pub fn expand<S: Simd>(&self, simd: S, constants: &[Row], series: &mut [Series]) {
+    pub fn expand<S: Simd>(&self, unit: Wide<S>, constants: &[Row], series: &mut [Series]) {
+        let simd = unit.simd();
         for k in 0..ORDER {
-            let count = if k == 0 { self.operations.len() } else { self.whole };
-            for (operation, own) in self.operations[..count].iter().zip(self.first_result..) {
-                let coefficient = operation.coefficient(simd, k, constants, series, own);
-                series[own][k].store(coefficient);
+            for (operation, own) in self.operations.iter().zip(self.first_result..) {
+                if k > 0 && k <= self.degrees[own] {
+                    let coefficient =
+                        self.coefficient(simd, operation, (own, k), constants, series);
+                    series[own][k].store(coefficient);
+                }
             }
+            let scale = unit * INVERSES[k + 1];
             for (variable, rate) in self.rates.iter().enumerate() {
-                let coefficient = rate.coefficient(simd, k, constants, series) * INVERSES[k + 1];
+                let coefficient = rate.coefficient(simd, k, constants, series) * scale;
                 series[variable][k + 1].store(coefficient);
             }
         }
     }
+
+    /// The coefficient of t^k in the series `own`, whose lower ones are known.
+    #[inline(always)]
+    fn coefficient<S: Simd>(
+        &self,
+        simd: S,
+        operation: &Operation,
+        (own, k): (usize, usize),
+        constants: &[Row],
+        series: &mut [Series],
+    ) -> Wide<S> {
+        match *operation {
+            Operation::Sum(ref sum) => sum.coefficient(simd, k, constants, series),
+            Operation::Product { left, right } if k == 1 || self.degrees[left] < ORDER => convolve(
+                simd,
+                &series[left][..k.min(self.degrees[left]) + 1],
+                &series[right][..k + 1],
+            ),
+            Operation::Product { left, right } if k.is_multiple_of(2) => {
+                let (this, next) =
+                    convolve_pair(simd, &series[left][..k + 1], &series[right][..k + 1]);
+                series[own][k + 1].store(next);
+                this
+            }
+            Operation::Product { left, right } => {
+                let (left, right) = (&series[left], &series[right]);
+                let sum =
+                    left[0].load(simd).mul_add(right[k].load(simd), series[own][k].load(simd));
+                left[k].load(simd).mul_add(right[0].load(simd), sum)
+            }
+            Operation::Quotient { numerator, denominator } => {
+                let known = convolve(simd, &series[own][..k], &series[denominator][..k + 1]);
+                (series[numerator][k].load(simd) - known) / series[denominator][0].load(simd)
+            }
+            Operation::Function { function, x, slope: Some(slope) } => {
+                let last = k.min(self.degrees[x]);
+                let rise = convolve_slope(simd, &series[x], &series[slope.series], k, last)
+                    * constants[slope.factor].load(simd);
+                let (x, zero) = (series[x][0].load(simd), Wide::splat(simd, 0.0));
+                match function {
+                    Function::Of(Unary::Exp) => x.above(EXP_RANGE).select(zero, rise),
+                    // A power of zero stays where it is up to the corner at which its base leaves.
+                    Function::Of(Unary::Sqrt) | Function::Power(_) => {
+                        x.equals(0.0).select(zero, rise)
+                    }
+                    Function::Of(_) | Function::IsPositive => rise,
+                }
+            }
+            Operation::Function { slope: None, .. } => Wide::splat(simd, 0.0),
+            Operation::Select { condition, branches } => {
+                select(series[condition][0].load(simd), branches, k, series)
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn select<S: Simd>(condition: Wide<S>, [a, b]: [usize; 2], k: usize, series: &[Series]) -> Wide<S> {
+    let simd = condition.simd();
+    condition.equals(0.0).select(series[b][k].load(simd), series[a][k].load(simd))
 }
 
 impl Sum {
@@ -112,126 +229,33 @@ impl Sum {
     }
 }
 
-impl Operation {
-    /// The coefficient of t^k in the series `own`, whose lower ones are known.
+impl Function {
     #[inline(always)]
-    fn coefficient<S: Simd>(
-        &self,
-        simd: S,
-        k: usize,
-        constants: &[Row],
-        series: &mut [Series],
-        own: usize,
-    ) -> Wide<S> {
-        match *self {
-            Self::Sum(ref sum) => sum.coefficient(simd, k, constants, series),
-            Self::Product { left, left_degree, right } if left_degree < ORDER => {
-                convolve(simd, &series[left][..=k.min(left_degree)], &series[right][..=k])
+    fn value<S: Simd>(self, simd: S, row: &Row, constants: &[Row]) -> Wide<S> {
+        let x = row.load(simd);
+        match self {
+            Self::Of(Unary::Exp) => {
+                let beyond = x.below(0.0).select(Wide::splat(simd, 0.0), x * f64::INFINITY);
+                x.abs().below(EXP_RANGE).select(exp(x), beyond)
             }
-            Self::Product { left, right, .. } if k.is_multiple_of(2) => {
-                let (this, next) = convolve_pair(simd, &series[left][..=k], &series[right][..=k]);
-                series[own][k + 1].store(next);
-                this
+            Self::Of(op @ (Unary::Sin | Unary::Cos)) => {
+                let (sin, cos) = sin_cos_turns(x / TAU);
+                if op == Unary::Sin { sin } else { cos }
             }
-            Self::Product { left, right, .. } => {
-                let (left, right) = (&series[left], &series[right]);
-                let sum =
-                    left[0].load(simd).mul_add(right[k].load(simd), series[own][k].load(simd));
-                left[k].load(simd).mul_add(right[0].load(simd), sum)
+            Self::Of(op) => lane_by_lane(&|lane| op.apply(row[lane])).load(simd),
+            Self::Power(exponent) => {
+                lane_by_lane(&|lane| libm::pow(row[lane], constants[exponent][lane])).load(simd)
             }
-            Self::Quotient { numerator, denominator } => {
-                let known = convolve(simd, &series[own][..k], &series[denominator][..=k]);
-                (series[numerator][k].load(simd) - known) / series[denominator][0].load(simd)
-            }
-            Self::Exp(x) if k == 0 => {
-                lane_by_lane(&series[x][0], &Row::ZERO, |x, _| libm::exp(x)).load(simd)
-            }
-            Self::Exp(x) => convolve_slope(simd, &series[x], &series[own], k, k),
-            Self::Log(x) if k == 0 => {
-                lane_by_lane(&series[x][0], &Row::ZERO, |x, _| libm::log(x)).load(simd)
-            }
-            Self::Log(x) => {
-                let known = convolve_slope(simd, &series[own], &series[x], k, k - 1);
-                (series[x][k].load(simd) - known) / series[x][0].load(simd)
-            }
-            Self::Power { base, exponent } if k == 0 => {
-                lane_by_lane(&series[base][0], &constants[exponent], libm::pow).load(simd)
-            }
-            Self::Power { base, exponent } => {
-                let rise = convolve_slope(simd, &series[base], &series[own], k, k);
-                let known = convolve_slope(simd, &series[own], &series[base], k, k - 1);
-                (constants[exponent].load(simd) * rise - known) / series[base][0].load(simd)
+            Self::IsPositive => {
+                x.equals(x).select(x.above(0.0).select(Wide::splat(simd, 1.0), 0.0), x)
             }
         }
     }
 }
 
-/// The sum of `left` from its start times `right` from its end.
-#[inline(always)]
-fn convolve<S: Simd>(simd: S, left: &[Row], right: &[Row]) -> Wide<S> {
-    let mut sum = Wide::splat(simd, 0.0);
-    for (left, right) in left.iter().zip(right.iter().rev()) {
-        sum = left.load(simd).mul_add(right.load(simd), sum);
-    }
-    sum
-}
-
-/// A product's coefficient, and as much of the next as is known. Sharing the loads between the two
-/// halves them, and loads are what limits a convolution.
-#[inline(always)]
-fn convolve_pair<S: Simd>(simd: S, left: &[Row], right: &[Row]) -> (Wide<S>, Wide<S>) {
-    let (mut this, mut next) = (Wide::splat(simd, 0.0), Wide::splat(simd, 0.0));
-    let newest = right[right.len() - 1].load(simd);
-    let mut above = newest;
-    for (left, right) in left[1..].iter().zip(right[..right.len() - 1].iter().rev()) {
-        let (left, right) = (left.load(simd), right.load(simd));
-        (this, next, above) = (left.mul_add(right, this), left.mul_add(above, next), right);
-    }
-    (left[0].load(simd).mul_add(newest, this), next)
-}
-
-/// The coefficient of t^k in the integral of x'·y, from the terms of x up to `last`.
-#[inline(always)]
-fn convolve_slope<S: Simd>(simd: S, x: &Series, y: &Series, k: usize, last: usize) -> Wide<S> {
-    let mut sum = Wide::splat(simd, 0.0);
-    for j in 1..=last {
-        sum = (x[j].load(simd) * j as f64).mul_add(y[k - j].load(simd), sum);
-    }
-    sum * INVERSES[k]
-}
-
-fn lane_by_lane(x: &Row, y: &Row, function: fn(f64, f64) -> f64) -> Row {
+#[inline(never)]
+fn lane_by_lane(value: &dyn Fn(usize) -> f64) -> Row {
     let mut result = Row::ZERO;
-    (0..LANES).for_each(|lane| result[lane] = function(x[lane], y[lane]));
+    (0..LANES).for_each(|lane| result[lane] = value(lane));
     result
-}
-
-/// log2 of the longest step in which the [`LAST_TERMS`], of these sizes, stay within `error`.
-#[inline(always)]
-pub fn log_step_length<S: Simd>(sizes: [Wide<S>; LAST_TERMS.len()], error: Wide<S>) -> Wide<S> {
-    let (allowed, mut log_length) = (rough_log2(error), Wide::splat(error.simd(), f64::INFINITY));
-    for (size, (order, bits)) in sizes.into_iter().zip(LAST_TERMS) {
-        log_length = log_length.min((allowed + bits - rough_log2(size)) * INVERSES[order]);
-    }
-    log_length
-}
-
-/// How much the series changes between 0 and `time`.
-#[inline(always)]
-pub fn change<S: Simd>(series: &Series, time: Wide<S>) -> Wide<S> {
-    let mut sum = series[ORDER].load(time.simd());
-    for row in series[1..ORDER].iter().rev() {
-        sum = sum.mul_add(time, row.load(time.simd()));
-    }
-    sum * time
-}
-
-/// One lane's coefficients below [`ORDER`], for a time that runs from 0 to 1 over `length`.
-pub fn over_step(series: &Series, lane: usize, length: f64) -> [f64; ORDER] {
-    let mut power = 1.0;
-    std::array::from_fn(|k| {
-        let coefficient = series[k][lane] * power;
-        power *= length;
-        coefficient
-    })
 }

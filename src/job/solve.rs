@@ -1,7 +1,7 @@
 //! The one way from a job to its solver, which no invalid point passes.
 
 use super::plan::Job;
-use crate::analysis::solver::{Solver, Trajectory};
+use crate::analysis::solver::{Solver, TraceRequest, Trajectory};
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::point::{Points, Results, Status, Values};
 use crate::space::{Coordinate, Selection};
@@ -54,16 +54,15 @@ impl Job {
         Ok(results)
     }
 
-    /// The course of one point at `rows` times, up to `until` or else to the epidemic's end.
+    /// The course of one point.
     pub(crate) fn trace(
         &self,
         point: u64,
-        until: Option<f64>,
-        rows: usize,
+        request: &TraceRequest<'_>,
         interrupt: &Interrupt,
     ) -> Result<Result<Trajectory, Status>, Interrupted> {
         match self.admit(&(point..point + 1).into()) {
-            (point, is_valid) if is_valid[0] => self.solver.trace(point, until, rows, interrupt),
+            (point, is_valid) if is_valid[0] => self.solver.trace(point, request, interrupt),
             _ => Ok(Err(Status::Undefined)),
         }
     }
@@ -124,7 +123,14 @@ mod tests {
         let results = job.solve(first_bad - 1..first_bad + 1, &Interrupt::new()).unwrap();
         assert_eq!(results.statuses, [Status::Ok, Status::Undefined]);
         assert_eq!(format!("{:?}", results.columns), "[[2e-6, NaN]]");
-        let course = |point| job.trace(point, Some(1.0), 2, &Interrupt::new()).unwrap();
+        let course = |point| {
+            job.trace(
+                point,
+                &TraceRequest { from: None, until: Some(1.0), rows: 2, expressions: &[] },
+                &Interrupt::new(),
+            )
+            .unwrap()
+        };
         assert_eq!(course(first_bad).err(), Some(Status::Undefined));
         assert!(course(first_bad - 1).is_ok());
     }

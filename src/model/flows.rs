@@ -65,7 +65,17 @@ impl FlowModel {
         let seeds = (definition.seeds.iter().enumerate())
             .map(|(k, name)| binder.known_parameter(&format!("model.seeds.{k}"), name))
             .collect::<Result<_, _>>()?;
-        Ok(Self { compartments, initial, flows, infected, seeds, final_size, prevalence, events: Vec::new(), measures: Vec::new() })
+        Ok(Self {
+            compartments,
+            initial,
+            flows,
+            infected,
+            seeds,
+            final_size,
+            prevalence,
+            events: Vec::new(),
+            measures: Vec::new(),
+        })
     }
 
     pub fn is_infected(&self, compartment: usize) -> bool {

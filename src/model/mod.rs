@@ -6,26 +6,26 @@
 mod binder;
 pub mod builtin;
 mod definition;
+pub mod event;
 mod flows;
 mod matrix;
+mod measure;
 pub mod parameters;
+mod regime;
 mod renewal;
 mod season;
 mod shape;
-mod measure;
-pub mod event;
-mod regime;
 pub mod structure;
 
 pub use definition::{Definition, Forcing, KernelStage, Kind};
 pub use flows::{Flow, FlowModel};
 pub use matrix::MatrixModel;
+pub use measure::{Measure, MeasureKind};
 pub use parameters::{Parameters, Role, Slot};
+pub use regime::Regime;
 pub use renewal::{RenewalKernel, RenewalModel};
 pub use season::{Season, Series, Shapes};
-pub use shape::{Harmonic, Piece, Pieces, Shape};
-pub use measure::{Measure, MeasureKind};
-pub use regime::Regime;
+pub use shape::{Harmonic, Piece, Shape};
 
 use crate::expr::{Graph, Leaf};
 use crate::job_error::JobError;
@@ -76,7 +76,16 @@ impl Model {
             .map(|(index, forcing)| season(index, forcing, &mut binder))
             .collect::<Result<_, _>>()?;
         let Binder { graph, parameters, signs, .. } = binder;
-        Ok(Self { builtin: None, graph, parameters, seasons, series: Vec::new(), scales_r0, dynamics, signs })
+        Ok(Self {
+            builtin: None,
+            graph,
+            parameters,
+            seasons,
+            series: Vec::new(),
+            scales_r0,
+            dynamics,
+            signs,
+        })
     }
 
     /// A built-in model without seasons.

@@ -6,7 +6,9 @@ use super::event::{Event, Timetable, Trigger};
 use super::parameters::PERIOD;
 use super::season::{Season, Series};
 use super::shape::Shape;
-use crate::expr::{Algebra, Binary, Graph, Interval, Intervals, Leaf, Leaves, NodeId, Program, Unary};
+use crate::expr::{
+    Algebra, Binary, Graph, Interval, Intervals, Leaf, Leaves, NodeId, Program, Unary,
+};
 
 /// Two cycles have no common one unless the longer fits into it at most this many times.
 const MOST_CYCLES: u32 = 64;
@@ -25,6 +27,12 @@ pub struct Repetition {
 
 impl Repetition {
     const NONE: Self = Self { length: 0.0, is_exact: true };
+
+    /// The fewest whole repetitions that last a period, in periods.
+    pub fn in_periods(self, point: &[f64]) -> f64 {
+        let length = self.length / point[PERIOD];
+        if length > 0.0 { (1.0 / length - 1e-9).ceil().max(1.0) * length } else { 1.0 }
+    }
 
     fn every(length: f64) -> Self {
         Self { length: length.abs(), is_exact: true }
@@ -55,8 +63,14 @@ pub struct Regime {
 }
 
 impl Regime {
-    pub fn new(graph: &Graph, roots: &[NodeId], events: &[Event], (seasons, series): (&[Season], &[Series])) -> Self {
-        let roots: Vec<NodeId> = events.iter().flat_map(Event::nodes).chain(roots.to_vec()).collect();
+    pub fn new(
+        graph: &Graph,
+        roots: &[NodeId],
+        events: &[Event],
+        (seasons, series): (&[Season], &[Series]),
+    ) -> Self {
+        let roots: Vec<NodeId> =
+            events.iter().flat_map(Event::nodes).chain(roots.to_vec()).collect();
         let times = events.iter().flat_map(|event| match event.trigger {
             Trigger::At { at, every, until } => vec![at, every, until],
             Trigger::When(_) => Vec::new(),
@@ -90,7 +104,10 @@ impl Regime {
 
     /// The values that a leaf can take from the time `now` on.
     pub fn range(&self, leaf: Leaf, point: &[f64], now: f64) -> Interval {
-        self.future(leaf, point, now).range
+        leaf.parameter().map_or_else(
+            || self.future(leaf, point, now).range,
+            |slot| Interval { low: point[slot], high: point[slot] },
+        )
     }
 
     fn future(&self, leaf: Leaf, point: &[f64], now: f64) -> Future {
@@ -106,7 +123,9 @@ impl Regime {
             Leaf::Series(index) => {
                 let (series, range) = &self.series[index];
                 match series.shapes.at(point) {
-                    Shape::Pieces(pieces) if !series.repeats && pieces.find(now) + 1 == pieces.len() => {
+                    Shape::Pieces(pieces)
+                        if !series.repeats && pieces.find(now) + 1 == pieces.len() =>
+                    {
                         return Futures.number(series.value(point, now));
                     }
                     _ => ((*range).into(), 0.0, yearly.filter(|_| series.repeats)),
@@ -193,8 +212,12 @@ impl Algebra for Futures {
             (Mul, Some(factor), _) => (factor * y.slope, y.rest),
             (Mul | Div, _, Some(factor)) => (op.apply(x.slope, factor), x.rest),
             (Mod, _, Some(period)) => (0.0, x.wrapped(period)),
-            (Min | Max, ..) if x.range.high <= y.range.low => return if op == Min { *x } else { *y },
-            (Min | Max, ..) if y.range.high <= x.range.low => return if op == Min { *y } else { *x },
+            (Min | Max, ..) if x.range.high <= y.range.low => {
+                return if op == Min { *x } else { *y };
+            }
+            (Min | Max, ..) if y.range.high <= x.range.low => {
+                return if op == Min { *y } else { *x };
+            }
             (Less, ..) => (0.0, self.binary(Sub, x, y).repeating()),
             (Mul | Div | Pow | Min | Max | Mod, ..) => (0.0, both(x.repeating(), y.repeating())),
         };

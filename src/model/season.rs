@@ -38,7 +38,7 @@ impl Series {
     }
 }
 
-/// One shape for all points, or one for each place. They are all harmonics or all pieces.
+/// One shape for all points, or one for each place. Those are all made of pieces.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Shapes {
     pub all: Arc<[Shape]>,

@@ -45,7 +45,7 @@ impl Pieces {
         self.0[index]
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = Piece> {
+    pub fn iter(&self) -> impl Iterator<Item = Piece> + Clone {
         (0..self.len()).map(|index| self.get(index))
     }
 

@@ -1,5 +1,6 @@
 //! What can be told from which compartments a model's flows join and read.
 
+use super::event::Trigger;
 use super::flows::{Flow, FlowModel};
 use crate::expr::{Graph, Leaf, NodeId};
 use crate::numerics::digraph::Digraph;
@@ -17,6 +18,37 @@ impl FlowModel {
             }
         }
         net
+    }
+
+    /// Whether each compartment bears on the infected or on any of `nodes`, through flows or events.
+    pub fn bearing_on(&self, graph: &mut Graph, nodes: &[NodeId]) -> Vec<bool> {
+        let mut causes: Vec<Vec<NodeId>> =
+            self.changes(graph).into_iter().map(|change| vec![change]).collect();
+        let mut nodes = nodes.to_vec();
+        for event in &self.events {
+            event.set.iter().for_each(|&(k, value)| causes[k].push(value));
+            if let Trigger::When(condition) = event.trigger {
+                nodes.push(condition);
+            }
+        }
+        let read = causes
+            .iter()
+            .enumerate()
+            .flat_map(|(k, causes)| graph.compartments(causes).map(move |other| (k, other)));
+        Digraph::new(causes.len(), read)
+            .reached_from(graph.compartments(&nodes).chain(self.infected.iter().copied()))
+    }
+
+    /// Those compartments, the infected first.
+    pub fn tracked(&self, graph: &mut Graph, nodes: &[NodeId]) -> Vec<usize> {
+        let bears = self.bearing_on(graph, nodes);
+        let others = (0..bears.len()).filter(|&k| bears[k] && !self.is_infected(k));
+        self.infected.iter().copied().chain(others).collect()
+    }
+
+    /// New infections per unit of time.
+    pub fn incidence(&self, graph: &mut Graph) -> NodeId {
+        graph.sum(self.flows.iter().filter(|flow| flow.infection).map(|flow| flow.rate))
     }
 
     /// The `nodes` with nobody infected.

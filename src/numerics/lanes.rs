@@ -92,7 +92,6 @@ pub struct LaneSet(u32);
 
 impl LaneSet {
     pub const NONE: Self = Self(0);
-    pub const ALL: Self = Self(u32::MAX);
 
     pub fn contains(self, lane: usize) -> bool {
         self.0 >> lane & 1 == 1

@@ -48,7 +48,9 @@ impl Algebra for Columnwise {
 
     fn select(&mut self, condition: &Values, [a, b]: [&Values; 2]) -> Values {
         let at = |row| Floats.select(&condition.at(row), [&a.at(row), &b.at(row)]);
-        let rows = |values: &Values| if let Values::Varying(rows) = values { Some(rows.len()) } else { None };
+        let rows = |values: &Values| {
+            if let Values::Varying(rows) = values { Some(rows.len()) } else { None }
+        };
         match [condition, a, b].into_iter().find_map(rows) {
             Some(rows) => Values::Varying((0..rows).map(at).collect()),
             None => Values::Fixed(at(0)),

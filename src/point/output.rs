@@ -14,6 +14,8 @@ pub struct Output {
 pub enum Producer {
     Threshold(ThresholdValue),
     Epidemic(EpidemicValue),
+    /// The flow model's measure with this index.
+    Measure(usize),
 }
 
 /// What the model gives near its disease-free state.

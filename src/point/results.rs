@@ -25,7 +25,7 @@ impl Results {
         }
     }
 
-    /// Marks a row as failed. Its first reason stays.
+    /// Marks a row as failed. Its first reason for a null stays.
     pub fn fail(&mut self, row: usize, status: Status) {
         if !self.statuses[row].is_failure() {
             self.statuses[row] = status;

@@ -1,27 +1,26 @@
-//! The nonlinear course of an epidemic: its final size, peaks and troughs.
+//! The nonlinear course of an epidemic: its final size, its peaks and the job's measures.
 //!
 //! `docs/method.md` gives the method and its error argument.
 
+mod course;
+mod depletion;
 mod error_growth;
-mod flows;
 mod sir;
+mod size;
 #[cfg(test)]
 mod tests;
+mod trace;
 
-pub use flows::Trajectory;
+pub use course::{Course, Reading};
+pub use trace::{TraceRequest, Trajectory};
 
-use crate::integrate::pool;
-use crate::integrate::retry::{self, Precision, Report};
 use crate::interrupt::{Interrupt, Interrupted};
-use crate::model::parameters::{PERIOD, T0};
-use crate::model::{Model, Slot};
+use crate::model::parameters::T0;
+use crate::model::{Measure, MeasureKind, Model, Slot};
 use crate::numerics::simd_path::SimdPath;
-use crate::point::{EpidemicValue, Points, Question, Results, Status};
-use flows::{Course, PeakKernel, Peaks, Purpose, SizeKernel};
-use sir::Sir;
-
-/// Steps looser than this are too long for their last terms to measure their error.
-const LOOSEST_STEP: f64 = 1e-7;
+use crate::point::{EpidemicValue, Points, Producer, Question, Results, Status};
+use size::Shortcuts;
+use trace::Tracer;
 
 /// Why `model` does not have the column `output`, if it does not.
 pub fn objection(model: &Model, output: EpidemicValue) -> Option<String> {
@@ -38,55 +37,44 @@ pub fn objection(model: &Model, output: EpidemicValue) -> Option<String> {
     }
 }
 
-/// One point's course at `rows` evenly spaced times; see [`Trajectory`].
+/// The course of a batch's only point.
 pub fn trace(
     model: &Model,
     point: &Points,
-    until: Option<f64>,
-    rows: usize,
+    request: &TraceRequest<'_>,
     interrupt: &Interrupt,
 ) -> Result<Result<Trajectory, Status>, Interrupted> {
     let Some(flows) = model.flows() else { return Ok(Err(Status::Undefined)) };
-    flows::trace((model, flows), point, until, rows, SimdPath::chosen().level, interrupt)
+    Tracer { model, flows, point, level: SimdPath::chosen().level, interrupt }.trace(request)
 }
 
-enum SizeMethod {
-    Sir(Sir),
-    Flows(Box<Course>),
+/// Columns that come from one integration.
+struct Integration {
+    course: Course,
+    /// The column of each of the course's measures.
+    columns: Vec<usize>,
+    /// For the final size.
+    shortcuts: Option<Shortcuts>,
 }
 
-/// The final size and the peaks are followed separately, so that neither depends on whether the
-/// other is asked for.
+/// The final size, the peaks and the measures are followed separately, so that none depends on
+/// whether the others are asked for.
 pub struct Epidemic {
+    tolerance: f64,
     path: SimdPath,
     /// The parameter solved from R0, which is NaN in rows where that failed.
     solved: Option<Slot>,
-    size: Option<SizeMethod>,
-    peaks: Option<Course>,
-    counts_waves: bool,
-    question: Question,
+    integrations: Vec<Integration>,
 }
 
 impl Epidemic {
     /// Prepares for those of the question's outputs that follow the epidemic, if there are any.
     pub fn new(model: &Model, question: &Question) -> Self {
-        let system = |purpose| model.flows().map(|flows| Course::new(model, flows, purpose));
-        let general = || system(Purpose::FinalSize).map(|system| SizeMethod::Flows(system.into()));
-        let counts_waves =
-            question.asks(EpidemicValue::Waves) || question.asks(EpidemicValue::TroughPrevalence);
-        let finds_peaks = counts_waves
-            || question.asks(EpidemicValue::PeakPrevalence)
-            || question.asks(EpidemicValue::PeakTime);
         Self {
+            tolerance: question.tolerance,
             path: SimdPath::chosen(),
             solved: model.scales_r0.filter(|_| question.r0_given),
-            size: question
-                .asks(EpidemicValue::FinalSize)
-                .then(|| Sir::of(model).map(SizeMethod::Sir).or_else(general))
-                .flatten(),
-            peaks: finds_peaks.then(|| system(Purpose::Peaks)).flatten(),
-            counts_waves,
-            question: question.clone(),
+            integrations: Integration::all(model, question).unwrap_or_default(),
         }
     }
 
@@ -97,100 +85,75 @@ impl Epidemic {
         results: &mut Results,
         interrupt: &Interrupt,
     ) -> Result<u64, Interrupted> {
-        let mut steps = 0;
-        if let Some(method) = &self.size {
-            steps += self.solve_sizes(method, points, results, interrupt)?;
-        }
-        if let Some(system) = &self.peaks {
-            steps += self.solve_peaks(system, points, results, interrupt)?;
+        let (mut steps, accuracy) = (0, (self.tolerance, self.path.level));
+        for Integration { course, columns, shortcuts } in &self.integrations {
+            let mut rows: Vec<usize> = (0..points.len()).collect();
+            if let Some(solved) = self.solved.map(|slot| points.column(slot)) {
+                rows.retain(|&row| !solved.at(row).is_nan());
+            }
+            if let Some(shortcuts) = shortcuts {
+                steps +=
+                    shortcuts.solve((points, &mut rows), accuracy, interrupt, |row, size| {
+                        results.record(columns[0], row, size.map(|size| size.value));
+                    })?;
+            }
+            let readings: Vec<Reading> = course.readings(points, &rows);
+            let mut outcomes = vec![Err(Status::Undefined); readings.len()];
+            steps += course.read((points, &readings), accuracy, interrupt, |place, found| {
+                outcomes[place] = found
+            })?;
+            // In the order of the columns, so that a row's status is that of its first null.
+            for (place, outcome) in outcomes.into_iter().enumerate() {
+                let (row, column) = (rows[place / columns.len()], columns[place % columns.len()]);
+                match outcome {
+                    Ok(found) => {
+                        results.columns[column][row] = found.value;
+                        if found.is_chaotic {
+                            results.fail(row, Status::Chaotic);
+                        }
+                    }
+                    Err(status) => results.fail(row, status),
+                }
+            }
         }
         Ok(steps)
     }
+}
 
-    fn solvable_rows(&self, points: &Points) -> Vec<usize> {
-        let mut rows: Vec<usize> = (0..points.len()).collect();
-        if let Some(solved) = self.solved.map(|slot| points.column(slot)) {
-            rows.retain(|&row| !solved.at(row).is_nan());
-        }
-        rows
-    }
-
-    fn first_step_error(&self, share: f64) -> f64 {
-        (share * self.question.tolerance).min(LOOSEST_STEP)
-    }
-
-    fn solve_sizes(
-        &self,
-        method: &SizeMethod,
-        points: &Points,
-        results: &mut Results,
-        interrupt: &Interrupt,
-    ) -> Result<u64, Interrupted> {
-        let Some(column) = self.question.column(EpidemicValue::FinalSize) else { return Ok(0) };
-        let level = self.path.level;
-        let attempt = |rows: &[usize], precision, report: Report<'_, _>| {
-            let rows = rows.iter().copied();
-            match method {
-                SizeMethod::Sir(sir) => {
-                    pool::run(&mut sir.kernel(points, precision, level), rows, interrupt, report)
+impl Integration {
+    fn all(model: &Model, question: &Question) -> Option<Vec<Self>> {
+        let (flows, graph) = (model.flows()?, &mut model.graph.clone());
+        let from = graph.parameter(T0);
+        let whole = |kind, expression| Measure { kind, expression, from, to: None };
+        let [mut size, mut peaks, mut measures] = [const { Vec::new() }; 3];
+        for (column, output) in question.outputs.iter().enumerate() {
+            let mut of_prevalence = |kind| peaks.push((column, whole(kind, flows.prevalence)));
+            match output.producer {
+                Producer::Epidemic(EpidemicValue::FinalSize) => {
+                    size.push((column, whole(MeasureKind::Final, flows.final_size?)))
                 }
-                SizeMethod::Flows(system) => pool::run(
-                    &mut SizeKernel::new(system, points, precision, level),
-                    rows,
-                    interrupt,
-                    report,
-                ),
+                Producer::Epidemic(EpidemicValue::PeakPrevalence) => {
+                    of_prevalence(MeasureKind::Max)
+                }
+                Producer::Epidemic(EpidemicValue::PeakTime) => of_prevalence(MeasureKind::ArgMax),
+                Producer::Epidemic(EpidemicValue::Waves) => of_prevalence(MeasureKind::Waves),
+                Producer::Epidemic(EpidemicValue::TroughPrevalence) => {
+                    of_prevalence(MeasureKind::Trough)
+                }
+                Producer::Measure(index) => measures.push((column, flows.measures[index])),
+                Producer::Threshold(_) => {}
+            }
+        }
+        let shortcuts = size.first().map(|(_, size)| Shortcuts::new(model, flows, size.expression));
+        let groups = [(size, shortcuts), (peaks, None), (measures, None)];
+        let integration = |(group, shortcuts): (Vec<_>, _)| {
+            let (columns, measures): (Vec<usize>, Vec<Measure>) = group.into_iter().unzip();
+            Self {
+                course: Course::new(model, flows, &mut graph.clone(), &measures),
+                columns,
+                shortcuts,
             }
         };
-        let first = self.first_step_error(match method {
-            SizeMethod::Sir(_) => sir::FIRST_STEP_SHARE,
-            SizeMethod::Flows(_) => flows::FIRST_STEP_SHARE,
-        });
-        retry::until_trusted(
-            self.solvable_rows(points),
-            self.question.tolerance,
-            first,
-            attempt,
-            |row, size| {
-                results.record(column, row, size.map(|size| size.value));
-            },
-        )
-    }
-
-    fn solve_peaks(
-        &self,
-        system: &Course,
-        points: &Points,
-        results: &mut Results,
-        interrupt: &Interrupt,
-    ) -> Result<u64, Interrupted> {
-        let attempt = |rows: &[usize], precision: Precision, report: Report<'_, _>| {
-            let mut kernel =
-                PeakKernel::new(system, points, precision.step, self.counts_waves, self.path.level);
-            pool::run(&mut kernel, rows.iter().copied(), interrupt, report)
-        };
-        let settle = |row, peaks: Result<Peaks, Status>| {
-            let mut record = |output, value| {
-                self.question
-                    .column(output)
-                    .into_iter()
-                    .for_each(|k| results.record(k, row, value));
-            };
-            let (t0, period) = (points.column(T0).at(row), points.column(PERIOD).at(row));
-            record(EpidemicValue::PeakPrevalence, peaks.map(|peaks| peaks.highest));
-            record(EpidemicValue::PeakTime, peaks.map(|peaks| t0 + period * peaks.time_of_highest));
-            record(EpidemicValue::Waves, peaks.map(|peaks| peaks.waves as f64));
-            if let Some(trough) = peaks.map(|peaks| peaks.trough).transpose() {
-                record(EpidemicValue::TroughPrevalence, trough);
-            }
-        };
-        let first = self.first_step_error(flows::FIRST_STEP_SHARE);
-        retry::until_trusted(
-            self.solvable_rows(points),
-            self.question.tolerance,
-            first,
-            attempt,
-            settle,
-        )
+        Some(groups.into_iter().filter(|(group, ..)| !group.is_empty()).map(integration).collect())
     }
 }

@@ -73,19 +73,26 @@ fn widest_size_gap(a: &[Vec<f64>], b: &[Vec<f64>]) -> f64 {
 }
 
 #[test]
-fn the_sir_kernel_agrees_with_the_general_one() {
+fn the_sir_kernel_agrees_with_the_general_ones() {
     let (loose, tight) = (job(SIR, &[]), job(SIR, &["tolerance=1e-11"]));
     let general = |job: &Job| {
-        let system = Course::new(job.model(), job.model().flows().unwrap(), Purpose::FinalSize);
-        Epidemic { size: Some(SizeMethod::Flows(system.into())), ..epidemic(job) }
+        let mut epidemic = epidemic(job);
+        let shortcuts = epidemic.integrations[0].shortcuts.as_mut().unwrap();
+        assert!(shortcuts.sir.take().is_some() && shortcuts.depletion.is_some());
+        epidemic
     };
-    assert!(matches!(epidemic(&loose).size, Some(SizeMethod::Sir(_))));
+    let plain = |job: &Job| {
+        let mut epidemic = epidemic(job);
+        epidemic.integrations[0].shortcuts = None;
+        epidemic
+    };
     let sizes = |job, epidemic| solve(job, &epidemic, &all_points(job)).0;
     let (special_tight, general_tight) =
         (sizes(&tight, epidemic(&tight)), sizes(&tight, general(&tight)));
     assert!(widest_size_gap(&special_tight, &general_tight) < 1e-11);
     assert!(widest_size_gap(&sizes(&loose, epidemic(&loose)), &general_tight) < 1e-8);
     assert!(widest_size_gap(&sizes(&loose, general(&loose)), &special_tight) < 1e-8);
+    assert!(widest_size_gap(&sizes(&loose, plain(&loose)), &special_tight) < 1e-8);
 }
 
 #[test]

@@ -22,7 +22,9 @@ impl Inputs {
                 Leaf::Parameter(slot) => slots.push(slot),
                 Leaf::Season(index) => {
                     let season = seasons[index].insert(model.seasons[index].clone());
-                    slots.extend([season.amplitude, season.phase].into_iter().chain(season.shapes.by));
+                    slots.extend(
+                        [season.amplitude, season.phase].into_iter().chain(season.shapes.by),
+                    );
                 }
                 Leaf::Series(_) | Leaf::Time | Leaf::Compartment(_) => {}
             }

@@ -15,7 +15,7 @@ use crate::model::parameters::{R0, R0_ORDER};
 use crate::model::{Model, Slot};
 use crate::numerics::periodic::refinement::Accuracy;
 use crate::numerics::{Halt, Work};
-use crate::point::{Points, Question, R0Method, Results, Status, Values};
+use crate::point::{Points, Producer, Question, R0Method, Results, Status, Values};
 
 /// The final size amplifies an error in the solved parameter up to 100,000 times. Two meshes this
 /// close leave the finer one with little more than rounding.
@@ -37,7 +37,12 @@ impl Reproduction {
         check_scale(model, linear, question.r0_given)?;
         check_method(linear, method)?;
         let mut accuracy = Accuracy::new(question.tolerance);
-        if question.r0_given && question.outputs.iter().any(|output| output.follows_epidemic()) {
+        if question.r0_given
+            && question
+                .outputs
+                .iter()
+                .any(|output| !matches!(output.producer, Producer::Threshold(_)))
+        {
             accuracy.goal = accuracy.goal.min(GOAL_FOR_EPIDEMICS);
         }
         let mut slots = linear.slots();

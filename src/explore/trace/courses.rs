@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::analysis::solver::Trajectory;
+use crate::analysis::solver::{TraceRequest, Trajectory};
 use crate::error::{Error, Result};
 use crate::expr::Expr;
 use crate::interrupt::Interrupt;
@@ -141,11 +141,7 @@ fn follow(
     rows: usize,
     interrupt: &Interrupt,
 ) -> Result<Result<Trajectory, Status>> {
-    let mut course = job.trace(point, until, rows, interrupt)?;
-    // With nobody infected there is no logarithm: a null, as anywhere else in a table.
-    let logarithms = course.iter_mut().flat_map(|course| &mut course.log10_prevalence);
-    logarithms.filter(|value| value.is_infinite()).for_each(|value| *value = f64::NAN);
-    Ok(course)
+    Ok(job.trace(point, &TraceRequest { from: None, until, rows, expressions: &[] }, interrupt)?)
 }
 
 fn end_time(job: &Job, point: u64, until: &Expr) -> Result<f64> {

@@ -25,6 +25,9 @@ impl Requirement {
 
     pub fn holds_throughout(self, bounds: Interval) -> bool {
         let has_gaps = matches!(self, Self::WholeBetween(..)) && bounds.low != bounds.high;
-        (bounds.high - bounds.low).is_finite() && !has_gaps && self.holds(bounds.low) && self.holds(bounds.high)
+        (bounds.high - bounds.low).is_finite()
+            && !has_gaps
+            && self.holds(bounds.low)
+            && self.holds(bounds.high)
     }
 }

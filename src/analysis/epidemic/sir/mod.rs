@@ -1,21 +1,20 @@
-//! The final size of the built-in `sir` model under one harmonic, which is what most sweeps ask.
+//! The final size of the SIR model under one harmonic, which is what most sweeps ask.
 //!
-//! Tests hold it to the general kernel in [`super::flows`].
+//! Tests hold it to the general kernel in [`super::depletion`].
 
+mod pattern;
 mod slow_tail;
 mod step;
-
-use std::f64::consts::TAU;
 
 use fearless_simd::Level;
 
 use crate::integrate::pool::{Kernel, Verdict};
 use crate::integrate::retry::{Estimate, Precision};
-use crate::model::parameters::{PERIOD, T0};
-use crate::model::{Model, Shape, Slot};
 use crate::numerics::lanes::{LANES, LaneSet};
 use crate::numerics::simd_path::on_lanes;
-use crate::point::{Points, Status, Values};
+use crate::point::Status;
+use pattern::Inputs;
+pub use pattern::Sir;
 use slow_tail::{Bracket, Start};
 
 /// The error allowed in one step on the first attempt, as a share of the tolerance.
@@ -32,53 +31,9 @@ const SMALLEST_PLAIN_SEED: f64 = 1e-30;
 /// A fall of ln S that changes nothing, even when a trough amplifies it.
 const NEGLIGIBLE: f64 = 1e-22;
 
-/// Where a model that fits this kernel keeps its parameters.
-#[derive(Clone, Copy, Debug)]
-pub struct Sir {
-    /// beta, gamma, i and r.
-    slots: [Slot; 4],
-    /// The season's amplitude and phase.
-    season: [Slot; 2],
-    /// The shape is `height`·cos 2π(x − `crest`).
-    height: f64,
-    crest: f64,
-}
-
-impl Sir {
-    pub fn of(model: &Model) -> Option<Self> {
-        model.builtin.filter(|builtin| builtin.name == "sir")?;
-        let slot = |name| model.parameters.slot(name);
-        let slots = [slot("beta")?, slot("gamma")?, slot("i")?, slot("r")?];
-        let season = match &model.seasons[..] {
-            [] => return Some(Self { slots, season: [T0; 2], height: 0.0, crest: 0.0 }),
-            [season] if season.parameter == slots[0] => season,
-            _ => return None,
-        };
-        let Shape::Harmonics(harmonics) = season.shapes.only()? else { return None };
-        let [only] = harmonics[..] else { return None };
-        let (height, crest) =
-            (libm::hypot(only.cos, only.sin), libm::atan2(only.sin, only.cos) / TAU);
-        Some(Self { slots, season: [season.amplitude, season.phase], height, crest })
-    }
-
-    pub fn kernel(self, points: &Points, precision: Precision, level: Level) -> SirKernel<'_> {
-        let ([beta, gamma, seed, immune], [amplitude, phase]) = (self.slots, self.season);
-        SirKernel {
-            sir: self,
-            inputs: [T0, PERIOD, beta, gamma, seed, immune, amplitude, phase]
-                .map(|slot| points.column(slot)),
-            precision,
-            level,
-            lanes: Box::default(),
-            over: LaneSet::NONE,
-            notes: [Notes::default(); LANES],
-        }
-    }
-}
-
 pub struct SirKernel<'a> {
-    sir: Sir,
-    inputs: [&'a Values; 8],
+    sir: &'a Sir,
+    inputs: &'a Inputs,
     precision: Precision,
     level: Level,
     lanes: Box<step::Lanes>,
@@ -89,7 +44,7 @@ pub struct SirKernel<'a> {
 /// What is kept about a lane's point outside the vectors.
 #[derive(Clone, Copy, Default)]
 struct Notes {
-    seed: f64,
+    first_size: f64,
     first_susceptible: f64,
     /// S and its rest at the start of the period being measured, if one is.
     measuring_from: Option<[f64; 2]>,
@@ -100,11 +55,14 @@ impl Kernel for SirKernel<'_> {
 
     #[inline]
     fn load(&mut self, lane: usize, row: usize) -> Verdict<Estimate> {
-        let [t0, period, beta, gamma, seed, immune, amplitude, phase] = self.inputs;
+        let [t0, period, beta, gamma, seed, susceptible, size, amplitude, phase] = self.inputs;
         let (period, seed) = (period.at(row), seed.at(row));
-        let (beta, susceptible) = (beta.at(row) * period, 1.0 - seed - immune.at(row));
+        let (beta, susceptible) = (beta.at(row) * period, susceptible.at(row));
+        // Most sizes start at the seed, which 1 − S has lost the digits of.
+        let first_size =
+            if (size.at(row) - seed).abs() <= 4.0 * f64::EPSILON { seed } else { size.at(row) };
         if beta == 0.0 || seed == 0.0 || susceptible == 0.0 {
-            return Some(Ok(Estimate { value: seed, error: 0.0 }));
+            return Some(Ok(Estimate { value: first_size, error: 0.0 }));
         }
         if beta < 0.0 || seed < 0.0 || susceptible < 0.0 {
             return Some(Err(Status::Negative));
@@ -125,11 +83,12 @@ impl Kernel for SirKernel<'_> {
         let ease = (excess * excess + NEAR_THRESHOLD).min(1.0);
         (lanes.step_error[lane], lanes.alarm[lane]) = (self.precision.step * ease, FIRST_ALARM);
         lanes.error_growth.reset(lane);
-        self.notes[lane] = Notes { seed, first_susceptible: susceptible, measuring_from: None };
+        self.notes[lane] =
+            Notes { first_size, first_susceptible: susceptible, measuring_from: None };
         None
     }
 
-    fn step(&mut self) -> LaneSet {
+    fn step(&mut self, _: LaneSet) -> LaneSet {
         let signals = on_lanes!(self.level, simd => self.lanes.step(simd, self.precision.tail));
         self.over = signals.over;
         signals.over | signals.alarmed
@@ -149,7 +108,12 @@ impl Kernel for SirKernel<'_> {
     }
 }
 
-impl SirKernel<'_> {
+impl<'a> SirKernel<'a> {
+    pub fn new(sir: &'a Sir, inputs: &'a Inputs, precision: Precision, level: Level) -> Self {
+        let (over, notes) = (LaneSet::NONE, [Notes::default(); LANES]);
+        Self { sir, inputs, precision, level, lanes: Box::default(), over, notes }
+    }
+
     /// The answer if ln S has yet to fall by `depletion`, under an integrated βS of `pressure`.
     #[inline]
     fn final_size(&self, lane: usize, steps: u64, depletion: f64, pressure: f64) -> Estimate {
@@ -157,7 +121,7 @@ impl SirKernel<'_> {
         let lost = notes.first_susceptible - susceptible - self.lanes.susceptible_rest[lane];
         let to_come = if depletion > 0.0 { -susceptible * libm::expm1(-depletion) } else { 0.0 };
         Estimate {
-            value: notes.seed + (lost + to_come).clamp(0.0, notes.first_susceptible),
+            value: notes.first_size + (lost + to_come).clamp(0.0, notes.first_susceptible),
             error: susceptible.abs()
                 * self.lanes.error_growth.final_error(lane, steps, depletion, pressure),
         }

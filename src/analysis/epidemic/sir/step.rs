@@ -9,7 +9,7 @@ use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
 use crate::analysis::epidemic::error_growth::{ErrorGrowth, Stride};
-use crate::integrate::tape::{LAST_TERMS, ORDER, log_step_length};
+use crate::integrate::series::{LAST_TERMS, ORDER, log_step_length};
 use crate::numerics::elementary::{
     ROUGH_LOG2_SHORTFALL, exp, fraction, rough_exp2, rough_log2, sin_cos_turn, sin_cos_turns,
 };

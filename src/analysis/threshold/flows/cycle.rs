@@ -106,7 +106,8 @@ impl CosineCycle {
         let (mut chains, mut averaged) = ([Chain::default(); LANES], [None; LANES]);
         let mut scratch = Vec::with_capacity(64);
         for (lane, point) in points.iter().enumerate() {
-            let leaves = Leaves { point, seasons: &self.mean_seasons, state: &[], ..Leaves::default() };
+            let leaves =
+                Leaves { point, seasons: &self.mean_seasons, state: &[], ..Leaves::default() };
             let mut rates = self.program.run(leaves, &mut scratch);
             let (mut r0, mut is_valid) = (1.0, true);
             for duration in &mut chains[lane].durations {

@@ -59,7 +59,12 @@ impl<'a> Invasion<'a> {
         self.work.spend(self.system.cost + 200)?;
         let (point, mut state) = (self.calendar.point, Vec::new());
         self.orbit.iter().for_each(|orbit| orbit.state(time, &mut state));
-        let mut rates = self.system.program.evaluate(Leaves { point, seasons, state: &state, ..Leaves::default() });
+        let mut rates = self.system.program.evaluate(Leaves {
+            point,
+            seasons,
+            state: &state,
+            ..Leaves::default()
+        });
         rates.iter_mut().for_each(|rate| *rate *= point[PERIOD]);
         check_rates(&mut rates)?;
         Ok(rates)
@@ -81,8 +86,10 @@ impl<'a> Invasion<'a> {
         for (k, &node) in RADAU.nodes.iter().enumerate() {
             self.calendar.factors(step.at(node), step.at(0.5), &mut seasons);
             self.orbit.iter().for_each(|orbit| orbit.state(step.at(node), &mut state));
-            let values =
-                program.run(Leaves { point, seasons: &seasons, state: &state, ..Leaves::default() }, &mut scratch);
+            let values = program.run(
+                Leaves { point, seasons: &seasons, state: &state, ..Leaves::default() },
+                &mut scratch,
+            );
             samples.resize(values.len(), [0.0; STAGES]);
             samples.iter_mut().zip(values).for_each(|(sample, x)| sample[k] = point[PERIOD] * x);
         }

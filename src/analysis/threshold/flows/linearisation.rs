@@ -160,7 +160,9 @@ fn is_affine_in_seasons(graph: &Graph, roots: &[NodeId]) -> bool {
         Node::Unary(op, x) => op == Unary::Neg || is_constant(x),
         Node::Binary(Binary::Mul, x, y) => is_constant(x) || is_constant(y),
         Node::Binary(Binary::Div, _, y) => is_constant(y),
-        Node::Binary(Binary::Pow | Binary::Min | Binary::Max | Binary::Mod | Binary::Less, ..) => is_constant(id),
+        Node::Binary(Binary::Pow | Binary::Min | Binary::Max | Binary::Mod | Binary::Less, ..) => {
+            is_constant(id)
+        }
         Node::Select(condition, _) => is_constant(condition),
         Node::Number(_) | Node::Leaf(_) | Node::Binary(Binary::Add | Binary::Sub, ..) => true,
     })

@@ -259,7 +259,8 @@ impl Motion<'_> {
         let (mut state, mut scratch) = (Vec::new(), Vec::new());
         for (node, seasons) in seasons.iter().enumerate() {
             spread(self.background, states.iter().map(|stages| stages[node]), &mut state);
-            let values = program.run(Leaves { point, seasons, state: &state, ..Leaves::default() }, &mut scratch);
+            let values = program
+                .run(Leaves { point, seasons, state: &state, ..Leaves::default() }, &mut scratch);
             rates
                 .iter_mut()
                 .zip(values)

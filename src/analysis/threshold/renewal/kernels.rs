@@ -37,7 +37,9 @@ impl Kernels<'_> {
         let weights = self.weights.evaluate(Leaves {
             point: self.calendar.point,
             seasons: &seasons,
-            state: &[], ..Leaves::default() });
+            state: &[],
+            ..Leaves::default()
+        });
         self.kernels
             .iter()
             .map(|kernel| non_negative(weights[kernel.index] * kernel.mass))

@@ -1,12 +1,12 @@
-//! Follows epidemics of any flow model until what is left of the final size is negligible.
+//! Follows epidemics that only deplete until what is left of the final size is negligible.
 
 use fearless_simd::{Level, Simd};
 
-use super::course::Course;
+use super::equations::Depletion;
 use super::period::{PeriodWatch, Shrinkage};
 use super::worst_season::Workspace;
 use crate::analysis::epidemic::error_growth::{ErrorGrowth, Stride};
-use crate::expr::Leaves;
+use crate::expr::{Interval, Leaf, Precise};
 use crate::integrate::Stepper;
 use crate::integrate::pool::{Kernel, Verdict};
 use crate::integrate::retry::{Estimate, Precision};
@@ -18,6 +18,8 @@ use crate::point::Points;
 const CALM: f64 = 0.03;
 /// The bounds are then worth another look, if this share has gone since the last.
 const RETRY: f64 = 0.1;
+/// The fall of a compartment matters less once it is below this share of its starting value.
+const DEPLETED_SHARE: f64 = 1e-3;
 /// A compartment that hardly matters to the final size must still stay stable.
 const LOOSEST: f64 = 1e6;
 /// The tail is extrapolated only if this many times smaller than the uninfected's weight in the
@@ -35,13 +37,14 @@ pub struct SizeKernel<'a> {
     /// The worst season's weights, and in `unbounded` infinity until they are known, then zero.
     weights: Vec<Row>,
     unbounded: Row,
+    /// A change of a variable counts against its size plus this.
+    floors: Vec<Row>,
     /// The depletion since the bounds were last looked at.
     unseen: Row,
     over: LaneSet,
     calmed: LaneSet,
     periods: [Period; LANES],
-    compartments: Vec<f64>,
-    scratch: Vec<f64>,
+    scratch: Vec<Precise>,
     workspace: Workspace,
 }
 
@@ -54,21 +57,26 @@ struct Period {
 }
 
 impl<'a> SizeKernel<'a> {
-    pub fn new(course: &'a Course, points: &'a Points, precision: Precision, level: Level) -> Self {
-        let stepper = Stepper::new(&course.system, precision.step, level);
+    pub fn new(
+        depletion: &'a Depletion,
+        points: &'a Points,
+        precision: Precision,
+        level: Level,
+    ) -> Self {
+        let stepper = Stepper::new(&depletion.system, precision.step, level);
         Self {
             points,
             tail: precision.tail,
-            watch: PeriodWatch::new(course, &stepper),
+            watch: PeriodWatch::new(depletion),
             stepper,
             error_growth: ErrorGrowth::default(),
-            weights: vec![Row::ZERO; course.system.infected_count],
+            weights: vec![Row::ZERO; depletion.system.infected_count],
+            floors: vec![Row::ZERO; depletion.system.tracked.len()],
             unbounded: Row::ZERO,
             unseen: Row::ZERO,
             over: LaneSet::NONE,
             calmed: LaneSet::NONE,
             periods: [Period::default(); LANES],
-            compartments: vec![0.0; course.compartment_count],
             scratch: Vec::new(),
             workspace: Workspace::default(),
         }
@@ -79,52 +87,58 @@ impl<'a> SizeKernel<'a> {
         let stepper = &self.stepper;
         let (mut bound, mut growth) = (self.unbounded.load(simd), Wide::splat(simd, 0.0));
         for ((weight, after), series) in
-            self.weights.iter().zip(&stepper.state).zip(&stepper.series)
+            self.weights.iter().zip(&stepper.state.values).zip(&stepper.series)
         {
             bound = weight.load(simd).mul_add(after.load(simd).abs(), bound);
             growth = growth + (after.load(simd) - series[0].load(simd));
         }
         let mut depletion = Wide::splat(simd, 0.0);
-        for variable in self.weights.len()..stepper.state.len() {
+        for variable in self.weights.len()..stepper.state.values.len() {
             let (before, after) =
-                (stepper.series[variable][0].load(simd), stepper.state[variable].load(simd));
-            let size = (before + after).abs().mul_add(0.5, stepper.allowance[variable].load(simd));
+                (stepper.series[variable][0].load(simd), stepper.state.values[variable].load(simd));
+            let size = (before + after).abs().mul_add(0.5, self.floors[variable].load(simd));
             depletion = depletion.max((after - before).abs() / size);
         }
         let error = stepper.error.load(simd);
         let error = error / bound.max(self.tail) + (error + f64::EPSILON);
-        let sample = self.watch.observe(stepper, error);
+        let pressure = self.watch.observe(stepper, error);
         let errors = [depletion.mul_add(error, f64::EPSILON / 4.0), error];
-        self.error_growth.advance(simd, Stride { depletion, pressure: sample.pressure, errors });
+        self.error_growth.advance(simd, Stride { depletion, pressure, errors });
 
         let unseen = self.unseen.load(simd) + depletion;
         self.unseen.store(unseen);
-        self.over = bound.below(self.tail).lanes() & !sample.superlinear;
+        self.over = bound.below(self.tail).lanes();
         self.calmed =
             unseen.above(RETRY).lanes() & depletion.below(CALM).lanes() & growth.below(0.0).lanes();
     }
 
     /// The final size if the epidemic ended now, and its change per relative change of the uninfected.
     fn measure(&mut self, lane: usize) -> (f64, f64) {
-        let course = self.watch.course;
-        for (&compartment, row) in course.system.tracked.iter().zip(&self.stepper.state) {
-            self.compartments[compartment] = row[lane];
-        }
-        let leaves =
-            Leaves { point: &self.stepper.points[lane], seasons: &[], state: &self.compartments, ..Leaves::default() };
-        let mut values = course.final_size.run(leaves, &mut self.scratch);
-        (values.next().unwrap_or(f64::NAN), values.next().unwrap_or(f64::NAN).abs())
+        let state = &self.stepper.state;
+        let variable = |variable| state.variable(lane, variable);
+        let values = state.evaluate(
+            &self.watch.depletion.final_size,
+            (lane, 0.0),
+            variable,
+            &mut self.scratch,
+        );
+        let mut values = values.map(Precise::to_f64);
+        (values.next().unwrap_or(f64::NAN), values.next().unwrap_or(f64::NAN))
     }
 
-    /// Tries the worst season's bound on the state last measured. Once it holds, the infected need
+    /// Tries the worst season's bound. Once it holds, the infected need
     /// no more accuracy than their weight in the final size.
     fn try_worst_season(&mut self, lane: usize) -> bool {
         self.unseen[lane] = 0.0;
-        let Some(bound) = &self.watch.course.worst_season else { return false };
-        if let Some(weights) =
-            bound.weights(&self.stepper.points[lane], &self.compartments, &mut self.workspace)
-        {
-            let infected = &self.stepper.state[..weights.len()];
+        let (depletion, state) = (self.watch.depletion, &self.stepper.state);
+        let own = &state.lanes[lane];
+        let range =
+            |leaf: Leaf| match leaf.compartment().and_then(|k| depletion.system.variables[k]) {
+                Some(variable) => Interval::around(&[state.values[variable][lane]]),
+                None => depletion.regime.range(leaf, &own.point, own.time(state.time[lane])),
+            };
+        if let Some(weights) = depletion.worst_season.weights(range, &mut self.workspace) {
+            let infected = &state.values[..weights.len()];
             let loosest = LOOSEST * infected.iter().map(|row| row[lane].abs()).fold(0.0, f64::max);
             for (variable, &weight) in weights.iter().enumerate() {
                 self.weights[variable][lane] = weight;
@@ -146,7 +160,7 @@ impl<'a> SizeKernel<'a> {
     ) -> Option<f64> {
         let Shrinkage { least, most, depletion, .. } = shrinkage;
         let allowed = self.tail * size.abs().max(1.0);
-        let rounding = f64::EPSILON * leverage.max(size.abs());
+        let rounding = f64::EPSILON * size.abs();
         let periods_to_come = most / (1.0 - most);
         let bound = (gained.abs() + rounding) * periods_to_come;
         if bound <= allowed {
@@ -159,7 +173,7 @@ impl<'a> SizeKernel<'a> {
         let trend = TREND_MARGIN * moved / (1.0 - most);
         let error = gained.abs() * (most - least + trend) / ((1.0 - most) * (1.0 - most))
             + rounding * periods_to_come;
-        (self.watch.course.only_depletes && bound <= LONGEST_TAIL * leverage && error <= allowed)
+        (bound <= LONGEST_TAIL * leverage && error <= allowed)
             .then(|| gained * ratio / (1.0 - ratio))
     }
 
@@ -172,8 +186,8 @@ impl<'a> SizeKernel<'a> {
         pressure: f64,
     ) -> Estimate {
         let depletion = if tail == 0.0 { 0.0 } else { tail.abs() / leverage };
-        // The estimate knows only of susceptibles that fall; other models are solved twice.
-        let is_estimated = self.watch.course.counts_depletion && leverage > 0.0;
+        // The estimate knows only of susceptibles that fall; other sizes are solved twice.
+        let is_estimated = self.watch.depletion.counts_susceptibles && leverage > 0.0;
         let error = leverage * self.error_growth.final_error(lane, steps, depletion, pressure);
         // Rounding in an expression such as 1 - r - S must not give a negative size.
         let value = if (-f64::EPSILON..0.0).contains(&(size + tail)) { 0.0 } else { size + tail };
@@ -181,11 +195,12 @@ impl<'a> SizeKernel<'a> {
     }
 
     fn close_period(&mut self, lane: usize, steps: u64, measured: (f64, f64)) -> Verdict<Estimate> {
-        if self.watch.course.counts_depletion && measured.1 < self.tail / 2.0 {
+        if self.watch.depletion.counts_susceptibles && measured.1 < self.tail / 2.0 {
             // Too few susceptibles are left to matter, even if the infected never recover.
             return Some(Ok(self.answer(lane, steps, measured, 0.0, 0.0)));
         }
-        let shrinkage = self.watch.close(lane, &mut self.stepper);
+        let shrinkage = self.watch.close(lane, &self.stepper);
+        self.watch.open(lane, &mut self.stepper);
         let gained = measured.0 - self.periods[lane].opening_size;
         if let Some(shrinkage) = shrinkage
             && let Some(tail) = self.tail(lane, shrinkage, gained, measured)
@@ -197,7 +212,7 @@ impl<'a> SizeKernel<'a> {
                 tail,
                 shrinkage.pressure / (1.0 - shrinkage.most),
             );
-            return Some(self.watch.check_faded(lane, &self.stepper).map(|()| answer));
+            return Some(Ok(answer));
         }
         let earlier_ratio = shrinkage.map(|shrinkage| shrinkage.least.midpoint(shrinkage.most));
         self.periods[lane] = Period { opening_size: measured.0, earlier_ratio };
@@ -205,7 +220,7 @@ impl<'a> SizeKernel<'a> {
     }
 
     fn start_watching(&mut self, lane: usize, size: f64) {
-        self.watch.start(lane, &mut self.stepper);
+        self.watch.open(lane, &mut self.stepper);
         self.periods[lane] = Period { opening_size: size, earlier_ratio: None };
     }
 }
@@ -218,6 +233,12 @@ impl Kernel for SizeKernel<'_> {
             return Some(Err(status));
         }
         self.error_growth.reset(lane);
+        let values = &self.stepper.state.values;
+        let largest = values.iter().map(|row| row[lane]).fold(f64::MIN_POSITIVE, f64::max);
+        for (floor, row) in self.floors.iter_mut().zip(values) {
+            floor[lane] =
+                DEPLETED_SHARE * if row[lane] > 0.0 { row[lane] } else { DEPLETED_SHARE * largest };
+        }
         self.weights.iter_mut().for_each(|weight| weight[lane] = 0.0);
         (self.unbounded[lane], self.unseen[lane]) = (f64::INFINITY, 1.0);
         let (size, _) = self.measure(lane);
@@ -225,17 +246,14 @@ impl Kernel for SizeKernel<'_> {
         None
     }
 
-    fn step(&mut self) -> LaneSet {
-        let alarmed = self.stepper.step();
+    fn step(&mut self, busy: LaneSet) -> LaneSet {
+        let alarmed = self.stepper.step(busy);
         on_lanes!(self.stepper.level, simd => self.observe(simd));
-        if !self.watch.course.only_depletes {
-            self.calmed = LaneSet::NONE;
-        }
         alarmed | self.over | self.calmed
     }
 
     fn attend(&mut self, lane: usize, steps: u64) -> Verdict<Estimate> {
-        if let Err(status) = self.stepper.check(lane) {
+        if let Err(status) = self.stepper.state.check(lane) {
             return Some(Err(status));
         }
         let measured = self.measure(lane);
@@ -243,7 +261,11 @@ impl Kernel for SizeKernel<'_> {
             return Some(Ok(self.answer(lane, steps, measured, 0.0, 0.0)));
         }
         let is_calm_but_unbounded = self.calmed.contains(lane) && !self.try_worst_season(lane);
-        if self.stepper.alarm[lane] <= 0.0 {
+        if self.stepper.alarm[lane] <= self.stepper.state.time[lane] {
+            if self.watch.depletion.reads_time {
+                // The worst season may be behind.
+                self.try_worst_season(lane);
+            }
             return self.close_period(lane, steps, measured);
         }
         if is_calm_but_unbounded {

@@ -1,0 +1,230 @@
+//! Takes each lane's readings from the inside of its steps.
+
+use std::f64::consts::GOLDEN_RATIO;
+
+use fearless_simd::Level;
+
+use super::outlook::{NOISE_STEPS, Outlook, Settling};
+use super::plan::Course;
+use super::reading::{Found, Reading};
+use super::tally::Tally;
+use super::window::{Step, Window};
+use crate::expr::{Interval, Intervals, Precise};
+use crate::integrate::Stepper;
+use crate::integrate::pool::{Kernel, Verdict};
+use crate::integrate::retry::Precision;
+use crate::model::MeasureKind;
+use crate::model::parameters::WAVE_THRESHOLD;
+use crate::numerics::lanes::{LANES, LaneSet, Row};
+use crate::point::{Points, Status};
+
+/// A fading infection below this is dropped, if no measure notices.
+const VANISHED: f64 = 1e-30;
+/// A reading that is still open when all has died down by e to minus this has no limit.
+const LONGEST_DECAY: f64 = 200.0;
+
+/// One lane's readings.
+#[derive(Default)]
+struct Run {
+    /// Their places, the earliest last.
+    waiting: Vec<usize>,
+    open: Vec<Window>,
+    outlook: Outlook,
+    /// By how much the slowest move has died down since all settled.
+    decay: f64,
+}
+
+pub struct CourseKernel<'a> {
+    course: &'a Course,
+    points: &'a Points,
+    readings: &'a [Reading],
+    /// The places of each integration's readings.
+    tasks: &'a [&'a [usize]],
+    tail: f64,
+    stepper: Stepper<'a>,
+    runs: [Run; LANES],
+    /// A step that ends after this time needs attention.
+    due: Row,
+    scratch: Vec<Precise>,
+    /// For each reading that has ended.
+    pub found: Vec<Option<Result<Found, Status>>>,
+}
+
+impl<'a> CourseKernel<'a> {
+    pub fn new(
+        course: &'a Course,
+        (points, readings, tasks): (&'a Points, &'a [Reading], &'a [&'a [usize]]),
+        precision: Precision,
+        level: Level,
+    ) -> Self {
+        Self {
+            stepper: Stepper::new(&course.system, precision.step, level),
+            tail: precision.tail,
+            runs: Default::default(),
+            due: Row::ZERO,
+            scratch: Vec::new(),
+            found: vec![None; readings.len()],
+            course,
+            points,
+            readings,
+            tasks,
+        }
+    }
+
+    /// Opens the windows that start in the last step, and shows it to all that are open.
+    fn observe(&mut self, lane: usize) {
+        let (run, own) = (&mut self.runs[lane], &self.stepper.state.lanes[lane]);
+        let mut step = Step::new(&self.stepper, lane, &mut self.scratch);
+        while let Some(place) =
+            run.waiting.pop_if(|&mut place| step.has_passed(own.periods(self.readings[place].from)))
+        {
+            let (reading, noise) =
+                (self.readings[place], NOISE_STEPS * self.stepper.step_error.max(f64::EPSILON));
+            let tally = Tally::new(
+                self.course.goals[reading.measure].kind,
+                noise,
+                own.point[WAVE_THRESHOLD],
+            );
+            run.open.push(Window::new(place, reading, tally, own));
+        }
+        run.open.retain_mut(|window| {
+            let outcome = window.observe(&self.course.goals[window.reading.measure], &mut step);
+            self.found[window.place] = outcome;
+            outcome.is_none()
+        });
+    }
+
+    /// Ends the open-ended readings that the cycle just ended shows to be final.
+    fn close_cycle(&mut self, lane: usize, settling: &Settling) -> Result<(), Status> {
+        let (run, stepper, goals) = (&mut self.runs[lane], &self.stepper, &self.course.goals);
+        let (prospect, now) =
+            (run.outlook.close(settling, stepper, lane)?, stepper.state.time[lane]);
+        run.decay = prospect.ratio.map_or(0.0, |ratio| run.decay - libm::log(ratio).max(-10.0));
+        let limits = settling.limits(&run.outlook, stepper, lane);
+        let length = run.outlook.open(settling, now);
+        run.open.retain_mut(|window| {
+            if window.reading.to.is_finite() {
+                return true;
+            }
+            let program = &goals[window.reading.measure].program;
+            let mut is_fated = false;
+            if window.tally.kind == MeasureKind::Final {
+                window.tally.value = stepper.state.read(program, lane, &mut self.scratch);
+                window.next_sample = now + length / (GOLDEN_RATIO * GOLDEN_RATIO);
+                if let Some(limits) = &limits {
+                    let range = program.fold(&mut Intervals, |_, leaf| {
+                        match (leaf.compartment(), leaf.parameter()) {
+                            (Some(k), _) => stepper.state.system.variables[k]
+                                .map_or(Interval::UNKNOWN, |variable| limits[variable]),
+                            (_, Some(slot)) => {
+                                Interval::around(&[stepper.state.lanes[lane].point[slot]])
+                            }
+                            (None, None) => Interval::UNKNOWN,
+                        }
+                    })[0];
+                    is_fated = range.high - range.low <= self.tail * range.low.abs().max(1.0);
+                    if is_fated {
+                        window.tally.value = range.low.midpoint(range.high).into();
+                    }
+                }
+            }
+            let is_final = is_fated || window.tally.close_cycle(prospect.ratio, self.tail);
+            window.tally.open_cycle(run.outlook.is_fresh());
+            window.age += 1;
+            self.found[window.place] = match () {
+                () if is_final => Some(window.answer(&stepper.state.lanes[lane], 0.0)),
+                () if run.decay > LONGEST_DECAY && window.age > 20 => Some(Err(Status::Undefined)),
+                () => None,
+            };
+            self.found[window.place].is_none()
+        });
+        if prospect.is_fading && settling.may_drop_infection && self.has_vanished(lane) {
+            self.stepper.state.clear_infection(lane);
+        }
+        self.stepper.alarm[lane] = now + length;
+        Ok(())
+    }
+
+    /// Whether the infected are too few to show in any measure.
+    fn has_vanished(&mut self, lane: usize) -> bool {
+        let (state, count) = (&self.stepper.state, self.course.system.infected_count);
+        let moment = (lane, state.lanes[lane].time(state.time[lane]));
+        let without = |k| if k < count { Precise::default() } else { state.variable(lane, k) };
+        state.values[..count].iter().all(|row| row[lane].abs() < VANISHED)
+            && self.course.goals.iter().all(|goal| {
+                let whole = state.read(&goal.program, lane, &mut self.scratch);
+                let mut rest = state.evaluate(&goal.program, moment, without, &mut self.scratch);
+                rest.all(|rest| whole.minus(rest).to_f64().abs() < VANISHED.sqrt() * self.tail)
+            })
+    }
+}
+
+impl Kernel for CourseKernel<'_> {
+    type Answer = ();
+
+    fn load(&mut self, lane: usize, task: usize) -> Verdict<()> {
+        let places = self.tasks[task];
+        if let Err(status) = self.stepper.load(lane, self.points, self.readings[places[0]].row) {
+            return Some(Err(status));
+        }
+        let own = &self.stepper.state.lanes[lane];
+        let is_sound = |&place: &usize| {
+            let Reading { measure, from, to, .. } = self.readings[place];
+            // Every season has a maximum, however small, so without a threshold no wave is the last.
+            let counts_waves =
+                matches!(self.course.goals[measure].kind, MeasureKind::Waves | MeasureKind::Trough);
+            own.periods(from) >= -own.slack(0.0)
+                && from.is_finite()
+                && from <= to
+                && !(counts_waves && own.point[WAVE_THRESHOLD] <= 0.0)
+        };
+        let mut waiting: Vec<usize> = places.iter().copied().filter(is_sound).collect();
+        waiting.sort_by(|&a, &b| self.readings[b].from.total_cmp(&self.readings[a].from));
+        self.runs[lane] = Run { waiting, ..Run::default() };
+        // Each attempt breaks its first steps elsewhere, so that no two share their rounding, and no
+        // cycle starts on a round date.
+        let offset = (libm::log(self.stepper.step_error) * GOLDEN_RATIO).fract().abs();
+        (self.due[lane], self.stepper.alarm[lane]) = (f64::NEG_INFINITY, 0.01 + 0.05 * offset);
+        self.runs[lane].waiting.is_empty().then_some(Ok(()))
+    }
+
+    fn step(&mut self, busy: LaneSet) -> LaneSet {
+        let mut due = self.stepper.step(busy);
+        for lane in busy & !due {
+            due.set(lane, self.stepper.state.time[lane] >= self.due[lane]);
+        }
+        due
+    }
+
+    fn attend(&mut self, lane: usize, _: u64) -> Verdict<()> {
+        if let Err(status) = self.stepper.state.check(lane) {
+            return Some(Err(status));
+        }
+        self.observe(lane);
+        let settling = self.course.settling.as_ref();
+        settling.inspect(|settling| self.runs[lane].outlook.observe(settling, &self.stepper, lane));
+        if self.stepper.alarm[lane] <= self.stepper.state.time[lane] {
+            self.stepper.alarm[lane] = f64::INFINITY;
+            if let Some(Err(status)) = settling.map(|settling| self.close_cycle(lane, settling)) {
+                // What has an end of its own can still be read.
+                let Run { waiting, open, .. } = &mut self.runs[lane];
+                let mut has_end = |place: usize| {
+                    let has_end = self.readings[place].to.is_finite();
+                    self.found[place] = (!has_end).then_some(Err(status));
+                    has_end
+                };
+                waiting.retain(|&place| has_end(place));
+                open.retain(|window| has_end(window.place));
+            }
+        }
+        let (run, own) = (&self.runs[lane], &self.stepper.state.lanes[lane]);
+        let next = run
+            .waiting
+            .last()
+            .map_or(f64::INFINITY, |&place| own.periods(self.readings[place].from));
+        let watches_switches = settling.is_some_and(|settling| !settling.switches.is_empty());
+        let first = if watches_switches { f64::NEG_INFINITY } else { next };
+        self.due[lane] = run.open.iter().map(|window| window.next_sample).fold(first, f64::min);
+        (run.waiting.is_empty() && run.open.is_empty()).then_some(Ok(()))
+    }
+}

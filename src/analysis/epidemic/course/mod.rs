@@ -1,0 +1,69 @@
+//! Measures of any flow model's course, all of a point's from one integration.
+//!
+//! The steps never depend on the times that are asked about, and each reading is confirmed on its
+//! own, so no reading depends on which others were asked for.
+
+mod fate;
+mod kernel;
+mod outlook;
+mod plan;
+mod reading;
+mod tally;
+mod trail;
+mod turning;
+mod window;
+
+use fearless_simd::Level;
+
+pub use plan::Course;
+pub use reading::{Found, Reading};
+
+use crate::integrate::pool;
+use crate::integrate::retry::{self, Precision, Report};
+use crate::interrupt::{Interrupt, Interrupted};
+use crate::point::{Points, Status};
+use kernel::CourseKernel;
+
+/// The error allowed in one step on the first attempt, as a share of the tolerance.
+pub const FIRST_STEP_SHARE: f64 = 0.02;
+
+impl Course {
+    /// Passes each of `readings`, by its place, to `settle` once. Those of one row must be next to
+    /// each other. Returns the steps taken.
+    pub fn read(
+        &self,
+        (points, readings): (&Points, &[Reading]),
+        (tolerance, level): (f64, Level),
+        interrupt: &Interrupt,
+        settle: impl FnMut(usize, Result<Found, Status>),
+    ) -> Result<u64, Interrupted> {
+        let attempt = |places: &[usize], precision, report: Report<'_, Found>| {
+            self.attempt((points, readings), places, (precision, level), interrupt, report)
+        };
+        let places = (0..readings.len()).collect();
+        retry::until_trusted(places, tolerance, FIRST_STEP_SHARE * tolerance, attempt, settle)
+    }
+
+    /// One integration of each row that any of the readings at `places` belongs to.
+    pub fn attempt(
+        &self,
+        (points, readings): (&Points, &[Reading]),
+        places: &[usize],
+        (precision, level): (Precision, Level),
+        interrupt: &Interrupt,
+        report: Report<'_, Found>,
+    ) -> Result<u64, Interrupted> {
+        let tasks: Vec<&[usize]> =
+            places.chunk_by(|&a, &b| readings[a].row == readings[b].row).collect();
+        let mut kernel = CourseKernel::new(self, (points, readings, &tasks), precision, level);
+        let mut failures = vec![Status::Undefined; tasks.len()];
+        let steps = pool::run(&mut kernel, 0..tasks.len(), interrupt, |task, outcome| {
+            outcome.unwrap_or_else(|status| failures[task] = status);
+        })?;
+        for (task, failure) in tasks.iter().zip(failures) {
+            task.iter()
+                .for_each(|&place| report(place, kernel.found[place].unwrap_or(Err(failure))));
+        }
+        Ok(steps)
+    }
+}

@@ -1,0 +1,121 @@
+//! A flow model and its measures, made ready for stepping.
+
+use super::outlook::Settling;
+use super::reading::Reading;
+use crate::expr::{Binary, Dependence, Graph, Leaves, Node, NodeId, Program, Unary};
+use crate::integrate::{System, Watch};
+use crate::model::event::Event;
+use crate::model::parameters::{PERIOD, T0, WAVE_THRESHOLD};
+use crate::model::{FlowModel, Measure, MeasureKind, Model, Slot};
+use crate::point::Points;
+
+/// What a measure needs of the integration.
+pub struct Goal {
+    pub kind: MeasureKind,
+    pub program: Program,
+    /// Its place on the tape, unless it is only read at chosen times.
+    pub series: Option<usize>,
+    /// Whether it holds a difference, whose digits the tape may lose.
+    pub cancels: bool,
+}
+
+pub struct Course {
+    pub(super) system: System,
+    pub(super) goals: Vec<Goal>,
+    /// None if every window has an end.
+    pub(super) settling: Option<Settling>,
+    /// Each measure's `from` and `to`.
+    windows: Program,
+    /// The parameters that anything but the windows reads.
+    slots: Vec<Slot>,
+}
+
+impl Course {
+    /// `graph` is the model's, with the measures' expressions in it.
+    pub fn new(model: &Model, flows: &FlowModel, graph: &mut Graph, measures: &[Measure]) -> Self {
+        use MeasureKind::*;
+        let expressions = |keeps: fn(MeasureKind) -> bool| -> Vec<NodeId> {
+            measures
+                .iter()
+                .filter(|measure| keeps(measure.kind))
+                .map(|measure| measure.expression)
+                .collect()
+        };
+        let (all, conditions) = (expressions(|_| true), expressions(|kind| kind == First));
+        let series = expressions(|kind| !matches!(kind, Value | Final | Cycle | First));
+        let tracked = flows.tracked(graph, &all);
+        let watch = Watch { series: &series, conditions: &conditions, values: &[] };
+        let system = System::new((model, flows), graph, &tracked, watch);
+
+        let (mut series, mut conditions) = (system.watched.iter(), system.conditions.iter());
+        let goal = |&Measure { kind, expression, .. }: &Measure| Goal {
+            kind,
+            program: Program::new(graph, &[expression]),
+            series: match kind {
+                Value | Final | Cycle => None,
+                First => conditions.next().copied(),
+                Max | Min | ArgMax | ArgMin | Integral | Mean | Waves | Trough | Visible => {
+                    series.next().copied()
+                }
+            },
+            cancels: graph.reachable(&[expression]).into_iter().any(|id| can_cancel(graph, id)),
+        };
+        let goals = measures.iter().map(goal).collect();
+        let endless = graph.number(f64::INFINITY);
+        let windows: Vec<NodeId> = measures
+            .iter()
+            .flat_map(|measure| [measure.from, measure.to.unwrap_or(endless)])
+            .collect();
+
+        let events = flows.events.iter().flat_map(Event::nodes);
+        let roots: Vec<NodeId> =
+            flows.flows.iter().map(|flow| flow.rate).chain(events).chain(all).collect();
+        let mut slots = vec![T0, PERIOD, WAVE_THRESHOLD];
+        slots.extend(Program::new(graph, &[&roots[..], &flows.initial].concat()).parameters());
+        slots.extend(
+            model
+                .seasons
+                .iter()
+                .flat_map(|season| [Some(season.amplitude), Some(season.phase), season.shapes.by])
+                .flatten(),
+        );
+        slots.extend(model.series.iter().filter_map(|series| series.shapes.by));
+        Self {
+            settling: Settling::new((model, flows), graph, &system, measures),
+            windows: Program::new(graph, &windows),
+            system,
+            goals,
+            slots,
+        }
+    }
+
+    /// Every measure of each of `rows`, row by row. Neighbours that differ only in the measures'
+    /// times are read off the first of them.
+    pub fn readings(&self, points: &Points, rows: &[usize]) -> Vec<Reading> {
+        let bits = |slot, row| points.column(slot).at(row).to_bits();
+        let is_shared =
+            |&a: &usize, &b: &usize| self.slots.iter().all(|&slot| bits(slot, a) == bits(slot, b));
+        let (mut readings, mut point, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
+        for group in rows.chunk_by(is_shared) {
+            for &row in group {
+                points.read_row(row, &mut point);
+                let mut times =
+                    self.windows.run(Leaves { point: &point, ..Leaves::default() }, &mut scratch);
+                let windows = std::iter::from_fn(|| times.next().zip(times.next())).enumerate();
+                readings.extend(windows.map(|(measure, (from, to))| Reading {
+                    row: group[0],
+                    measure,
+                    from,
+                    to,
+                }));
+            }
+        }
+        readings
+    }
+}
+
+fn can_cancel(graph: &Graph, id: NodeId) -> bool {
+    let is_difference =
+        matches!(graph.node(id), Node::Binary(Binary::Sub, ..) | Node::Unary(Unary::Neg, _));
+    is_difference && graph.dependence(id) == Dependence::State
+}

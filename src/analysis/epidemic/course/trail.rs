@@ -1,0 +1,75 @@
+//! A quantity seen once a cycle, and how far it can still move.
+
+/// Extrapolations are trusted to within this factor.
+const MARGIN: f64 = 3.0;
+
+/// Its last three values, the latest last.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Trail {
+    values: [f64; 3],
+    count: usize,
+}
+
+/// How far a quantity can yet fall and rise.
+#[derive(Clone, Copy, Debug)]
+pub struct Movement {
+    pub fall: f64,
+    pub rise: f64,
+}
+
+impl Trail {
+    pub fn of(values: [f64; 3]) -> Self {
+        Self { values, count: 3 }
+    }
+
+    pub fn push(&mut self, value: f64) {
+        (self.values, self.count) = ([self.values[1], self.values[2], value], self.count + 1);
+    }
+
+    pub fn values(&self) -> Option<[f64; 3]> {
+        (self.count >= 3).then_some(self.values)
+    }
+
+    pub fn last(&self) -> f64 {
+        self.values[2]
+    }
+
+    /// What is left, if nothing that drives it dies down more slowly than by `ratio` a cycle.
+    ///
+    /// The last move goes on at that ratio. Whatever it differs by from the move before, at that
+    /// ratio, goes on adding to it: so a slow rise shows through a fall that fades faster.
+    pub fn movement(&self, ratio: f64, noise: f64) -> Option<Movement> {
+        let [first, second, third] = self.values()?;
+        let audible = |change: f64| if change.abs() <= noise { 0.0 } else { change };
+        let (before, last) = (audible(second - first), audible(third - second));
+        // A quantity that reads time may die down more slowly than the state does.
+        let ratio = if last * before > 0.0 && last / before < 1.0 {
+            ratio.max(last / before)
+        } else {
+            ratio
+        };
+        let (bend, cycles) = (audible(last - ratio * before), ratio / (1.0 - ratio));
+        let towards = |sign: f64| match (sign * last).max(0.0) {
+            onward if onward > 0.0 && onward >= before.abs() => f64::INFINITY,
+            onward => MARGIN * cycles * (onward + (sign * bend).max(0.0) / (1.0 - ratio)),
+        };
+        (ratio < 1.0 && (before + last).is_finite())
+            .then(|| Movement { fall: towards(-1.0), rise: towards(1.0) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slow_rise_behind_a_fast_fall_is_within_the_movement() {
+        let value = |n: i32| 5.0 * 0.5_f64.powi(n) - 0.99_f64.powi(n);
+        for start in 0..40 {
+            let trail = Trail::of([0, 1, 2].map(|k| value(start + k)));
+            let Movement { fall, rise } = trail.movement(0.99, 0.0).unwrap();
+            let change = |n| value(n) - trail.last();
+            assert!((start + 2..2000).all(|n| (-fall..=rise).contains(&change(n))), "{start}");
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! Truncated Taylor series on every lane, and how long a step they are good for.
+
+use fearless_simd::Simd;
+
+use crate::numerics::elementary::rough_log2;
+use crate::numerics::lanes::{Row, Wide};
+
+pub const ORDER: usize = 16;
+
+/// The coefficients of t^0 to t^ORDER.
+pub type Series = [Row; ORDER + 1];
+
+/// The orders that limit a step, each with the power of two by which its term may exceed the error
+/// allowed. Any two of them can be small together by chance.
+pub const LAST_TERMS: [(usize, f64); 3] = [(ORDER, 0.0), (ORDER - 1, 1.0), (ORDER - 2, 3.0)];
+
+/// 1/k, and 0 for k = 0.
+pub const INVERSES: [f64; ORDER + 1] = {
+    let (mut inverses, mut k) = ([0.0; ORDER + 1], 1);
+    while k <= ORDER {
+        inverses[k] = 1.0 / k as f64;
+        k += 1;
+    }
+    inverses
+};
+
+/// The sum of `left` from its start times `right` from its end.
+#[inline(always)]
+pub fn convolve<S: Simd>(simd: S, left: &[Row], right: &[Row]) -> Wide<S> {
+    let mut sum = Wide::splat(simd, 0.0);
+    for (left, right) in left.iter().zip(right.iter().rev()) {
+        sum = left.load(simd).mul_add(right.load(simd), sum);
+    }
+    sum
+}
+
+/// A product's coefficient, and as much of the next as is known. Sharing the loads between the two
+/// halves them, and loads are what limits a convolution.
+#[inline(always)]
+pub fn convolve_pair<S: Simd>(simd: S, left: &[Row], right: &[Row]) -> (Wide<S>, Wide<S>) {
+    let (mut this, mut next) = (Wide::splat(simd, 0.0), Wide::splat(simd, 0.0));
+    let newest = right[right.len() - 1].load(simd);
+    let mut above = newest;
+    for (left, right) in left[1..].iter().zip(right[..right.len() - 1].iter().rev()) {
+        let (left, right) = (left.load(simd), right.load(simd));
+        (this, next, above) = (left.mul_add(right, this), left.mul_add(above, next), right);
+    }
+    (left[0].load(simd).mul_add(newest, this), next)
+}
+
+/// The coefficient of t^k in the integral of x'·y, from the terms of x up to `last`.
+#[inline(always)]
+pub fn convolve_slope<S: Simd>(simd: S, x: &Series, y: &Series, k: usize, last: usize) -> Wide<S> {
+    let mut sum = Wide::splat(simd, 0.0);
+    for j in 1..last + 1 {
+        sum = (x[j].load(simd) * j as f64).mul_add(y[k - j].load(simd), sum);
+    }
+    sum * INVERSES[k]
+}
+
+/// log2 of the longest step in which the [`LAST_TERMS`], of these sizes, stay within `error`.
+#[inline(always)]
+pub fn log_step_length<S: Simd>(sizes: [Wide<S>; LAST_TERMS.len()], error: Wide<S>) -> Wide<S> {
+    let (allowed, mut log_length) = (rough_log2(error), Wide::splat(error.simd(), f64::INFINITY));
+    for (size, (order, bits)) in sizes.into_iter().zip(LAST_TERMS) {
+        log_length = log_length.min((allowed + bits - rough_log2(size)) * INVERSES[order]);
+    }
+    log_length
+}
+
+/// How much the series changes between 0 and `time`.
+#[inline(always)]
+pub fn change<S: Simd>(series: &Series, time: Wide<S>) -> Wide<S> {
+    let mut sum = series[ORDER].load(time.simd());
+    for row in series[1..ORDER].iter().rev() {
+        sum = sum.mul_add(time, row.load(time.simd()));
+    }
+    sum * time
+}
+
+/// log2 of the longest step over which a series that ends below [`ORDER`] keeps a relative `error`.
+/// Its size is that of its first terms over the step, so it may pass through zero. A series that
+/// is not finite sets no limit.
+#[inline(always)]
+pub fn log_reach<S: Simd>(simd: S, series: &Series, error: f64) -> Wide<S> {
+    let (unlimited, allowed) = (Wide::splat(simd, f64::INFINITY), libm::ilogb(error) as f64);
+    let mut reach = unlimited;
+    for last in [ORDER - 1, ORDER - 2] {
+        let term = series[last].load(simd).abs();
+        let (room, mut longest) = (-rough_log2(term) + allowed, -unlimited);
+        for first in 0..3 {
+            let log = rough_log2(series[first].load(simd).abs()) + room;
+            longest = longest.max(log * INVERSES[last - first]);
+        }
+        reach = reach.min((term * 0.0 + term).above(0.0).select(longest, unlimited));
+    }
+    reach
+}
+
+/// The most by which a series that ends below [`ORDER`] can change up to `time`.
+#[inline(always)]
+pub fn swing<S: Simd>(series: &Series, time: Wide<S>) -> Wide<S> {
+    let mut sum = Wide::splat(time.simd(), 0.0);
+    for row in series[1..ORDER].iter().rev() {
+        sum = (sum + row.load(time.simd()).abs()) * time;
+    }
+    sum
+}
+
+/// One lane's coefficients below [`ORDER`], for a time that runs from 0 to 1 over `length`.
+pub fn over_step(series: &Series, lane: usize, length: f64) -> [f64; ORDER] {
+    let mut power = 1.0;
+    std::array::from_fn(|k| {
+        let coefficient = series[k][lane] * power;
+        power *= length;
+        coefficient
+    })
+}
