@@ -124,6 +124,12 @@ pub enum StoreFault {
         /// SQLite's own message.
         message: String,
     },
+
+    /// It was moved, deleted or replaced while it was being written.
+    Moved,
+
+    /// Its lock file was removed while it was being written.
+    Unlocked,
 }
 
 impl Error {
@@ -206,6 +212,15 @@ impl StoreFault {
             Self::Locked { holder } => {
                 format!("is in use by {holder}: wait for that to end, or stop it").into()
             }
+            Self::Moved => message!(
+                "was moved or deleted while it was being written. If it was moved, it holds all \
+                 that was committed: move it back and ",
+                Term::TryAgain,
+            ),
+            Self::Unlocked => message!(
+                "lost its lock file, so another process could be writing to it: ",
+                message!(Term::TryAgain, ", as finished work is kept"),
+            ),
             Self::Busy => "is held by another program: end that program's transaction".into(),
             Self::OtherSweep { difference } => message!(format!(
                 "holds another sweep ({difference}): run this job first, or give the store in \

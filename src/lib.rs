@@ -23,6 +23,7 @@ mod point;
 mod space;
 mod spelling;
 mod store;
+mod system;
 mod tabular;
 mod wording;
 

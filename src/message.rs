@@ -18,6 +18,8 @@ pub enum Term {
     Plot,
     PartialExport,
     ModelList,
+    Export,
+    Parts,
     // Of jobs and sweeps.
     Settings,
     SourceOfSettings,
@@ -60,6 +62,8 @@ pub fn neutral(term: &Term) -> String {
         Term::Trace => "`trace`",
         Term::Plot => "`plot`",
         Term::PartialExport => "`export_partial`",
+        Term::Export => "`export`",
+        Term::Parts => "`in_parts`",
         Term::ModelList => "the manual",
         Term::Settings | Term::SourceOfSettings => "settings",
         Term::Folder => "the store's path",

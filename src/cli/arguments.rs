@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
 
+use super::{console, vocabulary};
 use crate::error::{Error, Result};
 use crate::job::{Job, Setting};
+use crate::limits;
 use crate::store::is_store;
-use crate::sweep::Sweep;
+use crate::sweep::{Sweep, USUAL_PART_ROWS};
 
 const DEFAULT_FOLDER: &str = "output";
 
@@ -37,6 +39,13 @@ pub struct JobOptions {
     pub sweep: Option<i64>,
 }
 
+#[derive(Args, Clone, Copy, Debug)]
+pub struct PartsOption {
+    /// Writes a folder of Parquet files, NAME.parts, with at most ROWS each [default: 100000000]
+    #[arg(long, value_name = "ROWS", require_equals = true, value_parser = part_rows)]
+    parts: Option<Option<u64>>,
+}
+
 #[derive(Args, Clone, Debug)]
 pub struct ModelArguments {
     /// A built-in model (see `episweep models`), a job file, or a store
@@ -53,6 +62,33 @@ pub struct ModelArguments {
 
 pub fn thread_count() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=4096)
+}
+
+fn part_rows(text: &str) -> Result<u64, String> {
+    let is_allowed = |rows: &f64| (1.0..=limits::PARQUET_ROWS as f64).contains(rows);
+    let rows = text.parse().ok().filter(is_allowed).filter(|rows| rows.fract() == 0.0);
+    let remedy = || format!("write a whole number from 1 to {}", limits::PARQUET_ROWS);
+    rows.map(|rows| rows as u64).ok_or_else(remedy)
+}
+
+/// Names the limit of one Parquet file if `sweep` is past it, and the flag that lifts it.
+pub fn warn_of_excess_rows(sweep: &Sweep) {
+    if let Some((cause, remedy)) = sweep.excess_of_rows() {
+        console::warn(format_args!("{cause}: {}", remedy.worded(vocabulary::words)));
+    }
+}
+
+impl PartsOption {
+    pub fn rows(self) -> Option<u64> {
+        self.parts.map(|rows| rows.unwrap_or(USUAL_PART_ROWS))
+    }
+
+    pub fn apply(self, sweep: Sweep) -> Sweep {
+        match self.rows() {
+            Some(rows) => sweep.in_parts(rows),
+            None => sweep,
+        }
+    }
 }
 
 impl ModelArguments {
@@ -87,7 +123,8 @@ impl JobOptions {
         let job = Job::load(path, &self.set)?;
         let mut file = path.file_stem().unwrap_or_default().to_owned();
         file.push(".sqlite");
-        Sweep::new(job, self.out.as_deref().unwrap_or(Path::new(DEFAULT_FOLDER)).join(file))
+        let store = self.out.as_deref().unwrap_or(Path::new(DEFAULT_FOLDER)).join(file);
+        Ok(Sweep::new(job, store)?.of_job_file(path))
     }
 
     fn open_store(&self, path: &Path) -> Result<Sweep> {

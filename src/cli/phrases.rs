@@ -16,6 +16,10 @@ pub fn percent_done(done: u64, total: u64) -> String {
 /// `output/flu.parquet (1.2 MB)`
 pub fn file(path: &Path) -> String {
     match fs::metadata(path) {
+        Ok(folder) if folder.is_dir() => {
+            let files = fs::read_dir(path).map_or(0, Iterator::count);
+            format!("{} ({})", path.display(), counted(files as u64, "file"))
+        }
         Ok(file) => format!("{} ({})", path.display(), units::bytes(file.len())),
         Err(_) => path.display().to_string(),
     }

@@ -11,6 +11,8 @@ pub fn words(term: &Term) -> String {
         Term::Trace => "`trace`",
         Term::Plot => "plot",
         Term::PartialExport => "--partial",
+        Term::Export => "`episweep export`",
+        Term::Parts => "--parts",
         Term::ModelList => "`episweep models`",
         Term::Settings => "KEY=VALUE",
         Term::SourceOfSettings => "command line",

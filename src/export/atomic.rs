@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 use crate::error::{Error, Result};
+use crate::system;
 
 const BUFFER_BYTES: usize = 256 << 10;
 const DRAFT_SUFFIX: &str = ".partial";
@@ -28,20 +29,22 @@ impl AtomicFile {
         let folder = folder_of(path);
         fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, error))?;
         remove_abandoned_drafts(path);
-        let opened = match nameless::create(folder) {
+        let opened = match system::create_nameless(folder) {
             Some(file) => Ok((file, None)),
-            None => draft(path, |name| File::create_new(name)).map(|(f, name)| (f, Some(name))),
+            None => draft(path, system::create_lockable).map(|(f, name)| (f, Some(name))),
         };
         let (file, draft) = opened.map_err(|error| Error::io("write", path, error))?;
         // Where locks do not work, no other writer can lock the draft to remove it either.
-        file.try_lock().ok();
+        system::lock(&file).ok();
         let file = BufWriter::with_capacity(BUFFER_BYTES, file);
         Ok(Self { path: path.to_owned(), file, draft })
     }
 
     pub fn commit(self) -> Result<()> {
         let path = self.path.clone();
-        self.publish().map_err(|error| Error::io("write", &path, error))
+        self.publish().map_err(|error| Error::io("write", &path, error))?;
+        system::sync_names(folder_of(&path));
+        Ok(())
     }
 
     fn publish(self) -> io::Result<()> {
@@ -49,9 +52,9 @@ impl AtomicFile {
         file.sync_data()?;
         let draft = match self.draft {
             Some(draft) => draft,
-            None if nameless::link(&file, &self.path).is_ok() => return Ok(()),
+            None if system::give_name(&file, &self.path).is_ok() => return Ok(()),
             // A link cannot replace a file; a rename can.
-            None => draft(&self.path, |name| nameless::link(&file, name))?.1,
+            None => draft(&self.path, |name| system::give_name(&file, name))?.1,
         };
         Ok(draft.persist(&self.path)?)
     }
@@ -91,49 +94,9 @@ fn remove_abandoned_drafts(path: &Path) {
         let name = entry.file_name().into_encoded_bytes();
         let is_draft =
             name.starts_with(prefix.as_encoded_bytes()) && name.ends_with(DRAFT_SUFFIX.as_bytes());
-        let open = || File::options().write(true).open(entry.path());
-        if is_draft && open().is_ok_and(|draft| draft.try_lock().is_ok()) {
+        if is_draft && system::try_lock(&entry.path()).is_some() {
             fs::remove_file(entry.path()).ok();
         }
-    }
-}
-
-#[cfg(target_os = "linux")]
-mod nameless {
-    use std::fs::File;
-    use std::io;
-    use std::os::fd::AsRawFd;
-    use std::path::{Path, PathBuf};
-
-    use rustix::fs::{AtFlags, CWD, Mode, OFlags};
-
-    pub fn create(folder: &Path) -> Option<File> {
-        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
-        let file = File::from(rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
-        handle(&file).exists().then_some(file)
-    }
-
-    pub fn link(file: &File, name: &Path) -> io::Result<()> {
-        Ok(rustix::fs::linkat(CWD, handle(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
-    }
-
-    fn handle(file: &File) -> PathBuf {
-        format!("/proc/self/fd/{}", file.as_raw_fd()).into()
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-mod nameless {
-    use std::fs::File;
-    use std::io;
-    use std::path::Path;
-
-    pub fn create(_folder: &Path) -> Option<File> {
-        None
-    }
-
-    pub fn link(_file: &File, _name: &Path) -> io::Result<()> {
-        Err(io::ErrorKind::Unsupported.into())
     }
 }
 

@@ -22,7 +22,7 @@ pub use parse::Setting;
 pub use plan::Job;
 pub use table::Table;
 
-pub(crate) use identity::differences;
+pub(crate) use identity::{differ_only_in_points, differences};
 pub(crate) use parse::schema;
 pub(crate) use resolve::{Input, Origin, builtin_named};
 pub(crate) use solve::Sites;

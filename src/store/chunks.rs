@@ -92,20 +92,29 @@ impl Store {
 
     /// The chunk of `entry`, or `None` if it is not as it was written.
     pub fn chunk(&self, sweep: &Record, entry: &ChunkEntry) -> Result<Option<Chunk>> {
-        let stored = self.read(|connection| {
+        let sound = |connection: &Connection| {
             let mut statement =
                 connection.prepare_cached("SELECT checksum, results FROM chunks WHERE id = ?")?;
-            statement.query_row([entry.id], |row| <(i64, Vec<u8>)>::try_from(row)).optional()
-        });
-        let (checksum, results) = match stored {
-            Ok(Some(stored)) => stored,
-            Ok(None) | Err(Error::Store { fault: StoreFault::Damaged { .. }, .. }) => {
-                return Ok(None);
-            }
-            Err(error) => return Err(error),
+            let stored = statement.query_row([entry.id], |row| <(i64, Vec<u8>)>::try_from(row));
+            Ok(stored.optional()?.and_then(|(checksum, results)| {
+                let points = entry.points.clone();
+                let chunk = Chunk::new(&sweep.identity, points, entry.failures, results);
+                (chunk.checksum == checksum).then_some(chunk)
+            }))
         };
-        let chunk = Chunk::new(&sweep.identity, entry.points.clone(), entry.failures, results);
-        Ok((chunk.checksum == checksum).then_some(chunk))
+        // What passes its checksum is right, whatever a writer did meanwhile.
+        if let Ok(Some(chunk)) = sound(&self.link.borrow().connection) {
+            return Ok(Some(chunk));
+        }
+        match self.read(sound) {
+            Err(Error::Store { fault: StoreFault::Damaged { .. }, .. }) => Ok(None),
+            chunk => chunk,
+        }
+    }
+
+    /// The entries that have any of `points`, in order.
+    pub fn entries_with(&self, sweep: &Record, points: &Range<u64>) -> Result<Vec<ChunkEntry>> {
+        self.read(|connection| overlapping(connection, sweep, points))
     }
 
     /// Adds chunks that were computed elsewhere, and returns the number of points in those taken.
@@ -139,7 +148,8 @@ fn overlapping(
     const OVERLAPPING: &str = "SELECT id, first_point, points, failures FROM chunks \
         WHERE sweep_id = ?1 AND first_point < ?3 AND first_point + points > ?2 \
         AND first_point >= coalesce( \
-            (SELECT max(first_point) FROM chunks WHERE sweep_id = ?1 AND first_point <= ?2), 0)";
+            (SELECT max(first_point) FROM chunks WHERE sweep_id = ?1 AND first_point <= ?2), 0) \
+        ORDER BY first_point";
     let values = [sweep.id, points.start as i64, points.end as i64];
     let mut statement = connection.prepare_cached(OVERLAPPING)?;
     statement.query_map(values, |row| ChunkEntry::from_row(row, sweep))?.collect()

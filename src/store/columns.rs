@@ -86,6 +86,11 @@ impl<'a> Decoder<'a> {
         self.runs(len, Self::status)
     }
 
+    /// Takes the next integer if it is `marker`.
+    pub fn skip(&mut self, marker: u64) -> bool {
+        self.0.strip_prefix(&marker.to_le_bytes()).map(|rest| self.0 = rest).is_some()
+    }
+
     pub fn is_at_end(&self) -> bool {
         self.0.is_empty()
     }

@@ -7,11 +7,10 @@ use rusqlite::Error::{
     FromSqlConversionFailure, IntegralValueOutOfRange, InvalidColumnType, Utf8Error,
 };
 use rusqlite::ErrorCode::*;
-use rustix::io::Errno;
-use rustix::process::{Resource, getrlimit};
 
 use super::disk::free_bytes;
 use crate::error::{Error, StoreFault};
+use crate::system;
 
 pub fn explain(path: &Path, action: &'static str, error: rusqlite::Error) -> Error {
     let is_garbled = matches!(
@@ -23,7 +22,7 @@ pub fn explain(path: &Path, action: &'static str, error: rusqlite::Error) -> Err
     );
     let message = error.to_string();
     let fault = match error.sqlite_error_code() {
-        Some(DiskFull) => return Error::io(action, path, Errno::NOSPC.into()),
+        Some(DiskFull) => return Error::io(action, path, system::disk_full()),
         Some(SystemIoFailure) => return Error::io(action, path, likely_cause(path, message)),
         Some(ReadOnly | CannotOpen | PermissionDenied) => {
             let cause = io::Error::new(io::ErrorKind::PermissionDenied, message);
@@ -42,10 +41,8 @@ pub fn explain(path: &Path, action: &'static str, error: rusqlite::Error) -> Err
 fn likely_cause(path: &Path, message: String) -> io::Error {
     const NEARLY_FULL: u64 = 1 << 20;
     if free_bytes(path).is_some_and(|free| free < NEARLY_FULL) {
-        Errno::NOSPC.into()
-    } else if getrlimit(Resource::Fsize).current.is_some() {
-        Errno::FBIG.into()
-    } else {
-        io::Error::other(format!("{message}; check the disk and your quota on it"))
+        return system::disk_full();
     }
+    let unknown = || io::Error::other(format!("{message}; check the disk and your quota on it"));
+    system::past_size_limit().unwrap_or_else(unknown)
 }

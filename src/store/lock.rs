@@ -1,93 +1,159 @@
-//! One writer at a time: a lock on a file beside the store, which names its holder.
+//! One writer at a time: whoever created the lock file beside the store, for as long as they live.
 //!
-//! The operating system releases the lock when its holder dies, so a leftover file blocks nothing.
 //! The store itself cannot be the lock, because closing any descriptor of a database drops
 //! SQLite's own locks on it.
 
-use std::fs::{self, File, TryLockError};
-use std::io::{self, Write};
-use std::os::unix::fs::MetadataExt;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
-use std::{env, process, thread};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant, SystemTime};
 
-use super::disk::side_file;
+use super::holder::{HEARTBEAT, Holder, LEASE, Life, Purpose, lock_file, signature};
 use crate::error::{Error, Result, StoreFault};
+use crate::interrupt::Interrupt;
+use crate::system;
 
-/// [`Lock::holder`] takes the lock for an instant, so one refusal proves nothing.
-const ATTEMPTS: u32 = 10;
 const PAUSE: Duration = Duration::from_millis(20);
 
+/// A holder that is just ending gets this long to do so.
+const COURTESY: Duration = Duration::from_millis(200);
+
+/// A heartbeat that looks old is watched for this long, in case it is the clocks that differ.
+const WATCH: Duration = Duration::from_millis(2500);
+
 pub struct Lock {
+    tenure: Tenure,
+    /// Dropping the sender ends the thread, which holds the file and so the system's lock.
+    heart: Option<(Sender<()>, JoinHandle<()>)>,
+}
+
+/// What a writer checks at each commit, to be sure that it is still the only one.
+#[derive(Clone)]
+pub struct Tenure {
     store: PathBuf,
     path: PathBuf,
-    file: File,
+    signature: String,
 }
 
 impl Lock {
     /// Creates the store's folder too, if need be.
-    pub fn acquire(store: &Path) -> Result<Self> {
+    pub fn acquire(store: &Path, interrupt: &Interrupt) -> Result<Self> {
         let folder = store.parent().unwrap_or(store);
         fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, error))?;
-        let path = side_file(store, ".lock");
-        for _ in 0..ATTEMPTS {
-            if let Some(file) = try_lock(&path).map_err(|error| Error::io("write", store, error))? {
-                let mut lock = Self { store: store.to_owned(), path, file };
-                lock.sign().map_err(|error| Error::io("write", store, error))?;
-                return Ok(lock);
-            }
-            thread::sleep(PAUSE);
-        }
-        Err(Error::store(store, StoreFault::Locked { holder: signature(&path) }))
+        Self::acquire_for(Purpose::Writing, store, interrupt)
     }
 
-    /// Who is writing to `store`, if anyone.
-    pub fn holder(store: &Path) -> Option<String> {
-        let path = side_file(store, ".lock");
-        let is_held =
-            matches!(File::open(&path).ok()?.try_lock_shared(), Err(TryLockError::WouldBlock));
-        is_held.then(|| signature(&path))
+    pub(super) fn acquire_for(purpose: Purpose, store: &Path, stop: &Interrupt) -> Result<Self> {
+        let (path, started) = (lock_file(store), Instant::now());
+        let failure = |error| Error::io("write", store, error);
+        let (mut first_beat, mut has_evicted) = (None, false);
+        loop {
+            match Self::create(purpose, store, &path) {
+                Ok(lock) => {
+                    // Without locks, another who also found the holder dead may remove our file.
+                    thread::sleep(if has_evicted { 2 * PAUSE } else { Duration::ZERO });
+                    return lock.tenure.check().map(|()| lock);
+                }
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
+                Err(error) => return Err(failure(error)),
+            }
+            let waited = started.elapsed();
+            let holder = match Holder::read(&path) {
+                Err(error) if error.kind() == ErrorKind::NotFound && waited < LEASE => continue,
+                holder => holder.map_err(failure)?,
+            };
+            let has_beaten = *first_beat.get_or_insert(holder.last_beat) != holder.last_beat;
+            let is_alive = match holder.life {
+                Life::Remote if has_beaten => Some(true),
+                Life::Remote if waited >= LEASE || (waited >= WATCH && holder.is_silent()) => {
+                    Some(false)
+                }
+                Life::Remote => None,
+                life => Some(life != Life::Ended),
+            };
+            if is_alive == Some(false) && evict(&path, &holder).map_err(failure)? {
+                has_evicted = true;
+                continue;
+            }
+            let is_staying = is_alive == Some(true) && holder.purpose == Purpose::Writing;
+            if waited > if is_staying { COURTESY } else { 2 * LEASE } {
+                return Err(Error::store(store, StoreFault::Locked { holder: holder.name() }));
+            }
+            stop.check()?;
+            thread::sleep(PAUSE);
+        }
+    }
+
+    fn create(purpose: Purpose, store: &Path, path: &Path) -> io::Result<Self> {
+        let mut file = system::create_lockable(path)?;
+        let signed = sign(&mut file, purpose).inspect_err(|_| drop(fs::remove_file(path)));
+        let tenure = Tenure { store: store.to_owned(), path: path.to_owned(), signature: signed? };
+        let (sender, receiver) = mpsc::channel();
+        let beat = move || {
+            while receiver.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) {
+                file.set_modified(SystemTime::now()).ok();
+            }
+        };
+        let mut lock = Self { tenure, heart: None };
+        lock.heart = Some((sender, thread::Builder::new().spawn(beat)?));
+        Ok(lock)
     }
 
     pub fn store(&self) -> &Path {
-        &self.store
+        &self.tenure.store
     }
 
-    fn sign(&mut self) -> io::Result<()> {
-        let now = jiff::Timestamp::now().strftime("%F %T UTC");
-        let signature = format!("process {} on {}, since {now}\n", process::id(), host());
-        self.file.set_len(0)?;
-        self.file.write_all(signature.as_bytes())
+    pub(super) fn tenure(&self) -> Tenure {
+        self.tenure.clone()
     }
 }
 
 impl Drop for Lock {
     fn drop(&mut self) {
-        fs::remove_file(&self.path).ok();
-    }
-}
-
-fn try_lock(path: &Path) -> io::Result<Option<File>> {
-    let file = File::options().write(true).create(true).truncate(false).open(path)?;
-    match file.try_lock() {
-        Ok(()) => {}
-        Err(TryLockError::WouldBlock) => return Ok(None),
-        Err(TryLockError::Error(error)) => {
-            let cause = format!("its file system cannot lock files ({error}); choose another");
-            return Err(io::Error::other(cause));
+        if self.tenure.check().is_ok() {
+            fs::remove_file(&self.tenure.path).ok();
+        }
+        if let Some((sender, thread)) = self.heart.take() {
+            drop(sender);
+            thread.join().ok();
         }
     }
-    // The last holder may have removed the file after we opened it.
-    let opened = file.metadata()?.ino();
-    Ok(fs::metadata(path).is_ok_and(|named| named.ino() == opened).then_some(file))
 }
 
-fn signature(path: &Path) -> String {
-    let text = fs::read_to_string(path).unwrap_or_default();
-    text.lines().next().unwrap_or("another episweep").to_owned()
+impl Tenure {
+    pub fn check(&self) -> Result<()> {
+        let fault = match fs::read(&self.path) {
+            Ok(signature) if signature == self.signature.as_bytes() => return Ok(()),
+            Err(error) if error.kind() != ErrorKind::NotFound => {
+                return Err(Error::io("read", &self.path, error));
+            }
+            _ => Holder::read(&self.path)
+                .map_or(StoreFault::Unlocked, |rival| StoreFault::Locked { holder: rival.name() }),
+        };
+        Err(Error::store(&self.store, fault))
+    }
 }
 
-pub fn host() -> String {
-    let name = fs::read_to_string("/proc/sys/kernel/hostname").or_else(|_| env::var("HOSTNAME"));
-    name.map_or_else(|_| "an unnamed host".into(), |name| name.trim().to_owned())
+fn sign(file: &mut File, purpose: Purpose) -> io::Result<String> {
+    system::lock(file).map_err(|error| {
+        io::Error::other(format!("its file system cannot lock files ({error}); choose another"))
+    })?;
+    let signature = signature(file, purpose)?;
+    file.write_all(signature.as_bytes())?;
+    // Other nodes see nothing of it while it waits in this one's cache.
+    file.sync_data().map(|()| signature)
+}
+
+/// Removes the lock file of a dead holder, unless another has come first.
+fn evict(path: &Path, dead: &Holder) -> io::Result<bool> {
+    let Some(file) = system::try_lock(path) else { return Ok(false) };
+    let opened = system::file_id(&file.metadata()?);
+    let is_same = fs::metadata(path).is_ok_and(|named| system::file_id(&named) == opened)
+        && Holder::read(path).is_ok_and(|now| now.signature == dead.signature);
+    match is_same.then(|| fs::remove_file(path)) {
+        Some(Err(error)) if error.kind() != ErrorKind::NotFound => Err(error),
+        _ => Ok(is_same),
+    }
 }

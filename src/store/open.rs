@@ -3,20 +3,20 @@
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::Path;
-use std::time::Duration;
 
-use rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE as NO_CHECKPOINT_ON_CLOSE;
-use rusqlite::{Connection, OpenFlags};
 use rusqlite_migration::{M, Migrations};
-use rustix::fs::{Access, access};
 
 use super::connection::Store;
-use super::disk::{file_bytes, has_journal, is_on_network};
+use super::disk::{file_bytes, has_journal, is_local};
 use super::failure::explain;
+use super::link::Link;
 use super::lock::Lock;
 use crate::error::{Error, Result, StoreFault};
 
-const MIGRATIONS: &[M<'static>] = &[M::up(include_str!("../../migrations/01-store.sql"))];
+const MIGRATIONS: &[M<'static>] = &[
+    M::up(include_str!("../../migrations/01-store.sql")),
+    M::up(include_str!("../../migrations/02-provenance.sql")),
+];
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"EPSW");
 const SQLITE_MAGIC: &[u8; 16] = b"SQLite format 3\0";
 
@@ -26,9 +26,8 @@ const PAGE_BYTES: u32 = 16 << 10;
 /// Writing over a small log is cheaper than growing a large one, and leaves little to do at the end.
 const SMALL_LOG: &str = "PRAGMA wal_autocheckpoint = 128; PRAGMA journal_size_limit = 67108864;";
 
-/// How long to wait for another connection. A writer then looks for a signal and tries again.
-const READER_PATIENCE: Duration = Duration::from_secs(30);
-const WRITER_PATIENCE: Duration = Duration::from_secs(1);
+/// On macOS a plain `fsync` stops short of the disk.
+const DURABLE: &str = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Journal {
@@ -39,54 +38,46 @@ pub enum Journal {
 }
 
 impl Journal {
-    /// The better journal for a store in `folder`.
-    pub fn suited_to(folder: &Path) -> Self {
-        if is_on_network(folder) { Self::Rollback } else { Self::WriteAhead }
+    /// The better journal for a store at `path`.
+    pub fn suited_to(path: &Path) -> Self {
+        if is_local(path) { Self::WriteAhead } else { Self::Rollback }
     }
 }
 
 impl Store {
-    /// Opens a store for reading, or `None` if nothing has been stored there yet.
+    /// Opens a store for reading, or `None` if nothing has been stored there yet. A store of an
+    /// earlier format is read as it is.
     pub fn open(path: &Path) -> Result<Option<Self>> {
-        if !path.exists() {
+        // SQLite would delete the journal of an empty file, which may be one that is being created.
+        if file_bytes(path) == 0 {
             return Ok(None);
         }
-        // Only a connection that may write can recover from a kill, and tidy up after itself.
-        let connect = || Self::connect_checked(path, READER_PATIENCE);
-        let store = match screen(path)? {
-            None => connect()?,
-            Some(as_it_stands) if access(path, Access::WRITE_OK).is_err() => as_it_stands,
-            Some(as_it_stands) => match connect() {
-                // A full or read-only folder has no room for a log, but there is none to read.
-                Err(Error::Io { .. }) => as_it_stands,
-                connected => connected?,
-            },
-        };
-        store.read(|connection| connection.pragma_update(None, "query_only", true))?;
-        Ok((store.format()? > 0).then_some(store))
+        screen(path)?;
+        let store = Self::new(path, Link::to_read(path)?, None);
+        Ok((store.accept()? > 0).then_some(store))
     }
 
     /// Opens the locked store for writing, creating or upgrading it as need be.
     pub fn open_to_write(lock: &Lock, journal: Journal) -> Result<Self> {
         screen(lock.store())?;
-        Self::create(lock.store(), journal)
+        Self::create(lock.store(), journal, lock)
     }
 
-    pub(super) fn create(path: &Path, journal: Journal) -> Result<Self> {
+    pub(super) fn create(path: &Path, journal: Journal, lock: &Lock) -> Result<Self> {
         if !path.exists() {
             File::create(path).map_err(|error| Error::io("create", path, error))?;
         }
-        let mut store = Self::connect_checked(path, WRITER_PATIENCE)?;
+        let mut store = Self::new(path, Link::to_write(path)?, Some(lock));
         let mode = if journal == Journal::WriteAhead { "WAL" } else { "DELETE" };
         // Setting auto_vacuum writes to the file, and it only counts before the first table.
         let layout = format!("PRAGMA page_size = {PAGE_BYTES}; PRAGMA auto_vacuum = FULL;");
-        let layout = if store.format()? == 0 { layout.as_str() } else { "" };
+        let layout = if store.accept()? == 0 { layout.as_str() } else { "" };
         let settings = format!(
-            "{layout} PRAGMA journal_mode = {mode}; PRAGMA synchronous = FULL;
-             PRAGMA foreign_keys = OFF; {SMALL_LOG}"
+            "{layout} PRAGMA journal_mode = {mode}; {DURABLE} PRAGMA foreign_keys = OFF; {SMALL_LOG}"
         );
-        store.connection.execute_batch(&settings).map_err(|error| explain(path, "write", error))?;
-        match Migrations::from_slice(MIGRATIONS).to_latest(&mut store.connection) {
+        let connection = &mut store.link.get_mut().connection;
+        connection.execute_batch(&settings).map_err(|error| explain(path, "write", error))?;
+        match Migrations::from_slice(MIGRATIONS).to_latest(connection) {
             Ok(()) => Ok(store),
             Err(rusqlite_migration::Error::RusqliteError { err, .. }) => {
                 Err(explain(path, "write", err))
@@ -95,22 +86,11 @@ impl Store {
         }
     }
 
-    fn connect_checked(path: &Path, patience: Duration) -> Result<Self> {
-        let store = Self::connect(path, "mode=rw")?;
-        store.read(|connection| connection.busy_timeout(patience))?;
-        store.read(|connection| connection.set_db_config(NO_CHECKPOINT_ON_CLOSE, true))?;
-        store.format()?;
-        store.read(|connection| connection.set_db_config(NO_CHECKPOINT_ON_CLOSE, false))?;
-        Ok(store)
-    }
-
-    fn connect(path: &Path, options: &str) -> Result<Self> {
-        let escape = |&byte: &u8| format!("%{byte:02x}");
-        let escaped: String = path.as_os_str().as_encoded_bytes().iter().map(escape).collect();
-        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_URI;
-        let connection = Connection::open_with_flags(format!("file:{escaped}?{options}"), flags)
-            .map_err(|error| explain(path, "open", error))?;
-        Ok(Self { connection, path: path.to_owned() })
+    /// Gives the store's format. Until then, closing it leaves the file untouched.
+    fn accept(&self) -> Result<u32> {
+        let format = self.format()?;
+        self.link.borrow().tidy_on_close().map_err(|error| explain(&self.path, "open", error))?;
+        Ok(format)
     }
 
     /// The version of the store's format, or 0 if the database is still empty.
@@ -137,23 +117,22 @@ impl Store {
 }
 
 /// Refuses a file that is no usable store, by a look that creates no file and takes no lock.
-/// With a journal beside it, the file alone tells nothing, and the result is `None`.
-fn screen(path: &Path) -> Result<Option<Store>> {
+/// With a journal beside it, the file alone tells nothing, and passes.
+fn screen(path: &Path) -> Result<()> {
     if file_bytes(path) == 0 || has_journal(path) {
-        return Ok(None);
+        return Ok(());
     }
     // SQLite would take a file of one byte for an empty database.
     if file_bytes(path) == 1 {
         return Err(name_unreadable(Error::store(path, StoreFault::Foreign)));
     }
-    let store = Store::connect(path, "mode=ro&immutable=1")?;
+    let store = Store::new(path, Link::to_bare_file(path)?, None);
     let modified = || fs::metadata(path).and_then(|file| file.modified()).ok();
     let before = modified();
     match store.format() {
-        Ok(_) => Ok(Some(store)),
         // A writer came while we looked.
-        Err(_) if has_journal(path) || modified() != before => Ok(None),
-        Err(error) => Err(error),
+        Err(_) if has_journal(path) || modified() != before => Ok(()),
+        format => format.map(drop),
     }
 }
 

@@ -8,6 +8,8 @@ use rusqlite::{Connection, OptionalExtension, params_from_iter};
 
 use super::connection::Store;
 use super::disk::side_file;
+use super::holder::Holder;
+use super::link::Mode;
 use super::lock::Lock;
 use super::open::Journal;
 use crate::error::{Error, Result};
@@ -16,9 +18,13 @@ use crate::error::{Error, Result};
 const LONGEST_DAMAGE: u32 = 100_000;
 
 impl Store {
-    /// Fails unless SQLite finds its own trees and indexes in order.
+    /// Fails unless SQLite finds its own trees and indexes in order. The check takes long, so it
+    /// is left out where it would hold up a writer, or be overtaken by one.
     pub fn check_structure(&self) -> Result<()> {
         let verdict: String = self.read(|connection| {
+            if self.link.borrow().mode != Mode::Shared && Holder::writer(&self.path).is_some() {
+                return Ok("ok".into());
+            }
             connection.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0))
         })?;
         match verdict.lines().last() {
@@ -34,10 +40,12 @@ impl Store {
         let draft = side_file(&path, ".rebuilt");
         remove(&side_file(&draft, "-journal"))?;
         remove(&draft)?;
-        let (old, new) = (Self::create(&path, journal)?, Self::create(&draft, Journal::Rollback)?);
+        let old = Self::create(&path, journal, lock)?;
+        let new = Self::create(&draft, Journal::Rollback, lock)?;
         new.write(|new| {
+            let old = &old.link.borrow().connection;
             let tables = ["sweeps", "attachments", "chunks", "runs"];
-            tables.iter().try_for_each(|table| copy_readable_rows(&old.connection, new, table))
+            tables.iter().try_for_each(|table| copy_readable_rows(old, new, table))
         })?;
         drop((old, new));
         // A reader keeps the old log alive, and it must never be applied to the new file.

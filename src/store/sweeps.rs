@@ -4,11 +4,13 @@ use rusqlite::{Connection, OptionalExtension, Row, params};
 use sha2::{Digest, Sha256};
 
 use super::connection::Store;
+use super::job_file::JobFile;
+use super::simd_paths::SimdPaths;
 use crate::analysis::solver::NUMERICS_VERSION;
 use crate::error::Result;
 use crate::job::{Job, Setting};
 
-/// Two sweeps with one identity have the same results, to the last bit.
+/// Two sweeps with one identity have the same results: to the last bit, if their [`SimdPaths`] agree.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Identity(String);
 
@@ -39,13 +41,16 @@ pub struct Record {
     pub created_at: String,
     pub exported: Option<String>,
     pub resolved_job: String,
+    pub job_file: Option<JobFile>,
+    pub simd_paths: SimdPaths,
     recipe: String,
     blocks: u32,
     checksum: i64,
 }
 
 impl Record {
-    /// Garbled values become ones that [`Store::check_job`] will refuse.
+    /// Garbled values become ones that [`Store::check_job`] will refuse. A column that an earlier
+    /// format lacks is empty.
     fn from_row(row: &Row<'_>) -> rusqlite::Result<Self> {
         let text = |name: &str| row.get::<_, String>(name).unwrap_or_default();
         let number = |name: &str| row.get::<_, i64>(name).unwrap_or_default();
@@ -58,6 +63,10 @@ impl Record {
             created_at: text("created_at"),
             exported: row.get("exported").unwrap_or_default(),
             resolved_job: text("job"),
+            job_file: Some(text("job_file"))
+                .filter(|in_full| !in_full.is_empty())
+                .map(|in_full| JobFile { in_full, from_store: text("job_file_from_store") }),
+            simd_paths: SimdPaths::parse(&text("simd_paths")),
             recipe: text("recipe"),
             blocks: number("blocks") as u32,
             checksum: number("checksum"),
@@ -132,15 +141,29 @@ impl Store {
         self.write(|connection| connection.execute(UPDATE, params![stamp, sweep.id]).map(drop))
     }
 
-    /// Deletes every sweep but `kept`. The file shrinks.
-    pub fn keep_only(&self, kept: &Record) -> Result<()> {
-        self.write(|connection| {
-            for table in ["chunks", "runs", "attachments"] {
-                connection
-                    .execute(&format!("DELETE FROM {table} WHERE sweep_id != ?"), [kept.id])?;
-            }
-            connection.execute("DELETE FROM sweeps WHERE id != ?", [kept.id]).map(drop)
+    /// Records that the job of `sweep` came from `file`, unless it came from another that is still
+    /// there. The file's other sweeps follow it if it has moved.
+    pub fn note_job_file(&self, sweep: &Record, file: &JobFile) -> Result<()> {
+        const UPDATE: &str = "UPDATE sweeps SET job_file = ?, job_file_from_store = ? WHERE id = ?";
+        let mut sweeps = self.sweeps()?;
+        sweeps.retain(|other| match &other.job_file {
+            Some(known) if known.is(file) => known != file,
+            Some(known) if known.exists(&self.path) => false,
+            _ => other.id == sweep.id,
+        });
+        sweeps.iter().try_for_each(|sweep| {
+            let values = params![file.in_full, file.from_store, sweep.id];
+            self.write(|connection| connection.execute(UPDATE, values).map(drop))
         })
+    }
+
+    pub fn note_simd_paths(&self, sweep: &Record, paths: &SimdPaths) -> Result<()> {
+        const UPDATE: &str = "UPDATE sweeps SET simd_paths = ? WHERE id = ?";
+        if sweep.simd_paths == *paths {
+            return Ok(());
+        }
+        let values = params![paths.to_string(), sweep.id];
+        self.write(|connection| connection.execute(UPDATE, values).map(drop))
     }
 }
 

@@ -35,6 +35,10 @@ impl Coverage {
         }
     }
 
+    pub fn ranges(&self) -> &[Range<u64>] {
+        &self.done
+    }
+
     pub fn points(&self) -> u64 {
         count(&self.done)
     }

@@ -1,6 +1,5 @@
 //! The time and disk that a sweep will take, from a small sample of its points.
 
-use std::ops::Range;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -8,7 +7,9 @@ use std::time::{Duration, Instant};
 use super::control::Control;
 use super::coverage::count;
 use super::handle::Sweep;
-use super::shard::scramble;
+use super::reuse::Reuse;
+use super::shard::spread;
+use super::table::MOST_ROWS;
 use super::units::bytes;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
@@ -68,9 +69,10 @@ impl Sweep {
 
     pub(super) fn warn_if_short_of_space(&self, points: u64, exports: bool, control: &Control<'_>) {
         let Some(free) = free_bytes(self.store_path()) else { return };
+        let shards = self.paths.shard.map_or(1, |shard| shard.count());
         let needed = |bytes_per_row: f64| {
             let (store, _) = self.bytes_for(points, bytes_per_row);
-            let (_, parquet) = self.bytes_for(self.job.total_points(), bytes_per_row);
+            let (_, parquet) = self.bytes_for(self.job.total_points() / shards, bytes_per_row);
             store.saturating_add(if exports { parquet } else { 0 })
         };
         // Most sweeps fit even uncompressed, and need no sample.
@@ -129,9 +131,16 @@ impl Sweep {
         let bytes_per_row = self.plain_bytes_per_row();
         let mut sample = Trial { points: 0, took: TIME_ALLOWED, bytes_per_row };
         for (stretches, len) in ROUNDS {
-            let ranges = spread(self.job.total_points(), stretches, len);
+            let bundle = self.layout.grouping.bundle_size();
+            let bundles = spread(self.job.total_points().div_ceil(bundle), stretches, len);
+            let point = |bundles: u64| (bundles * bundle).min(self.job.total_points());
+            let ranges = Vec::from_iter(bundles.iter().map(|run| point(run.start)..point(run.end)));
+            if count(&ranges) > MOST_ROWS {
+                break;
+            }
             let started = Instant::now();
-            let Ok(chunks) = self.solve(&ranges, &self.identity, stop) else { break };
+            let Ok(answers) = Reuse::none(self).answer(&ranges, u64::MAX, stop) else { break };
+            let chunks = self.chunks(&ranges, &answers, &self.identity);
             (sample.points, sample.took) = (count(&ranges), started.elapsed());
             if self.layout.reduced.is_none() {
                 let stored: usize = chunks.iter().map(|chunk| chunk.results.len()).sum();
@@ -143,15 +152,4 @@ impl Sweep {
         }
         sample
     }
-}
-
-/// One stretch of `len` points, at random, in each of `stretches` equal parts of `total`.
-pub(super) fn spread(total: u64, stretches: u64, len: u64) -> Vec<Range<u64>> {
-    let border = |part: u64| (u128::from(total) * u128::from(part) / u128::from(stretches)) as u64;
-    let stretch = |part: u64| {
-        let (from, to) = (border(part), border(part + 1));
-        let start = from + scramble(part) % ((to - from).saturating_sub(len) + 1);
-        start..to.min(start + len)
-    };
-    (0..stretches).map(stretch).filter(|stretch| !stretch.is_empty()).collect()
 }

@@ -1,14 +1,16 @@
 //! A job together with its store: its files, its columns, and how it is found there.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::paths::Paths;
-use super::shard::Shard;
+use super::shard::{Deck, Shard};
 use super::table::TableLayout;
 use crate::analysis::solver::NUMERICS_VERSION;
 use crate::error::{Error, Result, StoreFault};
 use crate::export::Field;
 use crate::job::{self, Job, Setting};
+use crate::limits;
 use crate::message::{Term, message};
 use crate::store::{Identity, Record, Store};
 
@@ -43,13 +45,17 @@ pub struct Sweep {
     pub(super) paths: Paths,
     /// The sweep to read. It differs from the job's own if it came from an older program's store.
     pub(super) identity: Identity,
+    pub(super) job_file: Option<PathBuf>,
+    /// The most rows in a part, if the result is a folder of them.
+    pub(super) part_rows: Option<u64>,
 }
 
 impl Sweep {
     /// The sweep of `job` in the file `store`, which need not exist yet.
     pub fn new(job: Job, store: impl Into<PathBuf>) -> Result<Self> {
         let (layout, identity) = (TableLayout::new(&job)?, Identity::of(&job));
-        Ok(Self { job, layout, paths: Paths::of_store(store.into()), identity })
+        let paths = Paths::of_store(store.into());
+        Ok(Self { job, layout, paths, identity, job_file: None, part_rows: None })
     }
 
     /// The sweep with the given `number` in `store`, or else the one last run there. Any `settings`
@@ -85,8 +91,38 @@ impl Sweep {
     /// One share of this sweep, with a store of its own. [`merge`](Self::merge) joins the shares.
     #[must_use]
     pub fn shard(mut self, shard: Shard) -> Self {
-        self.paths = self.paths.of_shard(shard);
+        self.paths = self.paths.of_shard(self.dealt(shard));
         self
+    }
+
+    /// Makes the result a folder of Parquet files with at most `rows` each, which is one table to
+    /// pandas, polars and DuckDB. A [`shard`](Self::shard) that is taken after this writes its own.
+    #[must_use]
+    pub fn in_parts(mut self, rows: u64) -> Self {
+        self.part_rows = Some(rows.clamp(1, limits::PARQUET_ROWS));
+        self
+    }
+
+    /// Records the file that the job came from, to tell it from other jobs of the same name.
+    pub(crate) fn of_job_file(mut self, path: &Path) -> Self {
+        self.job_file = Some(path.to_owned());
+        self
+    }
+
+    /// Shards that write parts cannot leave a reduced row for a merge to finish.
+    pub(super) fn dealt(&self, shard: Shard) -> Shard {
+        if self.part_rows.is_some() { shard.with_whole_rows(self.deck()) } else { shard }
+    }
+
+    pub(super) fn deck(&self) -> Deck {
+        let grouping = &self.layout.grouping;
+        let (group_size, bundle_size) = (grouping.group_size(), grouping.bundle_size());
+        Deck { total: self.job.total_points(), group_size, bundle_size }
+    }
+
+    /// The points of `shard`, in the sweep's numbering.
+    pub(super) fn share(&self, shard: Shard) -> Vec<Range<u64>> {
+        shard.blocks(self.deck())
     }
 
     /// The sweep that this is a shard of, or else itself.
@@ -119,9 +155,10 @@ impl Sweep {
         &self.paths.store
     }
 
-    /// Where [`run`](Self::run) and [`merge`](Self::merge) write the results.
+    /// Where [`run`](Self::run) and [`merge`](Self::merge) write the results: a file, or
+    /// a folder [of parts](Self::in_parts).
     pub fn parquet_path(&self) -> PathBuf {
-        self.paths.parquet()
+        if self.part_rows.is_some() { self.paths.parts() } else { self.paths.parquet() }
     }
 
     /// The names of the result's columns.

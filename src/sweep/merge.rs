@@ -5,9 +5,10 @@ use std::mem::take;
 use super::control::{Control, Stage};
 use super::coverage::Coverage;
 use super::handle::{Sweep, open_existing};
+use super::numerics;
 use super::scan::{Outcome, failed_checksums};
 use super::shard::Shard;
-use super::survey::{Holding, ShardSurvey};
+use super::survey::{Holding, ShardSurvey, simd_paths};
 use crate::error::{Error, Result};
 use crate::store::{Chunk, Identity, Record, Store};
 
@@ -75,10 +76,13 @@ impl Sweep {
                 .filter(lacks)
                 .partition(|&shard| paths.of_shard(shard).store.exists());
             if report.done_points == self.job.total_points() {
-                report.outcome = Some(self.outcome(&self.publish(store, record, control)?));
+                self.warn_before_replacing(&self.parquet_path(), store, record, control)?;
+                let scan = self.publish(store, record, Shard::WHOLE, control)?;
+                report.outcome = Some(self.outcome(&scan));
             }
             Ok(())
         })?;
+        self.warn_of_stale_results(control);
         Ok(report)
     }
 
@@ -91,6 +95,7 @@ impl Sweep {
         report: &mut MergeReport,
     ) -> Result<()> {
         let coverage = Coverage::read(store, record)?;
+        numerics::admit(store, record, &coverage, &simd_paths(shards), control)?;
         // Chunks cannot be cut, so only shards that are all finished replace an unsharded run's.
         let prevails = shards.iter().all(|shard| shard.missing_points == 0);
         let lacks = |shard: Shard| !coverage.missing(&self.share(shard)).is_empty();

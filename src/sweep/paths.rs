@@ -27,7 +27,7 @@ impl Paths {
     }
 
     pub fn of_shard(&self, shard: Shard) -> Self {
-        let file = format!("{}.shard-{}-of-{}.sqlite", self.name, shard.index(), shard.count());
+        let file = format!("{}.shard-{}.sqlite", self.name, shard.label());
         Self { store: self.folder.join(file), shard: Some(shard), ..self.clone() }
     }
 
@@ -44,11 +44,15 @@ impl Paths {
         self.folder.join(format!("{}.parquet", self.name))
     }
 
+    pub fn parts(&self) -> PathBuf {
+        self.folder.join(format!("{}.parts", self.name))
+    }
+
     /// A shard is taken to be on a network file system, whether or not that can be detected.
     pub fn journal(&self) -> Journal {
         match self.shard {
             Some(_) => Journal::Rollback,
-            None => Journal::suited_to(self.store.parent().unwrap_or(&self.folder)),
+            None => Journal::suited_to(&self.store),
         }
     }
 
@@ -61,7 +65,7 @@ impl Paths {
             (name == self.name).then_some(shard)
         };
         let mut shards: Vec<Shard> = entries.flatten().filter_map(shard_of).collect();
-        shards.sort_by_key(|shard| (shard.count(), shard.index()));
+        shards.sort_by_key(|shard| (shard.division(), shard.index()));
         shards
     }
 
@@ -74,7 +78,6 @@ impl Paths {
 }
 
 fn split_shard(stem: &str) -> Option<(&str, Shard)> {
-    let (name, numbers) = stem.rsplit_once(".shard-")?;
-    let (index, count) = numbers.split_once("-of-")?;
-    Some((name, Shard::new(index.parse().ok()?, count.parse().ok()?).ok()?))
+    let (name, label) = stem.rsplit_once(".shard-")?;
+    Some((name, Shard::from_label(label)?))
 }

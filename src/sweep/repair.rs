@@ -1,8 +1,7 @@
 //! Taking a store for writing, and clearing it of whatever turns out to be damaged.
 
-use super::control::{Control, Event, Stage};
+use super::control::{Control, Stage};
 use super::handle::Sweep;
-use super::numerics;
 use super::paths::Paths;
 use crate::error::{Error, Result, StoreFault};
 use crate::store::{Lock, Record, Store};
@@ -19,10 +18,11 @@ impl Sweep {
         control: &Control<'_>,
         mut work: impl FnMut(&Store, &Record) -> Result<T>,
     ) -> Result<T> {
-        let lock = Lock::acquire(&paths.store)?;
+        let lock = Lock::acquire(&paths.store, &control.interrupt)?;
         let mut attempt = || {
             let store = control.patiently(|| Store::open_to_write(&lock, paths.journal()))?;
-            work(&store, &self.register(&store, control)?)
+            let value = work(&store, &self.register(&store, control)?)?;
+            store.check_in_place().map(|()| value)
         };
         for _ in 0..MOST_REPAIRS {
             match attempt() {
@@ -36,26 +36,6 @@ impl Sweep {
             }
         }
         attempt()
-    }
-
-    /// Makes this the store's latest sweep, and says how it differs if it is new there.
-    fn register(&self, store: &Store, control: &Control<'_>) -> Result<Record> {
-        let earlier = store.sweeps()?;
-        let record = control.patiently(|| store.register(&self.job))?;
-        if earlier.iter().any(|sweep| sweep.id == record.id) {
-            return Ok(record);
-        }
-        if let Some(same) = earlier.iter().find(|sweep| sweep.resolved_job == record.resolved_job) {
-            control.warn(numerics::afresh(same, record.id));
-        } else if let Some(latest) = earlier.first() {
-            control.tell(Event::Note(format!(
-                "This is a new sweep, number {}. Sweep {} is kept; what differs:\n  {}",
-                record.id,
-                latest.id,
-                self.changes_since(latest).join("\n  ")
-            )));
-        }
-        Ok(record)
     }
 
     fn repair(&self, lock: &Lock, paths: &Paths, control: &Control<'_>) -> Result<()> {

@@ -6,6 +6,8 @@ use std::str::FromStr;
 
 use crate::error::{Error, Result};
 
+const BY_ROWS: &str = "-by-rows";
+
 /// One of several shares of a sweep, written `K/N` with K from 0.
 ///
 /// ```
@@ -17,13 +19,23 @@ use crate::error::{Error, Result};
 pub struct Shard {
     index: u64,
     count: u64,
+    /// Whether it is dealt whole rows of a reduced sweep, where others would be dealt parts of rows.
+    is_by_rows: bool,
+}
+
+/// What a sweep's points are dealt out by.
+#[derive(Clone, Copy)]
+pub(super) struct Deck {
+    pub total: u64,
+    pub group_size: u64,
+    pub bundle_size: u64,
 }
 
 impl Shard {
     /// The most shares that a sweep can be divided into.
     pub const MAX_COUNT: u64 = 100_000;
 
-    pub(super) const WHOLE: Self = Self { index: 0, count: 1 };
+    pub(super) const WHOLE: Self = Self { index: 0, count: 1, is_by_rows: false };
 
     /// Share number `index` of `count`.
     pub fn new(index: u64, count: u64) -> Result<Self> {
@@ -35,7 +47,7 @@ impl Shard {
             let remedy = format!("shards count from 0, so the last is {}/{count}", count - 1);
             return Err(Error::argument(format!("there is no shard {index}/{count}"), remedy));
         }
-        Ok(Self { index, count })
+        Ok(Self { index, count, is_by_rows: false })
     }
 
     /// K, from 0.
@@ -53,15 +65,43 @@ impl Shard {
         (0..self.count).map(move |index| Self { index, ..self })
     }
 
-    /// This shard's points, ascending, among `total` that come in groups of `group_size`.
+    /// Equal for siblings alone.
+    pub(super) fn division(self) -> (u64, bool) {
+        (self.count, self.is_by_rows)
+    }
+
+    /// Whether the rows of a reduced sweep are spread over several such shards.
+    pub(super) fn cuts_rows(self, deck: Deck) -> bool {
+        let len = self.block_len(deck);
+        len < deck.total && !len.is_multiple_of(deck.group_size)
+    }
+
+    /// The same share of a division that leaves every row in one shard.
+    pub(super) fn with_whole_rows(self, deck: Deck) -> Self {
+        Self { is_by_rows: self.is_by_rows || self.cuts_rows(deck), ..self }
+    }
+
+    /// Its part of a store's name: `3-of-8`.
+    pub(super) fn label(self) -> String {
+        format!("{}-of-{}{}", self.index, self.count, if self.is_by_rows { BY_ROWS } else { "" })
+    }
+
+    pub(super) fn from_label(label: &str) -> Option<Self> {
+        let numbers = label.strip_suffix(BY_ROWS);
+        let (index, count) = numbers.unwrap_or(label).split_once("-of-")?;
+        let shard = Self::new(index.parse().ok()?, count.parse().ok()?).ok()?;
+        Some(Self { is_by_rows: numbers.is_some(), ..shard })
+    }
+
+    /// This shard's points, ascending.
     ///
     /// Cost gathers in slabs of the grid, so the points are cut into many blocks and dealt out in
     /// rounds, like cards. Each round starts at a pseudo-random shard, or else an axis whose period
     /// divides a round would give one shard the same values every time.
     ///
     /// Unfinished shards of earlier versions rely on this: it is part of the store's format.
-    pub(super) fn blocks(self, total: u64, group_size: u64) -> Vec<Range<u64>> {
-        let len = self.block_len(total, group_size);
+    pub(super) fn blocks(self, deck: Deck) -> Vec<Range<u64>> {
+        let (total, len) = (deck.total, self.block_len(deck));
         let blocks = total.div_ceil(len);
         (0..blocks.div_ceil(self.count))
             .map(|round| {
@@ -72,12 +112,26 @@ impl Shard {
             .collect()
     }
 
-    fn block_len(self, total: u64, group_size: u64) -> u64 {
+    fn block_len(self, Deck { total, group_size, bundle_size }: Deck) -> u64 {
         // Every block is at least one row of the merged store, so many shards get fewer each.
         let rounds = if self.count == 1 { 1 } else { ((1 << 18) / self.count).clamp(64, 1024) };
         let len = (total / (self.count * rounds)).max(1);
-        if len > group_size { len - len % group_size } else { len }
+        // Of a group and a bundle, the larger is a multiple of the smaller.
+        let unit = if len > group_size || self.is_by_rows { group_size } else { 1 };
+        let unit = if bundle_size.is_multiple_of(unit) { bundle_size } else { unit };
+        (len - len % unit).max(unit)
     }
+}
+
+/// One stretch of `len` points, at random, in each of `stretches` equal parts of `total`.
+pub(super) fn spread(total: u64, stretches: u64, len: u64) -> Vec<Range<u64>> {
+    let border = |part: u64| (u128::from(total) * u128::from(part) / u128::from(stretches)) as u64;
+    let stretch = |part: u64| {
+        let (from, to) = (border(part), border(part + 1));
+        let start = from + scramble(part) % ((to - from).saturating_sub(len) + 1);
+        start..to.min(start + len)
+    };
+    (0..stretches).map(stretch).filter(|stretch| !stretch.is_empty()).collect()
 }
 
 /// The output function of the SplitMix64 generator.
@@ -113,7 +167,10 @@ mod tests {
 
     fn shares(total: u64, count: u64, group_size: u64) -> Vec<Vec<Range<u64>>> {
         let first = Shard::new(0, count).unwrap();
-        first.siblings().map(|shard| shard.blocks(total, group_size)).collect()
+        first
+            .siblings()
+            .map(|shard| shard.blocks(Deck { total, group_size, bundle_size: 1 }))
+            .collect()
     }
 
     #[test]
@@ -140,6 +197,18 @@ mod tests {
                     .map(|share| share.into_iter().flatten().map(cost).sum::<f64>());
                 let excess = costs.fold(0.0, f64::max) / (1.95 * total as f64 / count as f64);
                 assert!(excess < 1.4, "{total} points, {count} shards, stride {stride}: {excess}");
+            }
+        }
+    }
+
+    #[test]
+    fn no_bundle_is_cut_and_no_row_of_shards_that_write_parts() {
+        for (total, group_size, bundle_size) in [(6000, 1, 40), (6000, 200, 40), (6000, 5, 40)] {
+            let deck = Deck { total, group_size, bundle_size };
+            let shard = Shard::new(1, 3).unwrap();
+            for (shard, unit) in [(shard, bundle_size), (shard.with_whole_rows(deck), group_size)] {
+                assert!(shard.blocks(deck).iter().all(|block| block.end % unit == 0));
+                assert_eq!(Shard::from_label(&shard.label()), Some(shard));
             }
         }
     }

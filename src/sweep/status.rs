@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::coverage::Coverage;
 use super::handle::{Sweep, changes, open_existing};
-use super::numerics::outdated;
+use super::numerics::{mixture, outdated};
 use super::shard::Shard;
-use super::survey::{Holding, ShardSurvey};
+use super::survey::{Holding, ShardSurvey, simd_paths};
 use crate::analysis::solver::NUMERICS_VERSION;
 use crate::error::Result;
 use crate::message::Message;
@@ -36,6 +36,8 @@ pub struct Status {
     pub shards: Vec<ShardStatus>,
     /// The latest first.
     pub other_sweeps: Vec<OtherSweep>,
+    pub(crate) has_all_parts: bool,
+    pub(crate) simd_paths: Vec<String>,
     pub(crate) caveats: Vec<Message>,
 }
 
@@ -67,6 +69,8 @@ pub struct OtherSweep {
     pub done_points: u64,
     /// How it differs, as "gamma: 52 -> 50", where 50 is its value.
     pub differences: Vec<String>,
+    /// Its job file, if that is another than this sweep's.
+    pub other_job: Option<String>,
 }
 
 impl Status {
@@ -105,6 +109,10 @@ impl Sweep {
         let in_all: u64 = shard_statuses.iter().map(|shard| shard.done_points).sum();
         let merged_points = whole.coverage.points().min(self.job.total_points());
         let tally = failures(&whole, &shards);
+        let own_paths = whole.record.as_ref().map(|record| record.simd_paths.clone());
+        let simd_paths = simd_paths(&shards).with(&own_paths.unwrap_or_default());
+        let version = found.as_ref().map_or(NUMERICS_VERSION, |record| record.numerics_version);
+        let caveats = found.iter().filter_map(outdated).chain(mixture(&simd_paths));
         Ok(Status {
             number: whole.record.as_ref().map(|record| record.id),
             total_points: self.job.total_points(),
@@ -116,7 +124,9 @@ impl Sweep {
             shards: shard_statuses,
             other_sweeps: self.other_sweeps(&whole)?,
             writer: whole.writer,
-            caveats: found.iter().filter_map(outdated).collect(),
+            has_all_parts: self.has_all_parts(identity),
+            simd_paths: simd_paths.names(),
+            caveats: caveats.chain(self.staleness(identity, version)).collect(),
         })
     }
 
@@ -134,6 +144,9 @@ impl Sweep {
                 total_points: other.total_points,
                 done_points: Coverage::read(&store, other)?.points(),
                 differences: changes(own, (&other.resolved_job, other.numerics_version)),
+                other_job: self
+                    .other_job_file(other, whole.record.as_ref(), &store)
+                    .map(|file| file.to_string()),
             })
         };
         whole.others.iter().map(describe).collect()

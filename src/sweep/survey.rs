@@ -4,9 +4,10 @@ use std::path::Path;
 
 use super::coverage::{Coverage, count};
 use super::handle::{Sweep, open_existing};
+use super::part::{Part, written_shards};
 use super::shard::Shard;
 use crate::error::Result;
-use crate::store::{Identity, Lock, Record, Store, Tally};
+use crate::store::{Holder, Identity, Record, SimdPaths, Store, Tally};
 
 /// What one store holds of one sweep. A store that does not exist holds nothing.
 #[derive(Default)]
@@ -31,7 +32,7 @@ impl Holding {
         let record = others.remove(rank);
         Ok(Self {
             coverage: Coverage::read(&store, &record)?,
-            writer: Lock::holder(path).filter(|_| rank == 0),
+            writer: Holder::writer(path).filter(|_| rank == 0),
             speed: store.speed(&record)?,
             record: Some(record),
             others,
@@ -52,15 +53,27 @@ pub struct ShardSurvey {
     pub stranger: Option<Record>,
     pub is_running: bool,
     pub speed: Option<f64>,
+    simd_paths: SimdPaths,
+}
+
+/// Those that computed what is in the shards' stores.
+pub fn simd_paths(shards: &[ShardSurvey]) -> SimdPaths {
+    let begun = shards.iter().filter(|shard| shard.stored_points > 0);
+    begun.fold(SimdPaths::default(), |all, shard| all.with(&shard.simd_paths))
 }
 
 impl Sweep {
-    /// The indices of those of `count` shards that have points left to compute.
+    /// The indices of those of `count` shards that have points left to compute, or parts to write.
     pub(crate) fn unfinished_shards(&self, count: u64) -> Result<Vec<u64>> {
         let identity = Identity::of(&self.job);
         let whole = Holding::read(&self.paths.whole().store, &identity)?;
-        let shards = self.survey(Shard::new(0, count)?, &identity, &whole.coverage)?;
-        Ok(shards.iter().filter(|s| s.missing_points > 0).map(|s| s.shard.index()).collect())
+        let shards = self.survey(self.dealt(Shard::new(0, count)?), &identity, &whole.coverage)?;
+        let written = written_shards(&Part::list(&self.paths.parts()), &identity, count);
+        let is_unfinished = |survey: &&ShardSurvey| match self.part_rows {
+            None => survey.missing_points > 0,
+            Some(_) => written.binary_search(&survey.shard.index()).is_err(),
+        };
+        Ok(shards.iter().filter(is_unfinished).map(|survey| survey.shard.index()).collect())
     }
 
     /// Into how many shards the sweep has been divided, if its folder has any shards' stores.
@@ -90,7 +103,7 @@ impl Sweep {
         whole: &Coverage,
     ) -> Result<Vec<ShardSurvey>> {
         let mut divisions = self.paths.shards_present();
-        divisions.dedup_by_key(|shard| shard.count());
+        divisions.dedup_by_key(|shard| shard.division());
         let surveys = divisions.into_iter().map(|shard| self.survey(shard, identity, whole));
         let merit = |shards: &Vec<ShardSurvey>| {
             let stored: u64 = shards.iter().map(|shard| shard.stored_points).sum();
@@ -118,6 +131,7 @@ impl Sweep {
                 stranger: holding.others.into_iter().next().filter(|_| holding.record.is_none()),
                 is_running: holding.writer.is_some(),
                 speed: holding.speed,
+                simd_paths: holding.record.map(|record| record.simd_paths).unwrap_or_default(),
             })
         };
         any.siblings().map(survey).collect()

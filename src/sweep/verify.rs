@@ -4,10 +4,10 @@ use std::time::{Duration, Instant};
 
 use super::control::{Control, Stage};
 use super::coverage::Coverage;
-use super::estimate::spread;
 use super::handle::Sweep;
 use super::numerics::warn_if_outdated;
 use super::scan::failed_checksums;
+use super::shard::spread;
 use super::table::ResultRows;
 use crate::analysis::solver::Solver;
 use crate::error::{Error, Result, StoreFault};

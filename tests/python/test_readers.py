@@ -68,3 +68,17 @@ def test_parquet_matches_csv(folder, kind, read):
     for name, cells in zip(names, zip(*rows, strict=True), strict=True):
         is_same = columns[name] == [parsed(cell) for cell in cells]
         assert is_same, name
+
+
+@pytest.mark.parametrize("read", [read_with_pandas, read_with_polars, read_with_duckdb])
+def test_the_parts_of_shards_are_one_table(folder, read):
+    (folder / "job.toml").write_text(JOB.replace("30000", "50"), encoding="utf-8")
+    (folder / "towns.csv").write_text(TOWNS, encoding="utf-8")
+    shards = [f"episweep run job.toml --parts=40 --shard {k}/2" for k in range(2)]
+    shell("\n".join([*shards, "episweep merge job.toml"]), folder)
+
+    def rows(path):
+        return sorted(map(repr, zip(*read(path).values(), strict=True)))
+
+    assert len(rows("output/job.parts")) == 150
+    assert rows("output/job.parts") == rows("output/job.parquet")

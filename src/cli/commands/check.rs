@@ -3,12 +3,13 @@
 use clap::Args;
 use serde_json::json;
 
-use crate::cli::arguments::{JobArguments, thread_count};
+use crate::cli::arguments::{JobArguments, thread_count, warn_of_excess_rows};
 use crate::cli::command::{Command, Exit};
 use crate::cli::console;
 use crate::cli::phrases::{aligned, counted};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
+use crate::limits;
 use crate::sweep::units::{bytes, duration};
 use crate::sweep::{Control, Estimate, Sweep};
 use crate::wording::count;
@@ -46,6 +47,7 @@ impl Command for Arguments {
             ))?;
             sweep.job().notes().iter().try_for_each(console::print)?;
         }
+        warn_of_excess_rows(&sweep);
         let needed = estimate.store_bytes.saturating_add(estimate.parquet_bytes);
         if let Some(free) = estimate.free_bytes.filter(|&free| free < needed) {
             let remedy = "choose another disk with --out, or store less with `reduce`";
@@ -86,6 +88,7 @@ fn as_json(sweep: &Sweep, estimate: &Estimate) -> serde_json::Value {
         "name": sweep.name(),
         "total_points": sweep.job().total_points(),
         "total_rows": sweep.total_rows(),
+        "most_rows_in_a_file": limits::PARQUET_ROWS,
         "columns": sweep.column_names(),
         "notes": sweep.job().notes(),
         "sampled_points": estimate.sampled_points,

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use clap::Args;
 
-use crate::cli::arguments::JobArguments;
+use crate::cli::arguments::{JobArguments, PartsOption};
 use crate::cli::command::{Command, Exit};
 use crate::cli::phrases::{self, counted};
 use crate::cli::{console, progress};
@@ -19,6 +19,9 @@ pub struct Arguments {
     #[command(flatten)]
     job: JobArguments,
 
+    #[command(flatten)]
+    parts: PartsOption,
+
     /// Shows only warnings and errors
     #[arg(long, short)]
     quiet: bool,
@@ -28,7 +31,7 @@ impl Command for Arguments {
     const RESUMES: bool = true;
 
     fn run(self, interrupt: &Interrupt) -> Result<Exit> {
-        let sweep = self.job.open()?.whole();
+        let sweep = self.parts.apply(self.job.open()?.whole());
         let report = sweep.merge(&progress::control(interrupt, self.quiet))?;
         let Some(outcome) = &report.outcome else {
             console::note(what_is_lacking(&sweep, &report));

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use serde_json::json;
 
-use crate::cli::arguments::{JobOptions, thread_count};
+use crate::cli::arguments::{JobOptions, PartsOption, thread_count};
 use crate::cli::command::{Command, Exit};
 use crate::cli::phrases::{self, counted};
 use crate::cli::{console, progress, stopping};
@@ -29,13 +29,16 @@ pub struct Arguments {
     #[arg(long, value_name = "N", value_parser = thread_count())]
     threads: Option<usize>,
 
-    /// Stops, resumably, after this long: 90s, 45m, 8h, 1h30m, 2d or 12:00:00
+    /// Stops, resumably, after this long: 90s, 45m, 8h, 1h30m, 2d, 12:00:00 or 1-00:00:00
     #[arg(long, value_name = "TIME", value_parser = stopping::parse_time_limit)]
     time_limit: Option<Duration>,
 
     /// Computes only share K of N, with K from 0, into a store of its own
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
+
+    #[command(flatten)]
+    parts: PartsOption,
 
     /// Leaves the results in the store, without writing the Parquet file
     #[arg(long)]
@@ -79,7 +82,7 @@ impl Arguments {
     fn open_all(&self) -> Result<Vec<Sweep>> {
         let mut sweeps: Vec<Sweep> = Vec::new();
         for path in &self.paths {
-            let sweep = self.options.open(path)?;
+            let sweep = self.parts.apply(self.options.open(path)?);
             let clashes = |earlier: &Sweep| {
                 earlier.parquet_path() == sweep.parquet_path()
                     && earlier.job().resolved() != sweep.job().resolved()
@@ -138,11 +141,20 @@ fn as_text(sweep: &Sweep, report: &RunReport, seconds: f64) -> String {
     let (title, points) = (title(sweep), counted(report.share_points, "point"));
     let Some(outcome) = &report.outcome else {
         let (done, store) = (count(report.done_points), sweep.store_path().display());
-        return format!("Paused {title}: {done} of {points} are safe in {store}");
+        let reused = match report.reused_points {
+            0 => String::new(),
+            reused => format!(", {} of them reused", count(reused)),
+        };
+        return format!("Paused {title}: {done} of {points} are safe in {store}{reused}");
     };
     let speed = units::speed(report.computed_points as f64 / seconds);
     let took = format!("in {} ({speed})", units::duration(seconds));
+    let reused = count(report.reused_points);
     let work = match report.computed_points {
+        0 if report.reused_points > 0 => format!("{points}, {reused} reused and none computed"),
+        some if report.reused_points > 0 => {
+            format!("{points}, {reused} reused and {} computed {took}", count(some))
+        }
         0 => format!("{points}, none left to compute"),
         all if all == report.share_points => format!("{points} {took}"),
         some => format!("{points}, {} of them now {took}", count(some)),
@@ -163,6 +175,7 @@ fn as_json(sweep: &Sweep, report: &RunReport, seconds: f64) -> serde_json::Value
         "share_points": report.share_points,
         "done_points": report.done_points,
         "computed_points": report.computed_points,
+        "reused_points": report.reused_points,
         "failed_points": report.failed_points,
         "chaotic_points": report.outcome.as_ref().map(|outcome| outcome.chaotic_points),
         "seconds": seconds,

@@ -44,6 +44,7 @@ fn state(status: &Status) -> &'static str {
     match status.done_points {
         _ if status.is_running() => "running",
         _ if status.merged_points == status.total_points => "finished",
+        done if done == status.total_points && status.has_all_parts => "finished",
         done if done == status.total_points => "ready to merge",
         0 => "not started",
         _ => "paused",
@@ -70,6 +71,8 @@ fn as_text(sweep: &Sweep, status: &Status) -> String {
     let left = status.seconds_left().filter(|_| done < total);
     lines.extend(left.map(|seconds| ("time left", units::duration(seconds))));
     lines.extend(status.writer.clone().map(|writer| ("run by", writer)));
+    let paths = Some(status.simd_paths.join(", ")).filter(|paths| !paths.is_empty());
+    lines.extend(paths.map(|paths| ("SIMD path", paths)));
     lines.extend(shard_lines(&status.shards));
     if let Some(number) = status.number.filter(|_| sweep.own_shard().is_none()) {
         lines.push(("store", format!("{}, sweep {number}", phrases::file(sweep.store_path()))));
@@ -99,9 +102,14 @@ fn shard_lines(shards: &[ShardStatus]) -> Vec<(&'static str, String)> {
 }
 
 fn other_sweep_line(other: &OtherSweep) -> (String, String) {
-    let OtherSweep { number, created_at, total_points, done_points, differences } = other;
+    let OtherSweep { number, created_at, total_points, done_points, differences, other_job } =
+        other;
     let points = format!("{} of {}", count(*done_points), counted(*total_points, "point"));
-    (format!("sweep {number}"), format!("{created_at} UTC, {points}; {}", differences.join("; ")))
+    let what = match other_job {
+        Some(file) => format!("of another job, {file}, so dropped only with --all"),
+        None => differences.join("; "),
+    };
+    (format!("sweep {number}"), format!("{created_at} UTC, {points}; {what}"))
 }
 
 fn as_json(sweep: &Sweep, status: &Status) -> serde_json::Value {
@@ -120,6 +128,7 @@ fn as_json(sweep: &Sweep, status: &Status) -> serde_json::Value {
             "total_points": other.total_points,
             "done_points": other.done_points,
             "differences": other.differences,
+            "other_job": other.other_job,
         })
     });
     json!({
@@ -134,6 +143,7 @@ fn as_json(sweep: &Sweep, status: &Status) -> serde_json::Value {
         "seconds_left": status.seconds_left(),
         "shards": shards.collect::<Vec<_>>(),
         "other_sweeps": others.collect::<Vec<_>>(),
+        "simd_paths": status.simd_paths,
         "warnings": warnings(status),
     })
 }

@@ -4,6 +4,7 @@
 //! and cycles, which need no hashing.
 
 mod chunk;
+mod footer;
 mod page;
 mod runs;
 
@@ -18,6 +19,7 @@ use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::SchemaDescriptor;
 
 use self::chunk::ColumnChunk;
+pub use self::footer::Footer;
 use self::page::Pages;
 use super::cells::{Cells, Field};
 

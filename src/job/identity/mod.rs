@@ -2,9 +2,11 @@
 
 mod canonical;
 mod differences;
+mod kinship;
 mod recipe;
 
 pub use differences::differences;
+pub use kinship::differ_only_in_points;
 
 use super::validate::Validated;
 

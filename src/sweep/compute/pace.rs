@@ -12,39 +12,52 @@ const DEADLINE: Duration = Duration::from_millis(800);
 const FASTEST_GROWTH: u64 = 4;
 const CUT_AFTER_OVERRUN: u64 = 16;
 
+/// It counts in bundles: points that share their work, and so take no longer than one of them.
 #[derive(Debug)]
 pub struct Pace {
-    size: u64,
-    largest: u64,
-    /// What one point has lately taken alone. A batch cannot be quicker, and on SIMD lanes a few
-    /// such points take no longer than one, so the target and the deadline yield to it.
-    lone_point: Duration,
+    bundle_size: u64,
+    bundles: u64,
+    most_bundles: u64,
+    /// What one bundle has lately taken alone. A batch cannot be quicker, and on SIMD lanes a few
+    /// such bundles take no longer than one, so the target and the deadline yield to it.
+    lone_bundle: Duration,
 }
 
 impl Pace {
-    /// Starts from one point, since nothing is known of their cost.
-    pub fn new(largest: u64) -> Self {
-        Self { size: 1, largest, lone_point: Duration::ZERO }
+    /// Starts from one bundle, since nothing is known of their cost.
+    pub fn new(largest: u64, bundle_size: u64) -> Self {
+        let most_bundles = (largest / bundle_size).max(1);
+        Self { bundle_size, bundles: 1, most_bundles, lone_bundle: Duration::ZERO }
     }
 
+    /// The points to solve in the next batch.
     pub fn size(&self) -> u64 {
-        self.size
+        self.bundles * self.bundle_size
+    }
+
+    pub fn largest(&self) -> u64 {
+        self.most_bundles * self.bundle_size
+    }
+
+    pub fn bundle_size(&self) -> u64 {
+        self.bundle_size
     }
 
     /// `None` for a batch that cannot be split.
     pub fn deadline(&self, points: u64) -> Option<Duration> {
-        (points > 1).then(|| DEADLINE.max(3 * self.lone_point))
+        (points > self.bundle_size).then(|| DEADLINE.max(3 * self.lone_bundle))
     }
 
     pub fn finished(&mut self, points: u64, took: Duration) {
-        self.lone_point = if points == 1 { took } else { self.lone_point.min(took) };
-        let target = TARGET.max(self.lone_point.mul_f64(1.9));
-        let ideal = (points as f64 * target.div_duration_f64(took)).ceil() as u64;
-        self.size = ideal.clamp(1, (points * FASTEST_GROWTH).min(self.largest));
+        let bundles @ 1.. = points.div_ceil(self.bundle_size) else { return };
+        self.lone_bundle = if bundles == 1 { took } else { self.lone_bundle.min(took) };
+        let target = TARGET.max(self.lone_bundle.mul_f64(1.9));
+        let ideal = (bundles as f64 * target.div_duration_f64(took)).ceil() as u64;
+        self.bundles = ideal.clamp(1, (bundles * FASTEST_GROWTH).min(self.most_bundles));
     }
 
     pub fn overran(&mut self, points: u64) {
-        self.size = (points / CUT_AFTER_OVERRUN).max(1);
+        self.bundles = (points / self.bundle_size / CUT_AFTER_OVERRUN).max(1);
     }
 }
 
@@ -66,7 +79,7 @@ mod tests {
 
     #[test]
     fn batches_follow_the_cost_of_a_point_down_and_up() {
-        let mut pace = Pace::new(32_768);
+        let mut pace = Pace::new(32_768, 1);
         assert_eq!(settle(&mut pace, |points| 3e-7 * points as f64), 32_768);
         assert!((15..=16).contains(&settle(&mut pace, |points| 0.01 * points as f64)));
         assert!(settle(&mut pace, |points| 2.0 * points as f64) <= 2);
@@ -76,7 +89,7 @@ mod tests {
 
     #[test]
     fn one_very_slow_point_is_soon_forgotten() {
-        let mut pace = Pace::new(32_768);
+        let mut pace = Pace::new(32_768, 1);
         pace.finished(1, Duration::from_secs(30));
         assert!(settle(&mut pace, |points| 1e-3 * points as f64) <= 151);
     }
@@ -84,6 +97,6 @@ mod tests {
     #[test]
     fn slow_points_still_fill_the_lanes() {
         let sixteen_lanes = |points: u64| 0.5 * points.div_ceil(16) as f64;
-        assert!(settle(&mut Pace::new(32_768), sixteen_lanes) >= 10);
+        assert!(settle(&mut Pace::new(32_768, 1), sixteen_lanes) >= 10);
     }
 }

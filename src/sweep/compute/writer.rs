@@ -20,6 +20,7 @@ pub const QUEUE_LEN: usize = 24;
 
 pub struct Finished {
     pub chunks: Vec<Chunk>,
+    pub reused: u64,
     pub started: Instant,
 }
 
@@ -31,6 +32,8 @@ pub struct Writer<'a> {
     /// The points of the share, missing or not.
     share_points: u64,
     pub committed_points: u64,
+    /// Those of them that came from other sweeps.
+    pub reused_points: u64,
     pub committed_failures: Tally,
 }
 
@@ -39,12 +42,14 @@ pub struct Writer<'a> {
 struct Pending {
     chunks: Vec<Chunk>,
     points: u64,
+    reused: u64,
     bytes: usize,
     oldest: Option<Instant>,
 }
 
 impl Pending {
-    fn add(&mut self, Finished { chunks, started }: Finished) {
+    fn add(&mut self, Finished { chunks, reused, started }: Finished) {
+        self.reused += reused;
         self.oldest = Some(self.oldest.map_or(started, |oldest| oldest.min(started)));
         for chunk in chunks {
             self.points += chunk.points.end - chunk.points.start;
@@ -67,14 +72,22 @@ impl<'a> Writer<'a> {
         share_points: u64,
     ) -> Self {
         let committed_failures = Tally::default();
-        Self { store, record, control, share_points, committed_points: 0, committed_failures }
+        Self {
+            store,
+            record,
+            control,
+            share_points,
+            committed_points: 0,
+            reused_points: 0,
+            committed_failures,
+        }
     }
 
     /// Commits what the workers send, until the last of them has left.
     pub(super) fn collect(
         &mut self,
         receiver: Receiver<Finished>,
-        dispatcher: &Dispatcher,
+        dispatcher: &Dispatcher<'_>,
         run: RunId,
         missing_points: u64,
     ) -> Result<()> {
@@ -101,12 +114,13 @@ impl<'a> Writer<'a> {
     }
 
     fn commit(&mut self, pending: Pending, run: RunId, started: Instant) -> Result<()> {
-        let Pending { chunks, points, .. } = pending;
+        let Pending { chunks, points, reused, .. } = pending;
         if points > 0 {
-            let commit = || self.store.commit(self.record, run, &chunks, started.elapsed());
+            let commit = || self.store.commit(self.record, run, &chunks, reused, started.elapsed());
             self.control.patiently(commit)?;
         }
         self.committed_points += points;
+        self.reused_points += reused;
         chunks.iter().for_each(|chunk| self.committed_failures += chunk.failures);
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::rows::MOST_ROWS;
 use crate::job::Job;
 use crate::space::Selection;
 
@@ -44,6 +45,7 @@ pub struct Grouping {
     reduced: Dials,
     /// Whether the reduced axes are the last, so that the two numberings agree.
     is_grid_order: bool,
+    bundle_size: u64,
 }
 
 /// Points, by their numbers in the grid.
@@ -65,7 +67,17 @@ impl Grouping {
     pub fn new(job: &Job) -> Self {
         let (kept, reduced) = (Dials::of(job, false), Dials::of(job, true));
         let is_grid_order = job.reduced_axes().iter().all(|&axis| axis >= kept.0.len());
-        Self { kept, reduced, is_grid_order }
+        Self { kept, reduced, is_grid_order, bundle_size: bundle_size(job, 1) }
+    }
+
+    /// So many consecutive points share their integrations, and are best solved together.
+    pub fn bundle_size(&self) -> u64 {
+        self.bundle_size
+    }
+
+    /// Whether the points of one integration lie apart in the sweep's numbering.
+    pub fn scatters_integrations(&self) -> bool {
+        self.bundle_size > 1 && !self.is_grid_order
     }
 
     pub fn rows(&self) -> u64 {
@@ -80,14 +92,21 @@ impl Grouping {
         self.kept.offset(row) + self.reduced.offset(member)
     }
 
+    /// The grid's number for the point that the sweep numbers `point`.
+    pub fn in_grid(&self, point: u64) -> u64 {
+        if self.is_grid_order {
+            return point;
+        }
+        let size = self.group_size();
+        self.grid_point(point / size, point % size)
+    }
+
     /// The points that the sweep numbers `ranges`.
     pub fn points(&self, ranges: &[Range<u64>]) -> GridPoints {
         let numbers = ranges.iter().cloned().flatten();
-        let size = self.group_size();
         match ranges {
             [range] if self.is_grid_order => GridPoints::Consecutive(range.clone()),
-            _ if self.is_grid_order => GridPoints::Listed(numbers.collect()),
-            _ => GridPoints::Listed(numbers.map(|n| self.grid_point(n / size, n % size)).collect()),
+            _ => GridPoints::Listed(numbers.map(|point| self.in_grid(point)).collect()),
         }
     }
 
@@ -100,4 +119,17 @@ impl Grouping {
             rows.iter().cloned().flatten().map(|row| self.kept.offset(row)).collect(),
         )
     }
+}
+
+/// The `shared` points of an integration differ in the grid's last axes. Reducing over another
+/// axis, and not over all of these, interleaves the integrations of a group's members.
+fn bundle_size(job: &Job, shared: u64) -> u64 {
+    /// A bundle is never split, so its results wait for all of its integrations.
+    const MOST_INTEGRATIONS: u64 = 1024;
+    let axes = || job.axes().iter().enumerate().filter(|(_, axis)| axis.len > 1);
+    let is_reduced = |index: &usize| job.reduced_axes().contains(index);
+    let is_interleaved = axes().any(|(index, axis)| axis.stride < shared && !is_reduced(&index));
+    let members = axes().filter(|(index, axis)| axis.stride >= shared && is_reduced(index));
+    let integrations = if is_interleaved { members.map(|(_, axis)| axis.len).product() } else { 1 };
+    if integrations > MOST_INTEGRATIONS { 1 } else { (integrations * shared).min(MOST_ROWS) }
 }

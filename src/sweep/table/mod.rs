@@ -3,6 +3,7 @@
 //! A sweep numbers its points so that those of one row are consecutive. Without `reduce` that is
 //! grid order, and each row is one point.
 
+mod fragment;
 mod grouping;
 mod layout;
 mod packing;
@@ -12,4 +13,4 @@ mod summary;
 
 pub use layout::TableLayout;
 pub use packing::{Unpacker, pack};
-pub use rows::{ResultRows, RowBatch};
+pub use rows::{MOST_ROWS, ResultRows, Row, RowBatch};

@@ -3,16 +3,15 @@
 //! A chunk may begin and end inside a reduced group. It then holds a summary of the members that
 //! it has at either end, and reading joins that to its neighbours' summaries.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::fragment::Fragment;
 use super::layout::TableLayout;
-use super::rows::ResultRows;
+use super::rows::{MOST_ROWS, ResultRows, Row};
 use super::summary::Summary;
 use crate::point::Results;
 use crate::store::{Decoder, Encoder};
-
-/// More than any chunk holds. A claim to more is damage, and no reason to allocate.
-const MOST_ROWS: u64 = 1 << 20;
 
 /// A chunk's points, cut where groups begin. Any part may be empty.
 struct Parts {
@@ -31,12 +30,14 @@ impl Parts {
     }
 }
 
-/// The bytes for `points`, whose results start at row `offset` of `results`.
+/// The bytes for `points`, whose results start at row `offset` of `results`. A group whose
+/// number is in `finished` has that row, whatever `results` say.
 pub fn pack(
     layout: &TableLayout,
     points: &Range<u64>,
     results: &Results,
     offset: usize,
+    finished: &BTreeMap<u64, Row>,
 ) -> Vec<u8> {
     let row_of = |point: u64| offset + (point - points.start) as usize;
     let mut encoder = Encoder::default();
@@ -48,8 +49,12 @@ pub fn pack(
     }
 
     let size = layout.grouping.group_size();
-    let summarise = |part: Range<u64>| {
-        Summary::new(results, row_of(part.start)..row_of(part.end), part.start % size, size)
+    let summarise = |part: Range<u64>| match finished.get(&(part.start / size)) {
+        Some(row) => Fragment::Row(row.clone()),
+        None => {
+            let rows = row_of(part.start)..row_of(part.end);
+            Fragment::Summary(Summary::new(results, rows, part.start % size, size))
+        }
     };
     let Parts { head, whole_groups, tail } = Parts::new(points, size);
     let mut rows = ResultRows::new(0, layout.width());
@@ -68,7 +73,7 @@ pub fn pack(
 pub struct Unpacker<'a> {
     layout: &'a TableLayout,
     /// A group that has begun, and the point at which it must go on.
-    open_group: Option<(Summary, u64)>,
+    open_group: Option<(Fragment, u64)>,
 }
 
 impl<'a> Unpacker<'a> {
@@ -84,14 +89,14 @@ impl<'a> Unpacker<'a> {
         let mut rows = self.decode_rows(&mut decoder, &whole_groups)?;
 
         if !head.is_empty() {
-            let summary = self.decode_summary(&mut decoder, &head)?;
-            if let Some(mut joined) = self.continue_group(summary, &head) {
+            let fragment = Fragment::decode(&mut decoder, self.layout, &head)?;
+            if let Some(mut joined) = self.continue_group(fragment, &head) {
                 joined.append(&rows, 0..rows.len());
                 rows = joined;
             }
         }
         if !tail.is_empty() {
-            self.open_group = Some((self.decode_summary(&mut decoder, &tail)?, tail.end));
+            self.open_group = Some((Fragment::decode(&mut decoder, self.layout, &tail)?, tail.end));
         }
         decoder.is_at_end().then_some(rows)
     }
@@ -108,16 +113,11 @@ impl<'a> Unpacker<'a> {
         })
     }
 
-    fn decode_summary(&self, decoder: &mut Decoder<'_>, part: &Range<u64>) -> Option<Summary> {
-        let first = part.start % self.layout.grouping.group_size();
-        Summary::decode(decoder, self.layout.outputs, first..first + (part.end - part.start))
-    }
-
     /// The open group's row, if `head` finishes it. After a gap the group stays unfinished.
-    fn continue_group(&mut self, summary: Summary, head: &Range<u64>) -> Option<ResultRows> {
+    fn continue_group(&mut self, fragment: Fragment, head: &Range<u64>) -> Option<ResultRows> {
         let size = self.layout.grouping.group_size();
         let (mut group, _) = self.open_group.take().filter(|(_, next)| *next == head.start)?;
-        group.absorb(summary);
+        group.absorb(fragment);
         if !head.end.is_multiple_of(size) {
             self.open_group = Some((group, head.end));
             return None;
@@ -160,7 +160,7 @@ mod tests {
         let mut unpacker = Unpacker::new(layout);
         let mut all = ResultRows::new(0, layout.width());
         for points in chunks {
-            let bytes = pack(layout, points, &results(), points.start as usize);
+            let bytes = pack(layout, points, &results(), points.start as usize, &BTreeMap::new());
             let rows = unpacker.unpack(points, &bytes).unwrap();
             all.append(&rows, 0..rows.len());
         }
@@ -190,7 +190,7 @@ mod tests {
     fn a_chaotic_member_counts_in_the_mean_and_is_no_failure() {
         let (layout, mut results) = (layout("reduce = ['t0']"), results());
         (results.statuses[2], results.statuses[7]) = (Status::Chaotic, Status::Chaotic);
-        let bytes = pack(&layout, &(0..14), &results, 0);
+        let bytes = pack(&layout, &(0..14), &results, 0, &BTreeMap::new());
         let rows = Unpacker::new(&layout).unpack(&(0..14), &bytes).unwrap();
         assert_eq!(rows.statuses, [Status::Chaotic, Status::WorkLimit]);
         assert_eq!(rows.values(5), [0.0, 1.0]);
@@ -206,7 +206,7 @@ mod tests {
     #[test]
     fn garbled_bytes_never_panic_and_a_wrong_length_is_refused() {
         for layout in [layout(""), layout("reduce = ['t0']")] {
-            let bytes = pack(&layout, &(3..17), &results(), 3);
+            let bytes = pack(&layout, &(3..17), &results(), 3, &BTreeMap::new());
             for len in 0..bytes.len() {
                 assert!(Unpacker::new(&layout).unpack(&(3..17), &bytes[..len]).is_none());
             }

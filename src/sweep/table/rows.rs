@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use crate::point::Status;
 
+/// No chunk holds more. A claim to more is damage, and no reason to allocate.
+pub const MOST_ROWS: u64 = 1 << 20;
+
 /// Consecutive rows of the result, without the columns that follow from the job.
 #[derive(Clone, Debug, Default)]
 pub struct ResultRows {
@@ -24,6 +27,15 @@ impl ResultRows {
         self.statuses.len()
     }
 
+    pub(in crate::sweep) fn numbers(&self) -> Range<u64> {
+        self.first..self.first + self.len() as u64
+    }
+
+    pub(super) fn push(&mut self, row: &Row) {
+        self.columns.iter_mut().zip(&row.values).for_each(|(column, &value)| column.push(value));
+        self.statuses.push(row.status);
+    }
+
     /// The column that is at `index` among the sweep's value names.
     pub fn values(&self, index: usize) -> &[f64] {
         &self.columns[index]
@@ -34,6 +46,19 @@ impl ResultRows {
             column.extend_from_slice(&more[rows.clone()]);
         }
         self.statuses.extend_from_slice(&other.statuses[rows]);
+    }
+}
+
+/// One row of [`ResultRows`].
+#[derive(Clone, Debug)]
+pub struct Row {
+    pub values: Vec<f64>,
+    pub status: Status,
+}
+
+impl Default for Row {
+    fn default() -> Self {
+        Self { values: Vec::new(), status: Status::Ok }
     }
 }
 
@@ -90,6 +115,10 @@ impl ReducedColumns {
 
     pub fn max_at(self, output: usize) -> usize {
         self.min_at(output) + 1
+    }
+
+    pub fn of_output(self, output: usize) -> [usize; 5] {
+        [Self::min, Self::mean, Self::max, Self::min_at, Self::max_at].map(|at| at(self, output))
     }
 
     pub fn failed(self) -> usize {

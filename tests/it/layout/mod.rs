@@ -23,7 +23,7 @@ const LAYERS: &[&[&str]] = &[
     &["model"],
     &["expr"],
     &["numerics"],
-    &["interrupt", "job_error", "limits", "message", "spelling", "wording"],
+    &["interrupt", "job_error", "limits", "message", "spelling", "system", "wording"],
 ];
 
 #[test]

@@ -75,16 +75,7 @@ fn flipped_bytes_on_any_page_never_reach_the_table_and_are_mended() {
 #[test]
 fn verify_finds_wrong_values_under_a_right_checksum() {
     let folder = finished(SMALL);
-    let store = sql(&folder, STORE);
-    let query = "SELECT identity, results FROM sweeps, chunks WHERE first_point = 0 AND points = 1";
-    let (identity, mut results): (String, Vec<u8>) =
-        store.query_row(query, [], |row| row.try_into()).unwrap();
-    let size = f64::from_le_bytes(results[1..9].try_into().unwrap());
-    results[1..9].copy_from_slice(&(size + 3e-8).to_le_bytes());
-    let covered = [identity.as_bytes(), &0u64.to_le_bytes(), &1u64.to_le_bytes(), b"{}", &results];
-    let update = "UPDATE chunks SET checksum = ?, results = ? WHERE first_point = 0";
-    store.execute(update, (crc32fast::hash(&covered.concat()), &results)).unwrap();
-
+    nudge_first_value(&folder, 3e-8);
     let ran = folder.run(&["verify", "job.toml", "--sample", "6000"]).exits(1);
     ran.prints("1 problem").says("final_size of point 0");
 }

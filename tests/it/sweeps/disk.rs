@@ -3,7 +3,6 @@
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
-use std::process::Command;
 
 use super::*;
 use crate::support::BINARY;
@@ -64,24 +63,31 @@ fn a_run_that_cannot_fit_is_warned_of_at_the_start() {
     ran.exits(3).says("PB of disk space");
 }
 
+/// Permissions do not bind root, who therefore runs a copy of the binary as nobody.
+fn run_unprivileged(folder: &Folder, arguments: &[&str]) -> Ran {
+    if !folder.path("episweep").exists() {
+        assert!(
+            Command::new("cp").arg(BINARY).arg(folder.path("episweep")).status().unwrap().success()
+        );
+        set_mode(folder, "", 0o777);
+    }
+    let mut command = Command::new(folder.path("episweep"));
+    if rustix::process::geteuid().is_root() {
+        command.uid(65_534).gid(65_534);
+    }
+    command.args(arguments).current_dir(folder.path("")).output().unwrap().into()
+}
+
+fn set_mode(folder: &Folder, name: &str, mode: u32) {
+    fs::set_permissions(folder.path(name), Permissions::from_mode(mode)).unwrap();
+}
+
 #[test]
 fn a_read_only_folder_can_be_read_but_not_run_in() {
     let folder = finished(SMALL);
-    let set_mode = |name: &str, mode| {
-        fs::set_permissions(folder.path(name), Permissions::from_mode(mode)).unwrap();
-    };
-    // Permissions do not bind root, who therefore runs a copy of the binary as nobody.
-    assert!(
-        Command::new("cp").arg(BINARY).arg(folder.path("episweep")).status().unwrap().success()
-    );
-    let run = |arguments: &[&str]| {
-        let mut command = Command::new(folder.path("episweep"));
-        if rustix::process::geteuid().is_root() {
-            command.uid(65_534).gid(65_534);
-        }
-        Ran::from(command.args(arguments).current_dir(folder.path("")).output().unwrap())
-    };
-    for (name, mode) in [("", 0o777), ("job.toml", 0o444), (STORE, 0o444), ("output", 0o555)] {
+    let set_mode = |name, mode| set_mode(&folder, name, mode);
+    let run = |arguments: &[&str]| run_unprivileged(&folder, arguments);
+    for (name, mode) in [("job.toml", 0o444), (STORE, 0o444), ("output", 0o555)] {
         set_mode(name, mode);
     }
 
@@ -96,4 +102,77 @@ fn a_read_only_folder_can_be_read_but_not_run_in() {
     set_mode("output", 0o755);
     set_mode(STORE, 0o644);
     assert_eq!(computed_points(&folder, &[]), 0);
+}
+
+#[test]
+fn a_store_with_a_journal_is_read_in_a_read_only_folder_and_mended_in_another() {
+    for (mode, journal) in [("DELETE", "-journal"), ("WAL", "-wal")] {
+        let source = finished(SMALL);
+        let store = sql(&source, STORE);
+        let hide = "CREATE TABLE aside AS SELECT * FROM chunks; DELETE FROM chunks";
+        let _writer = if mode == "WAL" {
+            // The results are in the log alone.
+            store.execute_batch(&format!("{hide}; PRAGMA wal_checkpoint(TRUNCATE)")).unwrap();
+            store.execute_batch("INSERT INTO chunks SELECT * FROM aside").unwrap();
+            store
+        } else {
+            store.execute_batch("PRAGMA journal_mode = DELETE").unwrap();
+            in_mid_commit(&source, STORE)
+        };
+        let folder = Folder::new();
+        let files = [STORE.to_owned(), format!("{STORE}{journal}")];
+        for file in &files {
+            folder.write(file, source.read(file));
+            set_mode(&folder, file, 0o444);
+        }
+        set_mode(&folder, "output", 0o555);
+        run_unprivileged(&folder, &["verify", STORE, "--sample", "9"]).exits(0).prints("6,000");
+        run_unprivileged(&folder, &["export", STORE, "-o", "copy.parquet"]).exits(0);
+        assert!(folder.read("copy.parquet") == source.read(PARQUET));
+        assert!(files.iter().all(|file| folder.read(file) == source.read(file)));
+
+        set_mode(&folder, "output", 0o755);
+        files.iter().for_each(|file| set_mode(&folder, file, 0o644));
+        folder.run(&["status", STORE]).exits(0).prints("finished");
+        assert_eq!(folder.list("output"), ["job.sqlite"]);
+    }
+}
+
+#[test]
+fn a_running_store_is_sound_to_one_who_may_not_write_to_it() {
+    for more in [&[][..], &["--shard", "0/2"]] {
+        let folder = Folder::with_job(ENDLESS);
+        let run = Background::start(&folder, &[&["run", "job.toml", "--threads=1"], more].concat());
+        let mut done = wait_for_more_than(0, &folder);
+        for _ in 0..3 {
+            let before = done;
+            while done == before {
+                run_unprivileged(&folder, &["verify", "job.toml", "--sample", "0"]).exits(0);
+                done = done_points(&folder);
+            }
+        }
+        run.stop(Signal::TERM).exits(3);
+    }
+}
+
+#[test]
+#[ignore = "needs private mounts: `unshare --map-root-user --mount`"]
+fn prune_works_on_a_full_disk_but_for_a_fraction_of_what_it_frees() {
+    let job = "model = 'sir'\noutputs = ['beta']\n[parameters]\nR0 = { from = 1, to = 2, points = 1000 }\n\
+        gamma = { from = 1, to = 2, points = 500 }";
+    for store in ["job.sqlite", "job.shard-0-of-1.sqlite"] {
+        let folder = Folder::with_job(job);
+        let shard = if store == "job.sqlite" { "--no-export" } else { "--shard=0/1" };
+        for tolerance in ["tolerance=1e-6", "tolerance=1e-8"] {
+            folder.run(&["run", "job.toml", shard, "--set", tolerance]).exits(0);
+        }
+        let size = folder.read(&format!("output/{store}")).len();
+        let script = format!(
+            "mkdir disk && mount -t tmpfs -o size={} none disk && cp output/{store} disk &&
+            \"$0\" prune job.toml --out disk && \"$0\" verify job.toml --out disk --sample 9",
+            size + 900_000
+        );
+        let ran = shell(&folder, &["unshare", "--map-root-user", "--mount"], &script);
+        ran.exits(0).prints("Dropped 1 other sweep, which freed 4").prints("500,000 stored");
+    }
 }

@@ -59,7 +59,7 @@ fn with_files() -> Folder {
 fn the_contents_of_files_belong_to_the_sweep() {
     let folder = with_files();
     folder.write("towns.csv", "town,R0\nLyon,1.5\n=Metz,3\n");
-    assert_eq!(computed_points(&folder, &[]), 6);
+    assert_eq!(computed_points(&folder, &[]), 3);
     folder.write("season.csv", "contacts\n3\n5\n4\n1\n");
     assert_eq!(computed_points(&folder, &[]), 6);
 }
@@ -137,4 +137,28 @@ fn the_job_file_finds_its_results_of_older_numerics_until_it_is_run_again() {
     assert!(!folder.run(&["status", "job.toml"]).exits(0).stdout.contains("numerics differ"));
     folder.run(&["export", STORE, "--sweep", "1", "--output", "old.csv"]).exits(0);
     assert_eq!(folder.read("old.csv"), include_bytes!("../../fixtures/format-1-points.csv"));
+}
+
+#[test]
+fn a_store_of_the_first_format_is_migrated_whole_by_its_first_writer() {
+    let folder = Folder::new();
+    folder.write(STORE, include_bytes!("../../fixtures/format-1.sqlite"));
+    folder.run(&["run", STORE]).exits(0);
+    let store = sql(&folder, STORE);
+    assert_eq!(number(&store, "PRAGMA user_version"), 2);
+    assert_eq!(number(&store, "SELECT sum(done_points) FROM progress"), 3 * 14);
+    assert_eq!(number(&store, "SELECT sum(computed_points + reused_points) FROM runs"), 3 * 14);
+    folder.run(&["export", STORE, "--sweep", "2", "--output", "old.csv"]).exits(0);
+    assert_eq!(folder.read("old.csv"), include_bytes!("../../fixtures/format-1-reduced.csv"));
+}
+
+/// Its second sweep was merged from two shards, which took rows from the first in pieces.
+#[test]
+fn a_store_of_the_second_format_still_exports() {
+    let folder = Folder::new();
+    folder.write(STORE, include_bytes!("../../fixtures/format-2.sqlite"));
+    folder.run(&["export", STORE, "--output", "old.csv"]).exits(0);
+    assert_eq!(folder.read("old.csv"), include_bytes!("../../fixtures/format-2.csv"));
+    folder.run(&["verify", STORE]).exits(0);
+    folder.run(&["status", STORE]).exits(0).prints("finished").prints("portable");
 }

@@ -6,12 +6,17 @@ mod disk;
 mod exports;
 mod identity;
 mod kills;
+mod nodes;
+mod parts;
 mod reductions;
+mod reuse;
 mod running;
 mod shards;
+mod simd;
+mod staleness;
 mod stopping;
 
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -94,6 +99,27 @@ fn forget_some_chunks(folder: &Folder, store: &str) -> u64 {
     lost
 }
 
+/// A connection that has half written the deletion of every chunk, with the rest in its journal.
+fn in_mid_commit(folder: &Folder, store: &str) -> Connection {
+    let store = sql(folder, store);
+    store.execute_batch("BEGIN; DELETE FROM chunks;").unwrap();
+    store.cache_flush().unwrap();
+    store
+}
+
+/// Adds to the first stored value, and makes its checksum right again.
+fn nudge_first_value(folder: &Folder, by: f64) {
+    let store = sql(folder, STORE);
+    let query = "SELECT identity, results FROM sweeps, chunks WHERE first_point = 0 AND points = 1";
+    let (identity, mut results): (String, Vec<u8>) =
+        store.query_row(query, [], |row| row.try_into()).unwrap();
+    let size = f64::from_le_bytes(results[1..9].try_into().unwrap());
+    results[1..9].copy_from_slice(&(size + by).to_le_bytes());
+    let covered = [identity.as_bytes(), &0u64.to_le_bytes(), &1u64.to_le_bytes(), b"{}", &results];
+    let update = "UPDATE chunks SET checksum = ?, results = ? WHERE first_point = 0";
+    store.execute(update, (crc32fast::hash(&covered.concat()), &results)).unwrap();
+}
+
 fn computed_points(folder: &Folder, more: &[&str]) -> u64 {
     let ran = folder.run(&[&["run", "job.toml", "--json"], more].concat()).exits(0);
     ran.json()["computed_points"].as_u64().unwrap()
@@ -120,7 +146,10 @@ struct Background(Option<Child>);
 
 impl Background {
     fn start(folder: &Folder, arguments: &[&str]) -> Self {
-        let mut command = folder.command(arguments);
+        Self::of(folder.command(arguments))
+    }
+
+    fn of(mut command: Command) -> Self {
         Self(Some(command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()))
     }
 
