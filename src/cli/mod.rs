@@ -7,6 +7,7 @@ mod console;
 mod numbers;
 mod phrases;
 mod progress;
+mod sbatch;
 mod slurm;
 mod stopping;
 mod vocabulary;

@@ -1,14 +1,13 @@
-//! Submission scripts for Slurm, and the `sbatch` commands that submit them.
+//! Submission scripts for Slurm, and the arguments that submit them.
 //!
 //! `#SBATCH` lines have no reliable quoting, so nothing that a user wrote goes into one: paths and
 //! options reach `sbatch` as arguments, and the shell only as quoted words.
 
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 use crate::error::{Error, Result};
+use crate::system;
 
 /// Slurm's default `MaxArraySize` allows indices up to 1000.
 const LARGEST_ARRAY: u64 = 1000;
@@ -28,6 +27,8 @@ pub struct Submission {
 pub struct Script {
     pub path: PathBuf,
     pub text: String,
+    /// The shards that it runs.
+    pub shards: Vec<u64>,
     log_option: String,
 }
 
@@ -58,7 +59,7 @@ impl Submission {
                 self.invocation("run"),
                 self.shards,
             );
-            self.script(&stem, "-%a", text)
+            Script { shards: shards.to_vec(), ..self.script(&stem, "-%a", text) }
         };
         shards.chunk_by(|a, b| a / LARGEST_ARRAY == b / LARGEST_ARRAY).map(array).collect()
     }
@@ -99,7 +100,7 @@ impl Submission {
             format!("{}/{stem}{task_pattern}.log", folder.replace('%', "%%"))
         };
         let path = self.folder.join(format!("{stem}.sh"));
-        Script { path, text, log_option: format!("--output={log}") }
+        Script { path, text, shards: Vec::new(), log_option: format!("--output={log}") }
     }
 }
 
@@ -117,7 +118,7 @@ impl Script {
         let write = |path: &Path| {
             path.parent().map_or(Ok(()), fs::create_dir_all)?;
             fs::write(path, &self.text)?;
-            fs::set_permissions(path, fs::Permissions::from_mode(0o755))
+            system::make_executable(path)
         };
         write(&self.path).map_err(|error| Error::io("write", &self.path, error))
     }
@@ -131,35 +132,6 @@ impl Script {
     }
 }
 
-/// Submits a script and returns its job's number. What `sbatch` has to say goes to stderr.
-pub fn sbatch(arguments: &[String]) -> Result<String> {
-    let failure = |cause| Error::Program { name: "sbatch", cause };
-    let mut command = Command::new("sbatch");
-    let output = command.args(arguments).stderr(Stdio::inherit()).output().map_err(|error| {
-        failure(format!(
-            "could not be started ({error}): submit from a node that has Slurm, or see the \
-             scripts with --dry-run"
-        ))
-    })?;
-    if !output.status.success() {
-        let cause =
-            format!("refused the job ({}): mend its options and submit again", output.status);
-        return Err(failure(cause));
-    }
-    let answer = String::from_utf8_lossy(&output.stdout);
-    job_number(&answer).map(str::to_owned).ok_or_else(|| {
-        failure(format!("answered {:?}, with no job number: look in `squeue`", answer.trim()))
-    })
-}
-
-/// From `123`, `123;cluster` or, where a site's wrapper ignores `--parsable`, a sentence.
-fn job_number(answer: &str) -> Option<&str> {
-    answer.lines().rev().find_map(|line| {
-        let line = line.trim().trim_start_matches("Submitted batch job ");
-        line.split([';', ' ']).next().filter(|word| word.parse::<u64>().is_ok())
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -167,13 +139,5 @@ mod tests {
     #[test]
     fn runs_of_shards_become_ranges() {
         assert_eq!(ranges(&[0, 1, 2, 3, 7, 9, 10]), "0-3,7,9-10");
-    }
-
-    #[test]
-    fn the_job_number_is_found_in_any_usual_answer() {
-        for answer in ["42\n", "42;west\n", "Welcome\nSubmitted batch job 42 on cluster west\n"] {
-            assert_eq!(job_number(answer), Some("42"));
-        }
-        assert_eq!(job_number("done\n"), None);
     }
 }

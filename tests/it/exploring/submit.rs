@@ -17,10 +17,13 @@ gamma = 52
 i = 1e-3
 "#;
 
-/// Records each call as a line of tab-separated arguments, and numbers the jobs from 101.
+/// Records each call as a line of tab-separated arguments, and numbers the jobs from 101. It
+/// gives no number if told to be quiet, or if the environment would override the array.
 const SBATCH: &str = r#"#!/bin/bash
 (IFS=$'\t'; echo "$*") >>calls
 [[ $* == *--partition=none* ]] && { echo "invalid partition" >&2; exit 1; }
+[[ $* == *--qos=small*plus.sh ]] && { echo "too many jobs" >&2; exit 1; }
+[[ -v SBATCH_ARRAY_INX || " $* " == *" --quiet "* || " $* " == *" -Q "* ]] && exit 0
 mapfile -t calls <calls
 echo "$((100 + ${#calls[@]}));cluster"
 "#;
@@ -45,6 +48,7 @@ fn cluster() -> Folder {
 fn submit(folder: &Folder, arguments: &[&str]) -> (Ran, Vec<Vec<String>>) {
     folder.write("calls", "");
     let mut command = folder.command(&[&["submit"], arguments].concat());
+    command.env("SBATCH_ARRAY_INX", "0-9");
     let ran = command.env("PATH", folder.path("bin")).output().unwrap().into();
     let calls = String::from_utf8(folder.read("calls")).unwrap();
     (ran, calls.lines().map(|call| call.split('\t').map(str::to_owned).collect()).collect())
@@ -143,4 +147,35 @@ fn trouble_with_sbatch_is_explained() {
     submit(&folder, &["job.toml", "--", "--array=0-3"]).0.exits(2).says("--shards");
     fs::remove_file(folder.path("bin/sbatch")).unwrap();
     submit(&folder, &["job.toml"]).0.exits(1).says("--dry-run");
+}
+
+#[test]
+fn quiet_is_held_back_and_the_merge_follows_the_array_to_its_cluster() {
+    let (ran, calls) = submit(&cluster(), &["job.toml", "--", "--quiet", "-M", "a,cluster", "-Q"]);
+    ran.exits(0).prints("job 101 on cluster");
+    let options = ["-M", "a,cluster", "--clusters=cluster", "--dependency=afterany:101"];
+    assert_eq!(calls[1][2..calls[1].len() - 1], options);
+}
+
+#[test]
+fn a_second_array_that_is_refused_leaves_an_account_of_the_first() {
+    let (ran, calls) = submit(&cluster(), &["job.toml", "--shards=1200", "--", "--qos=small"]);
+    let ran = ran.exits(1).says("Shards 0-999 are queued (job 101").says("1000-1199 are not");
+    ran.says("scancel --clusters=cluster 101");
+    assert_eq!(calls.len(), 2);
+}
+
+#[test]
+fn shards_that_write_parts_have_no_merge_and_run_until_theirs_are_there() {
+    let folder = cluster();
+    run(&folder, "run job.toml --shard 1/2").exits(0);
+    let (ran, calls) = submit(&folder, &["job.toml", "--parts"]);
+    ran.exits(0).prints("2 of 2 shards").prints("no merge");
+    assert_eq!(calls.len(), 1);
+    start(&calls[0], 1).exits(0);
+    submit(&folder, &["job.toml", "--parts"]).0.exits(0).prints("1 of 2 shards (0)");
+    start(&calls[0], 0).exits(0);
+    let (ran, calls) = submit(&folder, &["job.toml", "--parts"]);
+    ran.exits(0).prints("Every shard has written its parts");
+    assert!(calls.is_empty() && folder.list("output/job.parts").len() == 2);
 }
