@@ -1,9 +1,9 @@
 //! Numbers that stand for "no value", such as -999 and 99.9.
 
-/// The first of `values` that looks like a code and stands apart from those that do not.
-pub fn suspect<T>(values: impl Iterator<Item = (T, f64)> + Clone) -> Option<T> {
+/// The index of the first of `values` that looks like a code and stands apart from those that do not.
+pub fn suspect(mut values: impl Iterator<Item = f64> + Clone) -> Option<usize> {
     let (mut low, mut high, mut are_whole) = (f64::INFINITY, f64::NEG_INFINITY, true);
-    for (_, value) in values.clone().filter(|&(_, value)| !value.is_nan() && !is_code(value)) {
+    for value in values.clone().filter(|&value| !value.is_nan() && !is_code(value)) {
         (low, high) = (low.min(value), high.max(value));
         are_whole &= value.fract() == 0.0;
     }
@@ -13,8 +13,7 @@ pub fn suspect<T>(values: impl Iterator<Item = (T, f64)> + Clone) -> Option<T> {
         -10.0..0.0 => low >= 0.0 || value < low - 2.0 * margin,
         _ => value < (low - margin).min(0.0) || value < 0.0 && low >= 0.0 || value > high + margin,
     };
-    let mut suspects = values.filter(|&(_, value)| is_apart(value) && is_code(value));
-    suspects.next().filter(|_| low <= high).map(|(place, _)| place)
+    values.position(|value| is_apart(value) && is_code(value)).filter(|_| low <= high)
 }
 
 /// Runs of nines, eights or sevens, the ends of integer types, the fill values of netCDF, and the

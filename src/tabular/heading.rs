@@ -1,13 +1,12 @@
 //! Finding the header among the titles and notes above a file's data.
 
+use std::collections::HashSet;
+
+use super::account::Account;
+use super::formats::Format;
 use super::numbers::{is_missing, is_nearly_number, looks_numeric};
 use super::row::Row;
-
-/// Indices into the rows that are not blank.
-pub struct Heading {
-    pub header: Option<usize>,
-    pub first_row: usize,
-}
+use super::vocabulary::{UNIT, mentions};
 
 /// The last rows are the likeliest to be data, and enough of them outvote a footer.
 pub fn is_numeric_column(rows: &[Row], column: usize) -> bool {
@@ -17,44 +16,16 @@ pub fn is_numeric_column(rows: &[Row], column: usize) -> bool {
     numeric.len() > other.len()
 }
 
-pub fn find(rows: &[Row], is_heading: &dyn Fn(&str) -> bool) -> Heading {
-    let headings = |row: &Row| row.filled().filter(|(_, cell)| is_heading(name(cell))).count();
-    let first_data = start_of_data(rows, &headings);
-    let data = rows[first_data..].iter().take(3);
-    let typical = data.clone().map(|row| row.filled().count()).max().unwrap_or(1);
-    let first_column =
-        data.filter_map(|row| row.filled().next()).map(|(k, _)| k).min().unwrap_or(0);
-    // A title sits in the first column. A header reaches further, or has only that one to name.
-    let is_wide = |row: &Row| typical == 1 || row.filled().any(|(column, _)| column > first_column);
-    let above = rows[..first_data].iter().enumerate();
-    let candidates = above.filter(|(_, row)| is_wide(row) || headings(row) > 0);
-    let header = candidates.max_by_key(|&(index, row)| {
-        // A bad row of data must be reported, and never taken for the header.
-        let is_damaged = row
-            .filled()
-            .filter(|(_, cell)| !is_heading(name(cell)))
-            .any(|(_, cell)| looks_numeric(cell) || typical == 1 && is_nearly_number(cell));
-        let is_full = row.filled().count() + 1 >= typical;
-        let is_comment = row.cell(0).starts_with('#');
-        let order = if typical == 1 { index } else { rows.len() - index };
-        (
-            is_wide(row),
-            is_full,
-            !is_damaged,
-            headings(row),
-            !is_comment,
-            row.filled().count(),
-            order,
-        )
-    });
-    let Some((header, _)) = header else { return Heading { header: None, first_row: first_data } };
-    let has_units = typical > 1 && rows.get(header + 1).is_some_and(is_units);
-    Heading { header: Some(header), first_row: header + 1 + usize::from(has_units) }
-}
-
-fn start_of_data(rows: &[Row], headings: &dyn Fn(&Row) -> usize) -> usize {
-    let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+/// Takes the header, and all else above the data, off the first `rows` of a file.
+pub fn take(
+    rows: &mut Vec<Row>,
+    format: &Format,
+    is_heading: &dyn Fn(&str) -> bool,
+    account: &mut Account,
+) -> Option<Row> {
+    let width = rows.iter().map(Row::width).max().unwrap_or(0);
     let numeric: Vec<bool> = (0..width).map(|column| is_numeric_column(rows, column)).collect();
+    let headings = |row: &Row| row.filled().filter(|(_, cell)| is_heading(name(cell))).count();
     let fits = |(k, cell): (usize, &str)| !numeric[k] || is_missing(cell) || looks_numeric(cell);
     let is_data = |row: &Row| {
         row.filled().any(|(k, _)| numeric[k]) && row.filled().all(fits) && headings(row) == 0
@@ -62,14 +33,94 @@ fn start_of_data(rows: &[Row], headings: &dyn Fn(&Row) -> usize) -> usize {
     // A line above the header, such as "Exported, 2024", can look like data, but hardly two can.
     let run = if width == 1 { 1 } else { 2 };
     let starts_data = |&first: &usize| rows[first..].iter().take(run).all(is_data);
-    (0..rows.len()).find(starts_data).unwrap_or(rows.len())
+    let first_data = (0..rows.len()).find(starts_data).unwrap_or(rows.len());
+
+    let data = rows[first_data..].iter().take(3);
+    let typical = data.clone().map(|row| row.filled().count()).max().unwrap_or(1);
+    let first_column = data.filter_map(|row| Some(row.filled().next()?.0)).min().unwrap_or(0);
+    // A title sits in the first column. A header reaches further, or has only that one to name.
+    let is_wide = |row: &Row| typical == 1 || row.filled().any(|(column, _)| column > first_column);
+    let rank = |&index: &usize| {
+        let row = &rows[index];
+        let names = written_names(row, format, typical);
+        let filled = names.iter().filter(|name| !name.is_empty()).count();
+        // A bad row of data must be reported, and never taken for the header.
+        let is_damaged = names.iter().any(|name| {
+            !is_heading(name) && (looks_numeric(name) || typical == 1 && is_nearly_number(name))
+        });
+        // Spaces split a sentence into any number of cells.
+        let excess = if format.is_spaced() { filled.saturating_sub(typical) } else { 0 };
+        let is_full = filled + 1 >= typical && (excess < 2 || typical == 1);
+        let is_plain = !row.cell(0).starts_with('#');
+        let order = if typical == 1 && headings(row) == 0 { index } else { rows.len() - index };
+        let fit = filled.saturating_sub(2 * excess);
+        (is_wide(row), is_full, !is_damaged, headings(row), is_plain, fit, order)
+    };
+    let is_candidate = |&index: &usize| {
+        let row = &rows[index];
+        is_wide(row) || written_names(row, format, typical).iter().any(|name| is_heading(name))
+    };
+    let above = (0..first_data).filter(is_candidate).max_by_key(rank);
+    let is_numbered = first_data + 1 < rows.len() && is_numbered(&rows[first_data]);
+    let header = match above {
+        Some(index) if !is_numbered || rank(&index).1 && !rows[index].cell(0).starts_with('#') => {
+            above
+        }
+        _ => is_numbered.then_some(first_data),
+    };
+
+    let has_units = |header: usize| width > 1 && rows.get(header + 1).is_some_and(is_units);
+    let first_row = header.map_or(first_data, |k| k + 1 + usize::from(has_units(k)));
+    for (index, row) in rows[..first_row].iter().enumerate() {
+        let line = row.line;
+        let is_spoilt = |(_, cell): (usize, &str)| {
+            is_nearly_number(cell) && !cell.starts_with(char::is_alphabetic)
+        };
+        let mut over_numbers = row.filled().filter(|&(k, _)| numeric[k]);
+        if Some(index) != header {
+            account.leave_out(line, "above the data");
+            let is_bare =
+                row.filled().all(|(_, cell)| looks_numeric(cell)) && row.filled().count() > 1;
+            if !row.cell(0).starts_with('#')
+                && (is_bare || is_data(row) && row.filled().count() >= typical)
+            {
+                account.doubt("above", || {
+                    format!("line {line} looks like data, but is above the header and left out: keep one table in a file")
+                });
+            }
+        } else if headings(row) == 0 && !row.filled().all(fits) && over_numbers.all(is_spoilt) {
+            account.doubt("header", || {
+                format!("line {line} is taken for the header: if it is data, correct it; if not, name its columns with words")
+            });
+        }
+    }
+    let header = header.map(|index| rows[index].clone());
+    rows.drain(..first_row);
+    header
 }
 
-/// A row such as `-, (per year), [days]`.
+/// A header of numbers: months or weeks from 1, or what pandas gives columns that have no names.
+fn is_numbered(row: &Row) -> bool {
+    let cells = (0..row.width()).map(|column| row.cell(column).parse::<u32>().ok());
+    let counts: Vec<u32> = cells.skip_while(Option::is_none).map_while(|count| count).collect();
+    let counts_from = |first| counts.iter().zip(first..).all(|(&count, k)| count == k);
+    let labels = row.width() - counts.len();
+    counts_from(1) && counts.len() >= 12
+        || counts_from(0)
+            && (labels == 0 && counts.len() > 2
+                || labels == 1 && row.cell(0).is_empty() && row.width() > 1)
+}
+
+/// A row such as `-, (per year), [days]` or `degC mm`.
 fn is_units(row: &Row) -> bool {
-    let is_unit =
+    let is_marked =
         |cell: &str| cell.starts_with(['(', '[']) || cell.starts_with("per ") || cell == "-";
-    row.filled().all(|(_, cell)| is_unit(cell))
+    let is_known = |cell: &str| mentions(cell, UNIT) || cell.starts_with(['%', '°']);
+    row.filled().all(|(_, cell)| is_marked(cell))
+        || row.filled().any(|(_, cell)| is_known(cell))
+            && row.filled().all(|(_, cell)| {
+                !cell.contains(char::is_numeric) && super::dates::read(cell).is_none()
+            })
 }
 
 /// NumPy writes its header as a comment, and quotes after a space are not taken off by the reader.
@@ -77,12 +128,44 @@ fn name(cell: &str) -> &str {
     cell.trim_start_matches(['#', ' ']).trim_matches(['"', ' '])
 }
 
-/// One for each column, blank where it has none.
-pub fn names(header: Option<&Row>, data: &[Row]) -> Vec<String> {
-    match header {
-        Some(row) => (0..row.cells.len()).map(|column| name(row.cell(column)).to_owned()).collect(),
-        None => vec![String::new(); data.iter().map(|row| row.cells.len()).max().unwrap_or(0)],
+/// A header in a comment need not be divided as the `width` columns below it are.
+fn written_names<'a>(row: &'a Row, format: &Format, width: usize) -> Vec<&'a str> {
+    let names = (0..row.width()).map(|column| name(row.cell(column)));
+    let parts = names.clone().flat_map(|name| name.split([' ', ',', '\t']));
+    let parts: Vec<&str> = parts.filter(|part| !part.is_empty()).collect();
+    let is_divided_otherwise = row.width() != width && parts.len() == width;
+    if row.cell(0).starts_with('#') && (is_divided_otherwise || format.is_spaced()) {
+        return parts;
     }
+    names.collect()
+}
+
+/// One for each column, blank where it has none.
+pub fn names(header: Option<&Row>, data: &[Row], format: &Format) -> Vec<String> {
+    let Some(header) = header else {
+        return vec![String::new(); data.iter().map(Row::width).max().unwrap_or(0)];
+    };
+    let rows: Vec<&Row> = data.iter().filter(|row| !row.cell(0).starts_with('#')).collect();
+    let mut names = written_names(header, format, rows.first().map_or(0, |row| row.width()));
+    if has_row_names(names.len(), &rows, format) {
+        names.insert(0, "");
+    }
+    names.into_iter().map(str::to_owned).collect()
+}
+
+/// R writes a name before each row, and no header over them. Decimal commas and a delimiter at the
+/// end of each row also make rows one cell too long, so it takes more to be sure.
+fn has_row_names(width: usize, rows: &[&Row], format: &Format) -> bool {
+    let &Format::Text { delimiter, quotes_labels } = format else { return false };
+    let firsts = || rows.iter().map(|row| row.cell(0));
+    let counts_up = firsts().zip(1..).all(|(first, k)| first.parse() == Ok(k));
+    let is_evident = match rows.iter().any(|row| !row.cell(width).is_empty()) {
+        true => quotes_labels || counts_up && delimiter != b',',
+        false => quotes_labels && firsts().all(|first| first.parse::<u64>().is_ok()),
+    };
+    is_evident
+        && rows.iter().all(|row| row.width() == width + 1)
+        && firsts().collect::<HashSet<_>>().len() == rows.len()
 }
 
 pub fn is_same(name: &str, header: &str) -> bool {

@@ -8,6 +8,7 @@ use toml::Value;
 
 use super::dates::{DateOrder, TimeUnit};
 use super::numbers::{DecimalMark, Numbers};
+use crate::limits;
 use crate::wording::number;
 
 /// What is `None` is judged from the file.
@@ -22,6 +23,29 @@ pub struct FileKeys<'a> {
     pub decimal: Option<DecimalMark>,
     pub filter: Option<&'a Filter>,
     pub missing: Option<&'a Literals>,
+}
+
+#[derive(Clone, Copy)]
+pub struct ReadOptions<'a> {
+    pub keys: FileKeys<'a>,
+    /// How to write a key for this file, with KEY standing for it.
+    pub key_template: &'a str,
+    pub most_rows: u64,
+    /// Whether a cell is a name that the header is expected to hold. With none, no header is sought.
+    pub is_heading: Option<&'a dyn Fn(&str) -> bool>,
+}
+
+impl Default for ReadOptions<'_> {
+    fn default() -> Self {
+        let (keys, most_rows) = (FileKeys::default(), limits::FILE_ROWS);
+        Self { keys, key_template: "KEY", most_rows, is_heading: None }
+    }
+}
+
+impl ReadOptions<'_> {
+    pub fn written(&self, key: &str) -> String {
+        self.key_template.replace("KEY", key)
+    }
 }
 
 /// The key `where`: what each of some columns must hold.

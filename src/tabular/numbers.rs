@@ -59,10 +59,13 @@ pub struct Numbers {
 }
 
 impl Numbers {
-    /// `delimiter` is `None` for a workbook, whose numbers are not text.
+    pub fn with_mark(mark: DecimalMark) -> Self {
+        Self { mark: Some(mark), trusts_points: true }
+    }
+
     pub fn judged_from<'a>(
         cells: impl Iterator<Item = &'a str>,
-        delimiter: Option<u8>,
+        delimiter: u8,
         given: Option<DecimalMark>,
     ) -> Self {
         let (mut points, mut commas) = (false, false);
@@ -71,13 +74,12 @@ impl Numbers {
             commas |= with_comma.is_some() && with_point.is_none();
         }
         let evident = match (points, commas) {
-            _ if delimiter.is_none() => Some(DecimalMark::Point),
             (true, false) => Some(DecimalMark::Point),
             (false, true) => Some(DecimalMark::Comma),
             _ => None,
         };
-        let trusts_points = delimiter == Some(b',') || delimiter != Some(b';') && !commas;
-        Self { mark: given.filter(|_| delimiter.is_some()).or(evident), trusts_points }
+        let trusts_points = delimiter == b',' || delimiter != b';' && !commas;
+        Self { mark: given.or(evident), trusts_points }
     }
 
     pub fn has_decimal_commas(self) -> bool {
@@ -152,7 +154,7 @@ mod tests {
     use super::*;
 
     fn read(cell: &str, neighbour: &str, delimiter: u8) -> Result<f64, NotANumber> {
-        Numbers::judged_from([cell, neighbour].into_iter(), Some(delimiter), None).read(cell)
+        Numbers::judged_from([cell, neighbour].into_iter(), delimiter, None).read(cell)
     }
 
     #[test]

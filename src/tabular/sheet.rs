@@ -1,17 +1,15 @@
 //! The rows of a file that are data, under its header, whatever its format.
 
-use std::fs::File;
-use std::io::{Read, Seek};
 use std::path::Path;
 
-use indexmap::IndexSet;
-
 use super::account::Account;
-use super::keys::Literals;
-use super::numbers::{NotANumber, Numbers, is_error, is_missing};
-use super::reader::{Opened, ReadOptions, RowReader, too_large, unreadable};
+use super::column::ColumnKind;
+use super::filter::Condition;
+use super::formats::{self, Format, Opened, RowReader, UNSAVED, too_large};
+use super::keys::ReadOptions;
+use super::numbers::{DecimalMark, NotANumber, Numbers, is_error, is_missing, looks_numeric};
 use super::row::Row;
-use super::{codes, delimited, heading, workbook};
+use super::{codes, heading};
 use crate::job_error::{Excerpt, JobError};
 use crate::limits;
 use crate::spelling::suggest;
@@ -27,77 +25,65 @@ pub struct Sheet<'a> {
     pub numbers: Numbers,
     pub account: Account,
     pub options: ReadOptions<'a>,
+    /// The rows given since this line turned out to be Stan's warm-up draws.
+    pub warm_up_after: Option<usize>,
     path: &'a Path,
     conditions: Vec<Condition<'a>>,
     header_row: Option<Row>,
     first_column_is_numeric: bool,
-    has_given_rows: bool,
+    last_column_is_numeric: bool,
+    /// The line of the latest comment or header.
+    last_break: usize,
     sampled: std::vec::IntoIter<Row>,
     opened: Opened,
-}
-
-/// One entry of `where`.
-struct Condition<'a> {
-    column: usize,
-    wanted: &'a Literals,
-    /// What the column holds instead, to be suggested if no row is chosen.
-    others: IndexSet<String>,
-}
-
-fn open_rows(name: &str, path: &Path, options: &ReadOptions<'_>) -> Result<Opened, JobError> {
-    let failed = |error| unreadable(name, &error);
-    let metadata = path.metadata().map_err(failed)?;
-    if !metadata.is_file() {
-        let remedy = "name a CSV, xlsx or Parquet file";
-        return Err(JobError::new(format!("{name} is not a file"), remedy));
-    }
-    if metadata.len() > limits::FILE_BYTES {
-        return Err(too_large(name, &format!("{} MiB", limits::FILE_BYTES >> 20)));
-    }
-    let (mut file, mut start) = (File::open(path).map_err(failed)?, Vec::new());
-    file.by_ref().take(4).read_to_end(&mut start).and_then(|_| file.rewind()).map_err(failed)?;
-    match &start[..] {
-        b"PK\x03\x04" => workbook::open(name, file, options),
-        _ => delimited::open(name, file, options),
-    }
 }
 
 impl<'a> Sheet<'a> {
     pub fn open(path: &'a Path, options: ReadOptions<'a>) -> Result<Self, JobError> {
         let name = path.display().to_string();
-        let mut opened = open_rows(&name, path, &options)?;
+        let mut opened = formats::open(&name, path, &options)?;
         let (mut sample, mut row) = (Vec::new(), Row::default());
         while sample.len() < SAMPLE_ROWS && opened.rows.read(&mut row)? {
             if row.width() > limits::FILE_COLUMNS {
                 return Err(too_large(&name, &format!("{} columns", limits::FILE_COLUMNS)));
             }
-            if row.filled().next().is_some() {
+            if row.filled().next().is_some() || row.line == 0 {
                 sample.push(row.clone());
             }
         }
         let mut account = Account::default();
-        let mut header_row = None;
-        if let Some(is_heading) = options.is_heading {
-            let found = heading::find(&sample, is_heading);
-            header_row = found.header.map(|index| sample[index].clone());
-            for (index, row) in sample.drain(..found.first_row).enumerate() {
-                if Some(index) != found.header {
-                    account.leave_out(row.line, "above the data");
-                }
+        let header_row = match (&opened.format, options.is_heading) {
+            (_, None) => None,
+            (Format::Parquet { .. }, _) => Some(sample.remove(0)),
+            (format, Some(is_heading)) => {
+                heading::take(&mut sample, format, is_heading, &mut account)
             }
-        }
+        };
         if sample.is_empty() {
             let remedy = "give a file with a header and at least one row of numbers";
             return Err(JobError::new(format!("{name} has no rows of data"), remedy));
         }
-        let cells = sample.iter().flat_map(|row| row.filled().map(|(_, cell)| cell));
+        let numbers = match opened.format {
+            Format::Text { delimiter, .. } => {
+                let cells = sample.iter().flat_map(|row| row.filled().map(|(_, cell)| cell));
+                Numbers::judged_from(cells, delimiter, options.keys.decimal)
+            }
+            Format::Workbook { mark } => Numbers::with_mark(mark),
+            Format::Parquet { .. } => Numbers::with_mark(DecimalMark::Point),
+        };
+        let header = heading::names(header_row.as_ref(), &sample, &opened.format);
         let mut sheet = Self {
-            header: heading::names(header_row.as_ref(), &sample),
-            numbers: Numbers::judged_from(cells, opened.delimiter, options.keys.decimal),
             first_column_is_numeric: heading::is_numeric_column(&sample, 0),
+            last_column_is_numeric: heading::is_numeric_column(
+                &sample,
+                header.len().saturating_sub(1),
+            ),
+            last_break: header_row.as_ref().map_or(0, |row| row.line),
+            warm_up_after: None,
             sampled: sample.into_iter(),
             conditions: Vec::new(),
-            has_given_rows: false,
+            header,
+            numbers,
             name,
             account,
             options,
@@ -107,7 +93,7 @@ impl<'a> Sheet<'a> {
         };
         for (name, wanted) in options.keys.filter.into_iter().flatten() {
             let column = sheet.column(name)?;
-            sheet.conditions.push(Condition { column, wanted, others: IndexSet::new() });
+            sheet.conditions.push(Condition::new(column, name, wanted));
         }
         Ok(sheet)
     }
@@ -135,6 +121,11 @@ impl<'a> Sheet<'a> {
         self.conditions.iter().any(|condition| condition.column == column)
     }
 
+    /// The type of each column, if the file declares them.
+    pub fn kinds(&self) -> Option<&[ColumnKind]> {
+        if let Format::Parquet { kinds } = &self.opened.format { Some(kinds) } else { None }
+    }
+
     /// No fewer than the rows that are left.
     pub fn most_rows(&self) -> usize {
         self.opened.most_rows
@@ -144,16 +135,22 @@ impl<'a> Sheet<'a> {
     pub fn summary(&self) -> String {
         let commas = if self.numbers.has_decimal_commas() { ", decimal commas" } else { "" };
         let header = match &self.header_row {
-            Some(row) => format!("header on line {}", row.line),
-            None => "no header".into(),
+            Some(Row { line: 0, .. }) => String::new(),
+            Some(row) => format!(", header on line {}", row.line),
+            None => ", no header".into(),
         };
         let left_out = self.account.left_out().collect::<Vec<_>>().join(", ");
         let leaving = if left_out.is_empty() { "" } else { ", leaving out " };
-        format!("{} ({}{commas}, {header}){leaving}{left_out}", self.name, self.opened.format)
+        format!("{} ({}{commas}{header}){leaving}{left_out}", self.name, self.opened.description)
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        self.account.doubts().map(|doubt| format!("{}: {doubt}", self.name)).collect()
+        self.opened
+            .doubts
+            .iter()
+            .chain(self.account.doubts())
+            .map(|doubt| format!("{}: {doubt}", self.name))
+            .collect()
     }
 
     /// Overwrites `row` with the next that is data, and that `where` chooses.
@@ -164,57 +161,64 @@ impl<'a> Sheet<'a> {
             }
             match self.reason_to_skip(row)? {
                 Some(reason) => self.account.leave_out(row.line, reason),
-                None => {
-                    self.has_given_rows = true;
-                    return Ok(true);
-                }
+                None => return Ok(true),
             }
         }
-        match self.conditions.iter().rfind(|condition| !condition.others.is_empty()) {
-            Some(Condition { column, wanted, others }) if !self.has_given_rows => {
-                let (wanted, column) = (wanted.listed(), self.describe(*column));
-                let cause = format!(
-                    "`where` chooses no row of {}: it asks for {} in {column}",
-                    self.name,
-                    wording::names(&wanted)
-                );
-                Err(JobError::new(cause, suggest(&wanted.concat(), others.iter().map(|x| &x[..]))))
-            }
-            _ => Ok(false),
-        }
+        self.conditions
+            .iter()
+            .find_map(|condition| condition.refusal(&self.name))
+            .map_or(Ok(false), Err)
     }
 
     fn reason_to_skip(&mut self, row: &Row) -> Result<Option<&'static str>, JobError> {
-        const MOST_SUGGESTED: usize = 100_000;
-        if self.header_row.as_ref().is_some_and(|header| header.filled().eq(row.filled())) {
-            return Ok(Some("the header again"));
+        let is_header = self.header_row.as_ref().is_some_and(|x| x.filled().eq(row.filled()));
+        if self.kinds().is_none() && (is_header || self.is_comment(row)) {
+            let previous = std::mem::replace(&mut self.last_break, row.line);
+            if row.cell(0) == "# Adaptation terminated" {
+                self.warm_up_after = Some(previous);
+            }
+            return Ok(Some(if is_header { "the header again" } else { "a comment" }));
         }
-        if self.is_comment(row) {
-            return Ok(Some("a comment"));
+        if row.width() != self.header.len() && !self.is_remark(row) {
+            self.check_width(row)?;
         }
-        let width = self.header.len();
-        if let Some(column) = (width..row.width()).find(|&k| !row.cell(k).is_empty())
-            && !self.is_remark(row)
-        {
-            let cause = format!("this row has more cells than the {width} of the header");
-            let remedy = "put quotes around cells that hold the delimiter, such as decimal commas";
-            return Err(self.blame(row, column, JobError::new(cause, remedy)));
-        }
-        for Condition { column, wanted, others } in &mut self.conditions {
-            let cell = row.cell(*column);
-            if !wanted.matches(cell, self.numbers) {
-                if !self.has_given_rows && others.len() < MOST_SUGGESTED && !others.contains(cell) {
-                    others.insert(cell.to_owned());
-                }
-                return Ok(Some("not chosen by `where`"));
+        let is_chosen = self.conditions.iter_mut().all(|x| x.admits(row, self.numbers));
+        Ok((!is_chosen).then_some("not chosen by `where`"))
+    }
+
+    fn check_width(&mut self, row: &Row) -> Result<(), JobError> {
+        let (width, line) = (self.header.len(), row.line);
+        let is_aligned = self.opened.format.is_spaced() && self.last_column_is_numeric;
+        let mut extra = row.filled().filter(|&(column, _)| column >= width);
+        match extra.next() {
+            None if is_aligned => self.account.doubt("short", || {
+                format!(
+                    "line {line} has fewer cells than the header, and spaces do not show which \
+                     are blank: the last are taken to be, so write NA in any other"
+                )
+            }),
+            None => {}
+            Some((_, word))
+                if is_aligned
+                    && word.starts_with(char::is_alphabetic)
+                    && looks_numeric(row.cell(width - 1))
+                    && !extra.any(|(_, cell)| looks_numeric(cell)) =>
+            {
+                self.account.leave_out(line, "only the words after the last column");
+            }
+            Some((column, _)) => {
+                let cause = format!("this row has more cells than the {width} of the header");
+                let remedy =
+                    "put quotes around cells that hold the delimiter, such as decimal commas";
+                return Err(self.blame(row, column, JobError::new(cause, remedy)));
             }
         }
-        Ok(None)
+        Ok(())
     }
 
     /// The rows on `lines`, read anew: few messages need them, so they are not kept.
     pub fn rows_on<const N: usize>(&self, lines: [usize; N]) -> Result<[Row; N], JobError> {
-        let mut rows = open_rows(&self.name, self.path, &self.options)?.rows;
+        let mut rows = formats::open(&self.name, self.path, &self.options)?.rows;
         let (mut found, mut row) = (lines.map(|_| Row::default()), Row::default());
         while lines.iter().any(|&line| line > row.line) && rows.read(&mut row)? {
             for (slot, _) in found.iter_mut().zip(lines).filter(|&(_, line)| line == row.line) {
@@ -224,13 +228,14 @@ impl<'a> Sheet<'a> {
         Ok(found)
     }
 
-    /// Warns of a value that looks like a code for a blank. Each comes with its line and column.
+    /// Warns of a value that looks like a code for a blank. `place` gives its line and column.
     pub fn doubt_codes(
         &mut self,
-        values: impl Iterator<Item = ((usize, usize), f64)> + Clone,
+        values: impl Iterator<Item = f64> + Clone,
+        place: impl Fn(usize) -> (usize, usize),
     ) -> Result<(), JobError> {
         let has_none = self.options.keys.missing.is_some_and(|codes| codes.listed().is_empty());
-        let Some((line, column)) = codes::suspect(values).filter(|_| !has_none) else {
+        let Some((line, column)) = codes::suspect(values).filter(|_| !has_none).map(place) else {
             return Ok(());
         };
         let [row] = self.rows_on([line])?;
@@ -274,8 +279,13 @@ impl<'a> Sheet<'a> {
             cell.starts_with(|c: char| c.is_alphabetic() || "*(`".contains(c)) && !is_missing(cell)
         };
         let is_short = || row.filled().count() == 1 && self.header.len() > 1;
-        let is_sentence = || row.cell(0).contains(':') || row.cell(0).split(' ').count() > 3;
-        row.filled().all(is_prose) && (is_short() || is_sentence())
+        let is_sentence = || {
+            let spaced_words = if self.opened.format.is_spaced() { row.width() } else { 0 };
+            row.cell(0).contains(':')
+                || row.cell(0).split(' ').count() > 3
+                || spaced_words > self.header.len().max(3)
+        };
+        self.kinds().is_none() && row.filled().all(is_prose) && (is_short() || is_sentence())
     }
 
     /// The cell's number, or `None` if it is blank or marked as missing.
@@ -291,6 +301,11 @@ impl<'a> Sheet<'a> {
                     "`{cell}` is ambiguous: its mark may be a decimal one, or group thousands"
                 );
                 JobError::new(cause, format!(r#"name the decimal mark with {key}, or with ".""#))
+            }
+            Err(NotANumber::Text) if cell == UNSAVED => {
+                let cell = formats::address(row.line, column);
+                let cause = format!("the formula in cell {cell} has no saved value");
+                JobError::new(cause, "open the workbook in a spreadsheet, and save it")
             }
             Err(NotANumber::Text) => {
                 let cause = format!("`{cell}` in {} is not a finite number", self.describe(column));
@@ -311,7 +326,10 @@ impl<'a> Sheet<'a> {
 
     /// `error` showing the row, with one cell marked.
     pub fn blame(&self, row: &Row, column: usize, error: JobError) -> JobError {
-        let delimiter = char::from(self.opened.delimiter.unwrap_or(b'|')).to_string();
+        let delimiter = match self.opened.format {
+            Format::Text { delimiter, .. } => char::from(delimiter).to_string(),
+            _ => "|".into(),
+        };
         let cells: Vec<String> = row.cells.iter().map(|cell| cell.replace('\n', " ")).collect();
         let start: usize = cells.iter().take(column).map(|cell| cell.len() + 1).sum();
         let span = start..start + cells.get(column).map_or(0, String::len);

@@ -19,9 +19,7 @@ pub const SUBJECT: &str = "site station city town county district region state p
 pub const INDEX: &str = "unnamed index";
 pub const TOTAL: &str = "total totals subtotal grand sum summe gesamt somme totale totaal";
 pub const STATISTIC: &str = "mean average moyenne median min max minimum maximum sd annual overall";
-#[allow(dead_code)]
-pub const UNIT: &str = "mm cm degc degf deg degree degrees celsius days hours weeks years percent \
-                        hpa utc per";
+pub const UNIT: &str = "mm cm degc degf deg degree degrees celsius days hours percent hpa utc";
 const QUALIFIERS: &str =
     "of the number no nr num id index iso epi mmwr calendar julian name decimal";
 

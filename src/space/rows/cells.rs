@@ -37,6 +37,11 @@ impl Texts {
         &self.joined[row.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[row]]
     }
 
+    pub fn truncate(&mut self, rows: usize) {
+        self.ends.truncate(rows);
+        self.joined.truncate(self.ends.last().copied().unwrap_or(0));
+    }
+
     pub fn is_blank(&self) -> bool {
         self.joined.is_empty()
     }
@@ -63,6 +68,18 @@ fn is_label(cell: &str) -> bool {
 }
 
 impl FileCells {
+    /// As the file declares them, unless whole numbers do not fit.
+    pub fn declared(texts: Texts, kind: ColumnKind) -> Self {
+        let cells = match kind {
+            ColumnKind::Integer => {
+                texts.read_all(|x| x.parse().ok().map(Some), || None).map(Self::Integer)
+            }
+            ColumnKind::Float => texts.read_all(|x| x.parse().ok(), || f64::NAN).map(Self::Float),
+            ColumnKind::Text => None,
+        };
+        cells.unwrap_or(Self::Text(texts))
+    }
+
     /// Whole numbers if all are, else numbers if all are, else the text as it stands.
     pub fn typed(texts: Texts, numbers: Numbers) -> Self {
         if (0..texts.ends.len()).all(|row| is_missing(texts.get(row))) {

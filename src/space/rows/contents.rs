@@ -62,11 +62,15 @@ impl Rows {
         format!("{} of {parameters} from {file}{carried}", counted(self.len() as u64, "row"))
     }
 
+    pub(super) fn line(&self, row: usize) -> Option<usize> {
+        let (first, line) = self.lines.iter().rfind(|&&(first, _)| first <= row)?;
+        Some(line + row - first)
+    }
+
     /// Such as `line 7 of points.csv`.
     pub fn whereabouts(&self, row: u64) -> String {
-        let row = row as usize;
-        match self.lines.iter().rfind(|&&(first, _)| first <= row) {
-            Some((first, line)) => format!("line {} of {}", line + row - first, self.file),
+        match self.line(row as usize) {
+            Some(line) => format!("line {line} of {}", self.file),
             None => format!("row {} of the points", row + 1),
         }
     }

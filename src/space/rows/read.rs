@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::cells::{FileCells, Texts};
 use super::contents::{FileColumn, Rows};
 use crate::job_error::JobError;
-use crate::tabular::{FileKeys, ReadOptions, Row, Sheet};
+use crate::tabular::{FileKeys, ReadOptions, Row, STATISTIC, Sheet, TOTAL, consists_of};
 
 /// What is done with a column of the file.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,35 +38,44 @@ pub fn from_sheet(
     uses: &ColumnUses<'_>,
     warnings: &mut Vec<String>,
 ) -> Result<Rows, JobError> {
-    let mut fillings = fillings(&sheet, uses(&sheet.header)?)?;
-    let mut rows = Rows { file: sheet.name.clone(), ..Rows::default() };
-    let (mut row, mut len) = (Row::default(), 0);
-    let mut footer: Option<Row> = None;
-    while sheet.next_row(&mut row)? {
+    let fillings = fillings(&sheet, uses(&sheet.header)?)?;
+    let rows = Rows { file: sheet.name.clone(), ..Rows::default() };
+    let mut reader = Reader { fillings, rows, len: 0, since_total: Some(0) };
+    let (mut row, mut footer) = (Row::default(), Vec::new());
+    loop {
+        let has_row = sheet.next_row(&mut row)?;
+        if let Some(line) = sheet.warm_up_after.take() {
+            reader.drop_warm_up(&mut sheet, line);
+        }
+        if !has_row {
+            break;
+        }
         if sheet.is_remark(&row) {
-            footer.get_or_insert_with(|| row.clone());
+            footer.push(row.clone());
             continue;
         }
         // Words between rows of data are a row that lacks its numbers, and fail as such.
-        for row in footer.take().iter().chain([&row]) {
-            fill(&mut fillings, &sheet, row)?;
-            if rows.lines.last().is_none_or(|(first, line)| line + len - first != row.line) {
-                rows.lines.push((len, row.line));
+        for row in std::mem::take(&mut footer).iter().chain([&row]) {
+            if !reader.is_total(&mut sheet, row) {
+                reader.add(&sheet, row)?;
             }
-            len += 1;
         }
     }
+    let Reader { fillings, mut rows, len, .. } = reader;
     if len == 0 {
         return Err(JobError::new(
             format!("{} has no rows of data", sheet.name),
             "add one point a row",
         ));
     }
-    if let Some(Row { line, .. }) = footer {
-        warnings.push(format!(
-            "{}: the words from line {line} on are not points, and are left out",
-            sheet.name
-        ));
+    for Row { line, .. } in footer {
+        sheet.account.leave_out(line, "words");
+        sheet.account.doubt("words", || {
+            format!("the words from line {line} on are not points, and are left out")
+        });
+    }
+    for (column, values) in parameters(&fillings) {
+        sheet.doubt_codes(values.iter().copied(), |row| (rows.line(row).unwrap_or(0), column))?;
     }
     warnings.extend(sheet.warnings());
     rows.format = sheet.summary();
@@ -80,11 +89,11 @@ pub fn from_sheet(
                 "" => format!("column_{}", index + 1),
                 name => name.to_owned(),
             };
-            Some(FileColumn {
-                name,
-                cells: FileCells::typed(texts, sheet.numbers),
-                is_parameter: false,
-            })
+            let cells = match sheet.kinds() {
+                Some(kinds) => FileCells::declared(texts, kinds[index]),
+                None => FileCells::typed(texts, sheet.numbers),
+            };
+            Some(FileColumn { name, cells, is_parameter: false })
         }
         Filling::Skipped => None,
     });
@@ -136,21 +145,95 @@ fn fillings(sheet: &Sheet<'_>, uses: Vec<ColumnUse>) -> Result<Vec<Filling>, Job
     uses.into_iter().map(filling).collect()
 }
 
-fn fill(fillings: &mut [Filling], sheet: &Sheet<'_>, row: &Row) -> Result<(), JobError> {
-    for (column, filling) in fillings.iter_mut().enumerate() {
-        match filling {
-            Filling::Parameter(name, values) => {
-                values.push(sheet.number(row, column)?.ok_or_else(|| {
-                    let error = JobError::new(
-                        format!("this row has no value for `{name}`"),
-                        "fill it in, or remove the row",
-                    );
-                    sheet.blame(row, column, error)
-                })?)
+fn parameters(fillings: &[Filling]) -> impl Iterator<Item = (usize, &[f64])> {
+    fillings.iter().enumerate().filter_map(|(column, filling)| match filling {
+        Filling::Parameter(_, values) => Some((column, &values[..])),
+        Filling::Carried(_) | Filling::Skipped => None,
+    })
+}
+
+struct Reader {
+    fillings: Vec<Filling>,
+    rows: Rows,
+    len: usize,
+    /// The first row after the latest total, until such a word proves to be the name of a point.
+    since_total: Option<usize>,
+}
+
+impl Reader {
+    fn add(&mut self, sheet: &Sheet<'_>, row: &Row) -> Result<(), JobError> {
+        for (column, filling) in self.fillings.iter_mut().enumerate() {
+            match filling {
+                Filling::Parameter(name, values) => {
+                    values.push(sheet.number(row, column)?.ok_or_else(|| {
+                        let cause = format!("this row has no value for `{name}`");
+                        let remedy = "fill it in, or leave the row out, for instance with `where`";
+                        sheet.blame(row, column, JobError::new(cause, remedy))
+                    })?)
+                }
+                Filling::Carried(texts) if sheet.is_declared_missing(row.cell(column)) => {
+                    texts.push("")
+                }
+                Filling::Carried(texts) => texts.push(row.cell(column)),
+                Filling::Skipped => {}
             }
-            Filling::Carried(texts) => texts.push(row.cell(column)),
-            Filling::Skipped => {}
         }
+        let lines = &mut self.rows.lines;
+        if lines.last().is_none_or(|(first, line)| line + self.len - first != row.line) {
+            lines.push((self.len, row.line));
+        }
+        self.len += 1;
+        Ok(())
     }
-    Ok(())
+
+    /// Whether the row is headed as a total and adds up as one. A town or a scenario may have such
+    /// a name, so otherwise it is a point.
+    fn is_total(&mut self, sheet: &mut Sheet<'_>, row: &Row) -> bool {
+        let (Some((column, word)), Some(since)) = (row.filled().next(), self.since_total) else {
+            return false;
+        };
+        if !consists_of(word, &[TOTAL, STATISTIC]) || sheet.is_filtered(column) {
+            return false;
+        }
+        let is_sum = consists_of(word, &[TOTAL]);
+        let adds_up = parameters(&self.fillings).any(|(column, values)| {
+            let Ok(stated) = sheet.numbers.read(row.cell(column)) else { return is_sum };
+            [values, &values[since.min(values.len())..]].iter().any(|part| {
+                let sum = part.iter().sum::<f64>() / if is_sum { 1.0 } else { part.len() as f64 };
+                part.len() > 1 && sum != 0.0 && (stated / sum - 1.0).abs() < 0.01
+            })
+        });
+        let (line, is_total) = (row.line, is_sum && adds_up && self.len > 0);
+        if is_total {
+            sheet.account.leave_out(line, "a total");
+            sheet.account.doubt("total", || {
+                format!("`{word}` on line {line} sums the rows above it, and is left out")
+            });
+        } else if is_sum || adds_up {
+            sheet.account.doubt("summary", || {
+                format!("`{word}` on line {line} is taken for a point: remove it if it only sums up the others")
+            });
+        }
+        self.since_total = is_total.then_some(self.len);
+        is_total
+    }
+
+    /// Takes back the rows after `line`.
+    fn drop_warm_up(&mut self, sheet: &mut Sheet<'_>, line: usize) {
+        let run = self.rows.lines.partition_point(|&(_, first)| first <= line);
+        let Some(&(kept, first)) = self.rows.lines.get(run) else { return };
+        (kept..self.len).for_each(|_| sheet.account.leave_out(first, "warm-up draws"));
+        sheet.account.doubt("warm-up", || {
+            format!("the rows from line {first} to \"# Adaptation terminated\" are warm-up draws, and are left out")
+        });
+        for filling in &mut self.fillings {
+            match filling {
+                Filling::Parameter(_, values) => values.truncate(kept),
+                Filling::Carried(texts) => texts.truncate(kept),
+                Filling::Skipped => {}
+            }
+        }
+        self.rows.lines.truncate(run);
+        self.len = kept;
+    }
 }

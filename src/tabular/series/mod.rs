@@ -11,8 +11,7 @@ use std::path::Path;
 
 use super::dates::TimeUnit;
 use super::heading::is_same;
-use super::keys::{FileKeys, Origin};
-use super::reader::ReadOptions;
+use super::keys::{FileKeys, Origin, ReadOptions};
 use super::sheet::Sheet;
 use super::vocabulary::{self, names};
 use crate::job_error::JobError;
@@ -149,9 +148,10 @@ fn open<'a>(
         options.most_rows = limits::TABLE_FILE_ROWS;
     }
     let mut table = Table::read(Sheet::open(path, options)?)?;
-    let columns = table.layout.values.iter().cycle();
-    let cells = table.groups.values().flatten().zip(columns);
-    table.sheet.doubt_codes(cells.map(|(entry, &k)| ((entry.line as usize, k), entry.value)))?;
+    let (entries, columns) = (table.groups.values().flatten(), &table.layout.values);
+    table.sheet.doubt_codes(entries.clone().map(|entry| entry.value), |index| {
+        (entries.clone().nth(index).map_or(0, |x| x.line as usize), columns[index % columns.len()])
+    })?;
     Ok(table)
 }
 

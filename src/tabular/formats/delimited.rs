@@ -7,11 +7,12 @@ use std::io::{self, Read, Seek};
 use csv::{ReaderBuilder, StringRecord};
 
 use super::encoding::{Decoded, sniff};
-use super::numbers::{DecimalMark, looks_numeric};
-use super::reader::{Opened, ReadOptions, RowReader, too_large, unreadable};
-use super::row::{Row, trimmed};
+use super::reader::{Format, Opened, RowReader, too_large, unreadable};
 use crate::job_error::JobError;
 use crate::limits;
+use crate::tabular::keys::ReadOptions;
+use crate::tabular::numbers::{DecimalMark, looks_numeric};
+use crate::tabular::row::{Row, trimmed};
 use crate::wording::count;
 
 /// In order of preference: the later ones also occur inside cells.
@@ -31,7 +32,7 @@ pub fn open(name: &str, mut bytes: File, options: &ReadOptions<'_>) -> Result<Op
     let most_lines = options.most_rows + SPARE_LINES;
     let sniffed = sniff(&mut bytes, most_lines).map_err(failed)?;
     let Some(encoding) = sniffed.encoding else {
-        let cause = format!("{name} is neither text nor an xlsx workbook");
+        let cause = format!("{name} is neither text, an xlsx workbook nor Parquet");
         return Err(JobError::new(cause, "save it as CSV in UTF-8, or as xlsx"));
     };
     if sniffed.lines > most_lines {
@@ -45,6 +46,10 @@ pub fn open(name: &str, mut bytes: File, options: &ReadOptions<'_>) -> Result<Op
     text.by_ref().take(SAMPLE_BYTES).read_to_end(&mut sample).map_err(failed)?;
     let (delimiter, word) =
         choose_delimiter(&sample, options.keys.decimal).unwrap_or((UNIT_SEPARATOR, "one column"));
+    let has_bare_number =
+        |line: &[u8]| line.windows(2).any(|x| x[0] == delimiter && x[1].is_ascii_digit());
+    let mut lines = sample.split(|&byte| byte == b'\n');
+    let quotes_labels = lines.any(|line| line.starts_with(b"\"") && has_bare_number(line));
     let text: Box<dyn Read> =
         Box::new(io::Cursor::new(sample).chain(text).chain(END_MARK.as_bytes()));
     Ok(Opened {
@@ -53,9 +58,10 @@ pub fn open(name: &str, mut bytes: File, options: &ReadOptions<'_>) -> Result<Op
             reader: reader(delimiter, text),
             delimiter,
         }),
-        delimiter: Some(delimiter),
+        format: Format::Text { delimiter, quotes_labels },
+        doubts: Vec::new(),
         most_rows: sniffed.lines as usize,
-        format: format!("{}, {word}", encoding.name()),
+        description: format!("{}, {word}", encoding.name()),
     })
 }
 
@@ -121,7 +127,8 @@ fn regular_rows(
     let is_title =
         |record: &&StringRecord| record.len() == 1 && !looks_numeric(trimmed(&record[0]));
     let mut rows_by_width = BTreeMap::new();
-    for record in records.iter().skip_while(is_title) {
+    let is_comment = |record: &StringRecord| &record[0] == "#" || record[0].starts_with("# ");
+    for record in records.iter().filter(|record| !is_comment(record)).skip_while(is_title) {
         *rows_by_width.entry(record.len()).or_insert(0) += 1;
     }
     let (width, rows) =

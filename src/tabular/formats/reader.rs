@@ -1,42 +1,40 @@
-//! What the reader of each format is given, and what it gives back.
+//! What the reader of each format gives back.
 
 use std::io;
 
-use super::keys::FileKeys;
-use super::row::Row;
 use crate::job_error::JobError;
-use crate::limits;
+use crate::tabular::column::ColumnKind;
+use crate::tabular::numbers::DecimalMark;
+use crate::tabular::row::Row;
 
-#[derive(Clone, Copy)]
-pub struct ReadOptions<'a> {
-    pub keys: FileKeys<'a>,
-    /// How to write a key for this file, with KEY standing for it.
-    pub key_template: &'a str,
-    pub most_rows: u64,
-    /// Whether a cell is a name that the header is expected to hold. With none, no header is sought.
-    pub is_heading: Option<&'a dyn Fn(&str) -> bool>,
+pub enum Format {
+    /// `quotes_labels` if rows start with a quoted cell although numbers are bare, as R's do.
+    Text {
+        delimiter: u8,
+        quotes_labels: bool,
+    },
+    /// Its numbers are spelt with the `mark` that its texts use.
+    Workbook {
+        mark: DecimalMark,
+    },
+    Parquet {
+        kinds: Vec<ColumnKind>,
+    },
 }
 
-impl Default for ReadOptions<'_> {
-    fn default() -> Self {
-        let (keys, most_rows) = (FileKeys::default(), limits::FILE_ROWS);
-        Self { keys, key_template: "KEY", most_rows, is_heading: None }
-    }
-}
-
-impl ReadOptions<'_> {
-    pub fn written(&self, key: &str) -> String {
-        self.key_template.replace("KEY", key)
+impl Format {
+    pub fn is_spaced(&self) -> bool {
+        matches!(self, Self::Text { delimiter: b' ', .. })
     }
 }
 
 /// The rows of a file, and what was learnt in opening it.
 pub struct Opened {
     pub rows: Box<dyn RowReader>,
-    /// `None` for a workbook.
-    pub delimiter: Option<u8>,
+    pub format: Format,
     pub most_rows: usize,
-    pub format: String,
+    pub description: String,
+    pub doubts: Vec<String>,
 }
 
 pub trait RowReader {
