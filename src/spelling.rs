@@ -12,6 +12,38 @@ pub fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -
         .map(|(_, name)| name)
 }
 
+/// The name that a column's `header` dresses up, shortens or misspells, as `t0 (years)`, `t_0`,
+/// `eps` and `γ` do.
+pub fn resembled<'a>(header: &str, names: &[&'a str]) -> Option<&'a str> {
+    const SYMBOLS: [(&str, &str); 10] = [
+        ("α", "alpha"),
+        ("β", "beta"),
+        ("γ", "gamma"),
+        ("δ", "delta"),
+        ("ε", "epsilon"),
+        ("μ", "mu"),
+        ("σ", "sigma"),
+        ("ω", "omega"),
+        ("₀", "0"),
+        ("naught", "0"),
+    ];
+    let spelt =
+        SYMBOLS.iter().fold(header.to_lowercase(), |text, (from, to)| text.replace(from, to));
+    let squashed = |text: &str| text.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
+    let whole = squashed(&spelt);
+    let stem = squashed(spelt.split(['(', '[']).next().unwrap_or_default());
+    let first_word = spelt.split(['_', '.', ' ']).next().unwrap_or_default();
+    let is_meant = |name: &&str| {
+        let name = squashed(name);
+        // Names of a letter or two are all near each other.
+        [&whole, &stem].contains(&&name)
+            || name.len() > 1 && first_word == name
+            || stem.len() > 2 && name.len() > stem.len() + 1 && name.starts_with(&stem)
+    };
+    let long = names.iter().copied().filter(|name| name.len() > 3);
+    names.iter().copied().find(is_meant).or_else(|| nearest(header, long))
+}
+
 /// A remedy for an unknown name: the nearest candidate, or else all of them.
 pub fn suggest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
     const MOST_LISTED: usize = 30;

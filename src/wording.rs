@@ -5,6 +5,19 @@ pub fn number(value: f64) -> String {
     format!("{value:?}").trim_end_matches(".0").to_owned()
 }
 
+/// `text` with what could steer a terminal written out as an escape. Line feeds and tabs stay.
+pub fn printable(text: &str) -> String {
+    let reorders = |c: char| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c.is_control() && !matches!(c, '\n' | '\t') || reorders(c) {
+            true => shown += &format!("\\u{:04x}", u32::from(c)),
+            false => shown.push(c),
+        }
+    }
+    shown
+}
+
 /// `1,234,567`
 pub fn count(value: u64) -> String {
     indicatif::HumanCount(value).to_string()
@@ -18,7 +31,7 @@ pub fn counted(number: u64, noun: &str) -> String {
 /// `` `a`, `b` and `c` ``
 pub fn names(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let quoted: Vec<String> =
-        names.into_iter().map(|name| format!("`{}`", name.as_ref())).collect();
+        names.into_iter().map(|name| format!("`{}`", name.as_ref().replace('\n', "\\n"))).collect();
     match &quoted[..] {
         [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
         _ => quoted.concat(),

@@ -1,4 +1,6 @@
 //! Writing results to stdout and remarks to stderr. A closed pipe is no error.
+//!
+//! Messages quote files, so their control characters are escaped here, in a way that JSON allows.
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
@@ -6,10 +8,11 @@ use std::path::Path;
 
 use super::vocabulary;
 use crate::error::{Error, Result};
+use crate::wording::printable;
 
 /// Writes `text` and a newline to stdout.
 pub fn print(text: impl Display) -> Result<()> {
-    print_with(|out| writeln!(out, "{text}"))
+    print_with(|out| writeln!(out, "{}", printable(&text.to_string())))
 }
 
 /// Lets `write` fill stdout, through a buffer.
@@ -26,7 +29,7 @@ pub fn print_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Resul
 /// Writes a line to stderr, in one piece so that shards sharing a log do not mingle.
 pub fn note(text: impl Display) {
     // If stderr fails there is nowhere left to say so, and the work matters more.
-    io::stderr().write_all(format!("{text}\n").as_bytes()).ok();
+    io::stderr().write_all(printable(&format!("{text}\n")).as_bytes()).ok();
 }
 
 pub fn warn(text: impl Display) {

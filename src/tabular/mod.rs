@@ -4,7 +4,6 @@
 //! the answer is a warning or a refusal that names the cell, and the key that settles it.
 
 mod account;
-mod codes;
 mod column;
 mod dates;
 mod filter;
@@ -15,6 +14,7 @@ mod numbers;
 mod row;
 pub mod series;
 mod sheet;
+mod values;
 mod vocabulary;
 
 pub use column::{Column, ColumnKind};

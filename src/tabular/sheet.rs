@@ -5,15 +5,14 @@ use std::path::Path;
 use super::account::Account;
 use super::column::ColumnKind;
 use super::filter::Condition;
-use super::formats::{self, Format, Opened, RowReader, UNSAVED, too_large};
+use super::formats::{self, Format, Opened, RowReader, too_large};
+use super::heading;
 use super::keys::ReadOptions;
-use super::numbers::{DecimalMark, NotANumber, Numbers, is_error, is_missing, looks_numeric};
+use super::numbers::{DecimalMark, Numbers, is_error, is_missing, looks_numeric};
 use super::row::Row;
-use super::{codes, heading};
 use crate::job_error::{Excerpt, JobError};
 use crate::limits;
 use crate::spelling::suggest;
-use crate::wording;
 
 /// How many rows are looked at to find the header and the decimal mark.
 const SAMPLE_ROWS: usize = 1000;
@@ -228,43 +227,6 @@ impl<'a> Sheet<'a> {
         Ok(found)
     }
 
-    /// Warns of a value that looks like a code for a blank. `place` gives its line and column.
-    pub fn doubt_codes(
-        &mut self,
-        values: impl Iterator<Item = f64> + Clone,
-        place: impl Fn(usize) -> (usize, usize),
-    ) -> Result<(), JobError> {
-        let has_none = self.options.keys.missing.is_some_and(|codes| codes.listed().is_empty());
-        let Some((line, column)) = codes::suspect(values).filter(|_| !has_none).map(place) else {
-            return Ok(());
-        };
-        let [row] = self.rows_on([line])?;
-        let warning = format!(
-            "`{}` in {} on line {line} looks like a code for a missing value, but is used as a \
-             number: add {}, or missing = [] if it is real",
-            row.cell(column),
-            self.describe(column),
-            self.missing_key(row.cell(column)),
-        );
-        self.account.doubt("code", || warning);
-        Ok(())
-    }
-
-    /// The key that makes a blank of `cell`.
-    pub fn missing_key(&self, cell: &str) -> String {
-        self.options.written(&format!("missing = [{}]", self.literal(cell)))
-    }
-
-    /// `cell` as it is written in a job.
-    pub fn literal(&self, cell: &str) -> String {
-        self.numbers.read(cell).map_or_else(|_| format!("{cell:?}"), wording::number)
-    }
-
-    /// Whether `missing` lists the cell.
-    pub fn is_declared_missing(&self, cell: &str) -> bool {
-        self.options.keys.missing.is_some_and(|codes| codes.matches(cell, self.numbers))
-    }
-
     fn is_comment(&self, row: &Row) -> bool {
         let first = row.cell(0);
         let is_label = || {
@@ -286,34 +248,6 @@ impl<'a> Sheet<'a> {
                 || spaced_words > self.header.len().max(3)
         };
         self.kinds().is_none() && row.filled().all(is_prose) && (is_short() || is_sentence())
-    }
-
-    /// The cell's number, or `None` if it is blank or marked as missing.
-    pub fn number(&self, row: &Row, column: usize) -> Result<Option<f64>, JobError> {
-        let cell = row.cell(column);
-        let error = match self.numbers.read(cell) {
-            _ if self.is_declared_missing(cell) => return Ok(None),
-            Ok(value) => return Ok(Some(value)),
-            Err(NotANumber::Missing) => return Ok(None),
-            Err(NotANumber::Ambiguous) => {
-                let key = self.options.written(r#"decimal = ",""#);
-                let cause = format!(
-                    "`{cell}` is ambiguous: its mark may be a decimal one, or group thousands"
-                );
-                JobError::new(cause, format!(r#"name the decimal mark with {key}, or with ".""#))
-            }
-            Err(NotANumber::Text) if cell == UNSAVED => {
-                let cell = formats::address(row.line, column);
-                let cause = format!("the formula in cell {cell} has no saved value");
-                JobError::new(cause, "open the workbook in a spreadsheet, and save it")
-            }
-            Err(NotANumber::Text) => {
-                let cause = format!("`{cell}` in {} is not a finite number", self.describe(column));
-                let key = self.missing_key(cell);
-                JobError::new(cause, format!("correct the cell, or add {key} if it has no value"))
-            }
-        };
-        Err(self.blame(row, column, error))
     }
 
     /// `` column `count` ``, or `column 2` if it has no name.

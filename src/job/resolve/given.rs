@@ -11,7 +11,7 @@ use crate::message::{Term, message};
 use crate::model::parameters::GENERATION;
 use crate::model::{Model, Role, Slot};
 use crate::space::Rows;
-use crate::spelling::{nearest, suggest};
+use crate::spelling::{nearest, resembled, suggest};
 use crate::wording;
 
 pub struct Given<'a> {
@@ -126,7 +126,11 @@ impl<'a> Given<'a> {
         {
             remedy += &format!("; `R0` can be given in place of `{name}`");
         }
-        if let Some(column) = nearest(first, rows.carried().map(|(_, name)| name)) {
+        if let Some(column) = rows
+            .carried()
+            .map(|(_, name)| name)
+            .find(|x| resembled(x, &[first]).or(nearest(x, [first])).is_some())
+        {
             remedy =
                 format!("if the points file's column `{column}` is meant, rename it `{first}`");
         }

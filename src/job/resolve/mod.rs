@@ -4,6 +4,7 @@ mod axes;
 mod columns;
 mod context;
 mod given;
+mod headers;
 mod names;
 mod order;
 mod points;
@@ -72,7 +73,7 @@ pub fn resolve<'a>(
     let model = Model { builtin, ..Model::new(&definition, &forcings)? };
 
     let names = Names::new(document, &model, &seasons)?;
-    let rows = points::load(parsed, &names, &mut context, &mut remarks)?;
+    let rows = points::load(parsed, &model, &names, &mut context, &mut remarks)?;
     let r0_given =
         Given { document, model: &model, seasons: &seasons, names: &names }.check(&rows)?;
     let (scope, space) = scope::resolve(document, &model, &seasons, rows, context.idle_keys)?;

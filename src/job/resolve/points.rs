@@ -3,10 +3,12 @@
 use std::collections::HashMap;
 
 use super::context::{Context, IdleKeys};
+use super::headers;
 use super::names::Names;
 use crate::job::parse::{Document, Parsed, PointsSpec, Source, key_of};
 use crate::job::remarks::Remarks;
 use crate::job_error::JobError;
+use crate::model::Model;
 use crate::space::Rows;
 use crate::space::rows::{ColumnUse, from_sheet, read_options, reclaim};
 use crate::tabular::{FileKeys, Sheet};
@@ -14,6 +16,7 @@ use crate::tabular::{FileKeys, Sheet};
 /// Has no columns if the job has no points file.
 pub fn load(
     Parsed { source, document }: &Parsed<'_>,
+    model: &Model,
     names: &Names,
     context: &mut Context<'_>,
     remarks: &mut Remarks,
@@ -23,6 +26,7 @@ pub fn load(
     let by_lowercase: HashMap<String, &str> =
         effective.iter().map(|&name| (name.to_lowercase(), name)).collect();
     let uses = |header: &[String]| uses(header, document, names, &by_lowercase, source);
+    let (mut header, mut renamed) = (Vec::new(), Vec::new());
     let rows = match context.stored_rows.take().filter(|_| !source.is_setting("points")) {
         Some(stored) => reclaim(stored, &uses),
         None => {
@@ -34,7 +38,13 @@ pub fn load(
             let path = context.find(source, "points", written);
             remarks.files.extend(path.canonicalize());
             let sheet = Sheet::open(&path, read_options(keys, &is_heading));
-            sheet.and_then(|sheet| from_sheet(sheet, &uses, &mut remarks.warnings))
+            sheet.and_then(|mut sheet| {
+                if sheet.kinds().is_some() {
+                    renamed = headers::make_room(&mut sheet.header, document, model, names);
+                }
+                header.clone_from(&sheet.header);
+                from_sheet(sheet, &uses, &mut remarks.warnings)
+            })
         }
     };
     let rows = rows.map_err(|error| error.at("points"))?;
@@ -45,7 +55,9 @@ pub fn load(
         let remedy = format!("give it a header with names among {}", effective.join(", "));
         return Err(JobError::new("the points file sets no parameter", remedy).at("points"));
     }
-    remarks.notes.push(format!("points: {}", rows.describe()));
+    renamed.insert(0, format!("points: {}", rows.describe()));
+    remarks.notes.push(renamed.join("; "));
+    remarks.warnings.extend(headers::doubts(&header, &rows, names));
     Ok(rows)
 }
 

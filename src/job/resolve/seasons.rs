@@ -37,6 +37,12 @@ impl SeasonPlan {
         &self.forcing.parameter
     }
 
+    /// What to do about a table's values below 0, if it has any.
+    pub fn below_zero(&self) -> Option<String> {
+        let ShapeSpec::Table { values, .. } = &self.shape_spec else { return None };
+        series::below_zero(values)
+    }
+
     /// The values of a table that came from a file.
     pub fn file_values(&self) -> Option<&[f64]> {
         match &self.shape_spec {
@@ -196,7 +202,11 @@ fn usable(values: Vec<f64>) -> Result<Vec<f64>, JobError> {
     let size: f64 = values.iter().map(|value| value.abs()).sum();
     if values.iter().sum::<f64>() <= (size * 1e-9).max(1e-100) {
         let cause = "a table is divided by its mean, and this one's is not positive";
-        return Err(JobError::new(cause, "give counts or rates, at least one of them above 0"));
+        return Err(JobError::new(
+            cause,
+            series::below_zero(&values)
+                .unwrap_or_else(|| "give counts or rates, at least one of them above 0".into()),
+        ));
     }
     Ok(values)
 }

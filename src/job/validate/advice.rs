@@ -10,14 +10,12 @@ use crate::job::resolve::{Resolved, Written};
 use crate::model::Shape;
 use crate::model::parameters::PERIOD;
 use crate::point::ThresholdValue;
-use crate::spelling::nearest;
 use crate::wording::number;
 
 pub fn warnings(job: &mut Resolved<'_>) -> Vec<String> {
     let mut warnings = idle_parameters(job);
     warnings.extend(missing_r0(job));
     warnings.extend(flat_seasons(job));
-    warnings.extend(misspelt_columns(job));
     warnings.extend(negative_vector_births(job));
     warnings
 }
@@ -55,19 +53,6 @@ fn flat_seasons(job: &Resolved<'_>) -> Vec<String> {
         }
     }
     warnings
-}
-
-fn misspelt_columns(job: &Resolved<'_>) -> Vec<String> {
-    let is_from_file = |name: &str| job.space.rows.parameters().any(|(_, other)| other == name);
-    let mut candidates = if job.space.rows.len() > 0 { job.names.effective() } else { Vec::new() };
-    candidates.retain(|name| !is_from_file(name));
-    let warning = |(_, column): (usize, &str)| {
-        // Names of a letter or two are all near each other.
-        let is_close = |name: &&str| name.len() > 3 || name.eq_ignore_ascii_case(column);
-        let meant = nearest(column, candidates.iter().copied().filter(is_close))?;
-        Some(format!("the column `{column}` is only carried along; it does not set `{meant}`"))
-    };
-    job.space.rows.carried().filter_map(warning).collect()
 }
 
 /// A population m(t) with death rate mu implies births m' + mu·m.

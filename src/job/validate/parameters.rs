@@ -119,8 +119,10 @@ impl Conditions<'_> {
             let name = season.name();
             let (low, high) = model.seasons[index].shapes.range();
             let [least, most] = [high, low].map(|extreme| (-1e4 / extreme).trunc() / 1e4);
-            let remedy =
+            let limits =
                 format!("for this shape, keep `{}` from {least} to {most}", season.amplitude);
+            let remedy =
+                season.below_zero().map_or(limits.clone(), |x| format!("{x}; or, {limits}"));
             let key = match season
                 .amplitude
                 .names()

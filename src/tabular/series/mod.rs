@@ -138,6 +138,22 @@ pub fn knots(
     Ok(reading)
 }
 
+/// What to do if the `bins` of a table that multiplies a rate go below 0.
+pub fn below_zero(bins: &[f64]) -> Option<String> {
+    let index = bins.iter().position(|&value| value < 0.0)?;
+    let bin = match bins.len() {
+        12 => jiff::civil::date(2001, index as i8 + 1, 1).strftime("%B").to_string(),
+        52 => format!("week {}", index + 1),
+        365 => format!("day {}", index + 1),
+        _ => format!("bin {}", index + 1),
+    };
+    Some(format!(
+        "the table has values below 0 ({bin}: {}): list codes for blanks under `missing`, and \
+         give a quantity that has a sign, such as a temperature, as a [series]",
+        number(bins[index])
+    ))
+}
+
 fn open<'a>(
     path: &'a Path,
     keys: FileKeys<'a>,

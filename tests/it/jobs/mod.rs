@@ -4,6 +4,7 @@ mod commands;
 mod examples;
 mod grids;
 mod limits;
+mod misread;
 mod points;
 mod reference;
 mod refusals;
