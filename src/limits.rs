@@ -15,6 +15,15 @@ pub const POINTS_IN_MEMORY: u64 = 10_000_000;
 pub const ROW_GROUP_ROWS: u64 = 1 << 22;
 pub const PARQUET_ROWS: u64 = 32_767 * ROW_GROUP_ROWS;
 
+pub const COMPARTMENTS: usize = 2_000;
+pub const FLOWS: usize = 50_000;
+pub const EVENTS: usize = 1_000;
+pub const MEASURES: usize = 2_000;
+/// Of one stratum, of one array, and of all the entries of one section.
+pub const MEMBERS: usize = 250_000;
+/// The parts of all a model's expressions, with its sums and definitions written out.
+pub const TERMS: usize = 3_000_000;
+
 pub const JOB_BYTES: u64 = 4 << 20;
 pub const FILE_BYTES: u64 = 4 << 30;
 pub const FILE_ROWS: u64 = 50_000_000;

@@ -1,5 +1,6 @@
 //! What can be asked of a point, and the solver that answers.
 
 mod epidemic;
+mod formulas;
 pub mod solver;
 pub mod threshold;

@@ -1,5 +1,6 @@
 //! Answers a job's question for a batch of points, from the threshold and the epidemic.
 
+use super::formulas::Formulas;
 use super::{epidemic, threshold};
 use crate::analysis::epidemic::Epidemic;
 pub use crate::analysis::epidemic::{TraceRequest, Trajectory};
@@ -18,6 +19,7 @@ pub struct Solver {
     outputs: usize,
     threshold: Threshold,
     epidemic: Epidemic,
+    formulas: Formulas,
 }
 
 /// Each standard column, with the reason that `model` does not have it, if it does not.
@@ -26,7 +28,7 @@ pub fn objections(model: &Model) -> Vec<(Output, Option<String>)> {
     let objection = |output: &Output| match output.producer {
         Producer::Threshold(value) => of_threshold(value),
         Producer::Epidemic(value) => epidemic::objection(model, value),
-        Producer::Measure(_) => None,
+        Producer::Measure(_) | Producer::Formula(_) => None,
     };
     Output::standard(model).iter().map(|output| (output.clone(), objection(output))).collect()
 }
@@ -39,6 +41,8 @@ pub fn available_outputs(model: &Model) -> Vec<Output> {
 
 impl Solver {
     pub fn new(model: &Model, question: &Question) -> Result<Self, JobError> {
+        let formulas = Formulas::new(model, question);
+        let question = &question.with_operands(model);
         let objections = objections(model);
         for output in &question.outputs {
             if let Some((_, Some(reason))) = objections.iter().find(|(known, _)| known == output) {
@@ -54,14 +58,17 @@ impl Solver {
             outputs: question.outputs.len(),
             threshold: Threshold::new(model, question)?,
             epidemic: Epidemic::new(model, question),
+            formulas,
         })
     }
 
     /// Each row's results depend on that row's values alone, to the last bit.
     pub fn solve(&self, mut points: Points, interrupt: &Interrupt) -> Result<Results, Interrupted> {
         let mut results = Results::new(self.outputs, points.len());
+        points.read_starts(&self.model);
         self.threshold.solve(&mut points, &mut results, interrupt)?;
         self.epidemic.solve(&points, &mut results, interrupt)?;
+        self.formulas.solve(points, &mut results);
         Ok(results)
     }
 
@@ -73,6 +80,7 @@ impl Solver {
         interrupt: &Interrupt,
     ) -> Result<Result<Trajectory, Status>, Interrupted> {
         let mut results = Results::new(self.outputs, 1);
+        point.read_starts(&self.model);
         self.threshold.solve(&mut point, &mut results, interrupt)?;
         let is_unsolved =
             self.model.scales_r0.is_some_and(|slot| point.column(slot).at(0).is_nan());

@@ -146,7 +146,11 @@ mod tests {
         for text in ["x * x / (2 + x)", "exp(-x) * sqrt(x)", "log(x) ^ 2.5", "x ^ x - 3 days"] {
             let mut graph = Graph::default();
             let x = graph.compartment(0);
-            let root = text.parse::<Expr>().unwrap().fold(&mut graph, &|_| x, &Unit::in_years);
+            let root = text
+                .parse::<Expr>()
+                .unwrap()
+                .lower_with(&mut graph, Unit::Years, &|_, _| Some(x))
+                .unwrap();
             let slope = graph.derivatives(&[root], x)[0];
             let program = Program::new(&graph, &[root, slope]);
             let at = |x| program.evaluate(Leaves { state: &[x], ..Leaves::default() });

@@ -5,20 +5,26 @@ mod degree;
 mod derivative;
 mod graph;
 mod interval;
+mod lower;
 mod operation;
 mod parse;
 mod precise;
 mod program;
 mod rewrite;
+mod scan;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod unit;
+mod value;
 
 pub use degree::Degree;
 pub use graph::{Dependence, Graph, Leaf, Node, NodeId};
 pub use interval::{Interval, Intervals};
+pub use lower::{Lowered, Namespace, PI};
 pub use operation::{Algebra, Binary, Floats, Unary};
-pub use parse::is_name;
 pub use precise::{Precise, Precisely, SHALLOWEST, two_sum};
 pub use program::{Leaves, Program};
-pub use tree::Expr;
+pub use scan::is_name;
+pub use tree::{Expr, Index};
 pub use unit::Unit;

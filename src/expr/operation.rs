@@ -48,22 +48,6 @@ impl Unary {
             Self::Log1p => libm::log1p(x),
         }
     }
-
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Neg => "-",
-            Self::Exp => "exp",
-            Self::Log => "log",
-            Self::Sqrt => "sqrt",
-            Self::Sin => "sin",
-            Self::Cos => "cos",
-            Self::Tanh => "tanh",
-            Self::Abs => "abs",
-            Self::Floor => "floor",
-            Self::Expm1 => "expm1",
-            Self::Log1p => "log1p",
-        }
-    }
 }
 
 impl Binary {
@@ -83,18 +67,6 @@ impl Binary {
                 rest => rest + 0.0,
             },
             Self::Less => f64::from(x < y),
-        }
-    }
-
-    pub(super) fn symbol_and_precedence(self) -> (char, u8) {
-        match self {
-            Self::Add => ('+', 1),
-            Self::Sub => ('-', 1),
-            Self::Mul => ('*', 2),
-            Self::Div => ('/', 2),
-            Self::Pow => ('^', 4),
-            Self::Less => ('<', 0),
-            Self::Min | Self::Max | Self::Mod => (',', 5),
         }
     }
 }

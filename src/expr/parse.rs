@@ -1,9 +1,11 @@
 //! Text to [`Expr`], by recursive descent with a bounded depth.
+//!
+//! No word is reserved: `and`, `or`, `not` and `in` are names wherever a name makes sense.
 
 use std::str::FromStr;
 
-use super::operation::{Binary, Unary};
-use super::tree::Expr;
+use super::scan::{Scanner, SyntaxError, is_name};
+use super::tree::{Comparison, Expr, Index, Operator};
 use super::unit::Unit;
 
 /// Brackets, signs and powers nested deeper than this are refused.
@@ -11,45 +13,24 @@ const MAX_NESTING: usize = 64;
 /// A chain such as a + b + c deepens the tree too, and every walk of the tree recurses.
 const MAX_DEPTH: usize = 1000;
 
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{cause}: {remedy}")]
-pub struct SyntaxError {
-    pub cause: String,
-    pub remedy: &'static str,
-}
-
-/// Whether `text` can stand for a parameter or compartment in an expression.
-pub fn is_name(text: &str) -> bool {
-    !text.is_empty() && name_length(text) == text.len() && Unit::named(text).is_none()
-}
-
-fn name_length(text: &str) -> usize {
-    if !text.starts_with(|c: char| c.is_alphabetic() || c == '_') {
-        return 0;
-    }
-    text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len())
-}
-
-fn number_length(text: &str) -> usize {
-    let digits = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
-    let mantissa = text.bytes().take_while(|b| b.is_ascii_digit() || *b == b'.').count();
-    let Some(exponent) = text[mantissa..].strip_prefix(['e', 'E']).filter(|_| mantissa > 0) else {
-        return mantissa;
-    };
-    let unsigned = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
-    match digits(unsigned) {
-        0 => mantissa,
-        count => text.len() - unsigned.len() + count,
-    }
-}
+/// A sign comes before any that it starts with.
+const COMPARISONS: [(Comparison, &[&str]); 6] = [
+    (Comparison::AtMost, &["<=", "≤"]),
+    (Comparison::AtLeast, &[">=", "≥"]),
+    (Comparison::Below, &["<"]),
+    (Comparison::Above, &[">"]),
+    (Comparison::Equal, &["=="]),
+    (Comparison::Unequal, &["!=", "≠"]),
+];
+const MINUS: &[&str] = &["-", "−"];
 
 impl FromStr for Expr {
     type Err = SyntaxError;
 
     fn from_str(text: &str) -> Result<Self, SyntaxError> {
-        let mut parser = Parser { rest: text.trim_start(), nesting: 0 };
-        let tree = parser.sum()?;
-        if parser.rest.is_empty() { Ok(tree.expr) } else { Err(parser.unexpected()) }
+        let mut parser = Parser { text: Scanner { rest: text.trim_start() }, nesting: 0 };
+        let tree = parser.either()?;
+        if parser.text.rest.is_empty() { Ok(tree.expr) } else { Err(parser.text.unexpected()) }
     }
 }
 
@@ -65,230 +46,207 @@ impl Tree {
         Self { expr, depth: 1 }
     }
 
-    fn wrap(self, outer: impl FnOnce(Box<Expr>) -> Expr) -> Parsed {
-        if self.depth >= MAX_DEPTH {
+    /// `expr`, whose deepest part is as deep as `below`.
+    fn above(below: usize, expr: Expr) -> Parsed {
+        if below >= MAX_DEPTH {
             let cause = format!("the expression chains more than {MAX_DEPTH} operations");
             return Err(SyntaxError { cause, remedy: "group its terms in brackets" });
         }
-        Ok(Self { expr: outer(self.expr.into()), depth: self.depth + 1 })
+        Ok(Self { expr, depth: below + 1 })
     }
 
-    fn join(self, op: Binary, right: Self) -> Parsed {
-        let left = Self { expr: self.expr, depth: self.depth.max(right.depth) };
-        left.wrap(|left| Expr::Binary(op, left, right.expr.into()))
+    fn wrap(self, outer: impl FnOnce(Box<Expr>) -> Expr) -> Parsed {
+        Self::above(self.depth, outer(self.expr.into()))
+    }
+
+    fn join(self, op: Operator, right: Self) -> Parsed {
+        let joined = Expr::Binary(op, self.expr.into(), right.expr.into());
+        Self::above(self.depth.max(right.depth), joined)
     }
 }
 
 struct Parser<'a> {
-    rest: &'a str,
+    text: Scanner<'a>,
     nesting: usize,
 }
 
 impl<'a> Parser<'a> {
-    fn take(&mut self, length: usize) -> &'a str {
-        let (taken, rest) = self.rest.split_at(length);
-        self.rest = rest.trim_start();
-        taken
+    fn nested(&mut self, inner: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
+        if self.nesting > MAX_NESTING {
+            let cause = format!("the expression is nested more than {MAX_NESTING} deep");
+            return Err(SyntaxError { cause, remedy: "name some of its parts under [define]" });
+        }
+        self.nesting += 1;
+        let tree = inner(self);
+        self.nesting -= 1;
+        tree
     }
 
-    fn eat(&mut self, spellings: &[&str]) -> bool {
-        let found = spellings.iter().find(|spelling| self.rest.starts_with(**spelling));
-        found.map(|spelling| self.take(spelling.len())).is_some()
+    /// Operands that are joined from the left, for as long as an `operator` follows.
+    fn chain(
+        &mut self,
+        operand: fn(&mut Self) -> Parsed,
+        operator: fn(&mut Scanner<'a>) -> Option<Operator>,
+    ) -> Parsed {
+        let mut tree = operand(self)?;
+        while let Some(op) = operator(&mut self.text) {
+            tree = tree.join(op, operand(self)?)?;
+        }
+        Ok(tree)
+    }
+
+    fn either(&mut self) -> Parsed {
+        self.chain(Self::both, |text| text.eat_word("or").then_some(Operator::Or))
+    }
+
+    fn both(&mut self) -> Parsed {
+        self.chain(Self::negation, |text| text.eat_word("and").then_some(Operator::And))
+    }
+
+    fn negation(&mut self) -> Parsed {
+        let mut after = self.text;
+        let starts_operand = |text: Scanner<'_>| match text.next_word() {
+            "" => text.rest.starts_with('(') || text.number_length() > 0,
+            word => is_name(word) && !matches!(word, "and" | "or"),
+        };
+        if !(after.eat_word("not") && starts_operand(after)) {
+            return self.comparison();
+        }
+        self.text = after;
+        self.nested(Self::negation)?.wrap(Expr::Not)
+    }
+
+    fn comparison(&mut self) -> Parsed {
+        let first = self.sum()?;
+        let (mut depth, mut rest) = (first.depth, Vec::new());
+        while let Some((sign, _)) = COMPARISONS.iter().find(|(_, signs)| self.text.eat(signs)) {
+            let next = self.sum()?;
+            depth = depth.max(next.depth);
+            rest.push((*sign, next.expr));
+        }
+        if rest.is_empty() {
+            return Ok(first);
+        }
+        Tree::above(depth, Expr::Compared(first.expr.into(), rest))
     }
 
     fn sum(&mut self) -> Parsed {
-        let mut tree = self.product()?;
-        loop {
-            let op = match () {
-                () if self.eat(&["+"]) => Binary::Add,
-                () if self.eat(&["-", "−"]) => Binary::Sub,
-                () => return Ok(tree),
-            };
-            tree = tree.join(op, self.product()?)?;
-        }
+        self.chain(Self::product, |text| match () {
+            () if text.eat(&["+"]) => Some(Operator::Add),
+            () => text.eat(MINUS).then_some(Operator::Sub),
+        })
     }
 
     fn product(&mut self) -> Parsed {
-        let mut tree = self.duration()?;
-        loop {
-            let op = match () {
-                () if self.eat(&["*", "×", "·"]) => Binary::Mul,
-                () if self.eat(&["/", "÷"]) => Binary::Div,
-                () => return Ok(tree),
-            };
-            tree = tree.join(op, self.duration()?)?;
-        }
+        self.chain(Self::duration, |text| match () {
+            () if text.eat(&["*", "×", "·"]) => Some(Operator::Mul),
+            () => text.eat(&["/", "÷"]).then_some(Operator::Div),
+        })
     }
 
     /// A unit binds tighter than division, so `1 / 7 days` is a rate.
     fn duration(&mut self) -> Parsed {
         let count = self.signed()?;
-        let length = name_length(self.rest);
-        match Unit::named(&self.rest[..length]) {
-            Some(unit) => {
-                self.take(length);
-                count.wrap(|count| Expr::InUnit(unit, count))
-            }
-            None => Ok(count),
-        }
+        let Some(unit) = Unit::named(self.text.next_word()) else { return Ok(count) };
+        self.text.word();
+        count.wrap(|count| Expr::InUnit(unit, count))
     }
 
     fn signed(&mut self) -> Parsed {
-        if self.nesting > MAX_NESTING {
-            let cause = format!("the expression is nested more than {MAX_NESTING} deep");
-            return Err(SyntaxError { cause, remedy: "name some of its parts as parameters" });
-        }
-        self.nesting += 1;
-        let tree = if self.eat(&["-", "−"]) {
-            self.signed()?.wrap(|x| Expr::Unary(Unary::Neg, x))
-        } else if self.eat(&["+"]) {
-            self.signed()
-        } else {
-            self.power()
-        };
-        self.nesting -= 1;
-        tree
+        self.nested(|parser| match () {
+            () if parser.text.eat(MINUS) => parser.signed()?.wrap(Expr::Negative),
+            () if parser.text.eat(&["+"]) => parser.signed(),
+            () => parser.power(),
+        })
     }
 
     fn power(&mut self) -> Parsed {
         let base = self.atom()?;
-        if self.eat(&["^", "**"]) { base.join(Binary::Pow, self.signed()?) } else { Ok(base) }
+        match self.text.eat(&["^", "**"]) {
+            true => base.join(Operator::Pow, self.signed()?),
+            false => Ok(base),
+        }
     }
 
     fn atom(&mut self) -> Parsed {
-        if self.eat(&["("]) {
-            return self.bracketed();
+        if self.text.eat(&["("]) {
+            let tree = self.either()?;
+            return self.text.close(")").map(|()| tree);
         }
-        match (number_length(self.rest), name_length(self.rest)) {
-            (0, 0) => Err(self.unexpected()),
-            (0, length) => self.named(length),
-            (length, _) => self.number(length),
+        if self.text.number_length() > 0 {
+            return Ok(Tree::leaf(Expr::Number(self.text.number()?)));
         }
-    }
-
-    fn bracketed(&mut self) -> Parsed {
-        let tree = self.sum()?;
-        match () {
-            () if self.eat(&[")"]) => Ok(tree),
-            () if self.rest.is_empty() => {
-                Err(SyntaxError { cause: "a bracket is never closed".into(), remedy: "add `)`" })
-            }
-            () => Err(self.unexpected()),
+        let name = self.text.word().ok_or_else(|| self.text.unexpected())?;
+        match Unit::named(name) {
+            Some(unit) => Tree::leaf(Expr::Number(1.0)).wrap(|one| Expr::InUnit(unit, one)),
+            None if self.text.eat(&["("]) => self.call(name),
+            None if self.text.eat(&["["]) => self.member(name),
+            None => Ok(Tree::leaf(Expr::Name(name.to_owned()))),
         }
     }
 
-    fn number(&mut self, length: usize) -> Parsed {
-        let text = self.take(length);
-        match text.parse::<f64>() {
-            Ok(value) if value.is_finite() => Ok(Tree::leaf(Expr::Number(value))),
-            _ => Err(SyntaxError {
-                cause: format!("`{}` is not a finite number", shortened(text)),
-                remedy: "write it like 0.25 or 1e-6",
-            }),
+    fn call(&mut self, name: &str) -> Parsed {
+        if name == "not" {
+            let cause = "`not` binds more loosely than what stands before it".into();
+            return Err(SyntaxError { cause, remedy: "write (not ...) in brackets" });
         }
+        if let Some(range) = (name == "sum").then(|| self.range()).flatten() {
+            let tree = self.summed(range)?;
+            return self.text.close(")").map(|()| tree);
+        }
+        let (mut depth, mut arguments) = (0, Vec::new());
+        while arguments.is_empty() || self.text.eat(&[","]) {
+            let argument = self.either()?;
+            depth = depth.max(argument.depth);
+            arguments.push(argument.expr);
+        }
+        self.text.close(")")?;
+        Tree::above(depth, Expr::Call(if name == "ln" { "log" } else { name }.into(), arguments))
     }
 
-    fn named(&mut self, length: usize) -> Parsed {
-        let name = self.take(length);
-        if let Some(unit) = Unit::named(name) {
-            return Tree::leaf(Expr::Number(1.0)).wrap(|one| Expr::InUnit(unit, one));
-        }
-        if !self.eat(&["("]) {
-            return Ok(Tree::leaf(Expr::Name(name.to_owned())));
-        }
-        let function = match name {
-            "exp" => Unary::Exp,
-            "log" | "ln" => Unary::Log,
-            "sqrt" => Unary::Sqrt,
-            _ => {
-                let remedy = match name {
-                    "sin" | "cos" => "seasons belong in a [forcing.NAME] section",
-                    _ => "the functions are exp, log and sqrt, and a product needs `*`",
-                };
-                let cause = format!("`{}` is not a function", shortened(name));
-                return Err(SyntaxError { cause, remedy });
-            }
+    /// `b in age,`
+    fn range(&mut self) -> Option<[String; 2]> {
+        let mut text = self.text;
+        let variable = text.word().filter(|_| text.eat_word("in"))?;
+        let stratum = text.word().filter(|_| text.eat(&[","]))?;
+        self.text = text;
+        Some([variable, stratum].map(str::to_owned))
+    }
+
+    fn summed(&mut self, [variable, stratum]: [String; 2]) -> Parsed {
+        let term = match self.range() {
+            Some(inner) => self.nested(|parser| parser.summed(inner))?,
+            None => self.either()?,
         };
-        self.bracketed()?.wrap(|x| Expr::Unary(function, x))
+        term.wrap(|term| Expr::Sum { variable, stratum, term })
     }
 
-    fn unexpected(&self) -> SyntaxError {
-        let Some(next) = self.rest.chars().next() else {
-            let cause = "the expression ends too early".into();
-            return SyntaxError { cause, remedy: "finish it with a number or a name" };
+    fn member(&mut self, name: &str) -> Parsed {
+        let mut indices = Vec::new();
+        while indices.is_empty() || self.text.eat(&[","]) {
+            indices.push(self.index().ok_or_else(|| SyntaxError {
+                cause: format!("`{name}` has an index that cannot be read"),
+                remedy: "write an index as age, age + 1, 2 or 'adult'",
+            })?);
+        }
+        self.text.close("]")?;
+        Ok(Tree::leaf(Expr::Member(name.to_owned(), indices)))
+    }
+
+    fn index(&mut self) -> Option<Index> {
+        let text = &mut self.text;
+        let index = if let Some(label) = text.quoted() {
+            Index::Label(label.to_owned())
+        } else if let Some(name) = text.word() {
+            let shift = match () {
+                () if text.eat(&["+"]) => text.whole_number()?,
+                () if text.eat(MINUS) => -text.whole_number()?,
+                () => 0,
+            };
+            Index::Name(name.to_owned(), shift)
+        } else {
+            Index::Position(text.whole_number()?)
         };
-        let remedy = match next {
-            ',' => "write decimals with a point",
-            ')' => "remove the bracket, or fill it",
-            _ if self.rest.starts_with("month") => {
-                "months differ in length; use days, weeks or years"
-            }
-            _ => "join numbers and names with + - * / or ^; the units are days, weeks and years",
-        };
-        SyntaxError { cause: format!("unexpected `{}`", shortened(self.rest)), remedy }
-    }
-}
-
-fn shortened(text: &str) -> String {
-    match text.char_indices().nth(24) {
-        Some((end, _)) => format!("{}...", &text[..end]),
-        None => text.to_owned(),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn value(text: &str) -> f64 {
-        let expr: Expr = text.parse().unwrap();
-        let canonical: Expr = expr.to_string().parse().unwrap();
-        let x = |_: &str| 3.0;
-        assert_eq!(canonical.evaluate(&x), expr.evaluate(&x), "{text} printed as {expr}");
-        expr.evaluate(&x)
-    }
-
-    fn error(text: &str) -> String {
-        text.parse::<Expr>().unwrap_err().to_string()
-    }
-
-    #[test]
-    fn arithmetic_follows_the_usual_precedence() {
-        assert_eq!(value("1 + 2 * x ^ 2"), 19.0);
-        assert_eq!(value("-x ^ 2"), -9.0);
-        assert_eq!(value("(-x) ^ 2"), 9.0);
-        assert_eq!(value("2 ^ x ** 2"), 512.0);
-        assert_eq!(value("2 ^ -1"), 0.5);
-        assert_eq!(value("10 - (x - 1) - 1"), 7.0);
-        assert_eq!(value("12 / (x * 2) ÷ 2"), 1.0);
-        assert_eq!(value("sqrt(exp(log(1)) + x) × 1.5e1"), 30.0);
-    }
-
-    #[test]
-    fn units_convert_to_years() {
-        assert_eq!(value("1 / (7 days)"), 1.0 / (7.0 / 365.0));
-        assert_eq!(value("1 / 1 week"), value("1 / (7 days)"));
-        assert_eq!(value("x years"), 3.0);
-        assert_eq!(value("(x + 70) days"), 0.2);
-        assert_eq!(value("0.2 / day"), 0.2 / (1.0 / 365.0));
-    }
-
-    #[test]
-    fn mistakes_name_a_remedy() {
-        assert!(error("1,5").contains("with a point"));
-        assert!(error("2 x").contains("unexpected `x`"));
-        assert!(error("3 months").contains("days, weeks or years"));
-        assert!(error("(1 + 2").contains("never closed"));
-        assert!(error("cos(t)").contains("[forcing.NAME]"));
-        assert!(error("1e999").contains("finite"));
-        assert!(error("").contains("ends too early"));
-    }
-
-    #[test]
-    fn depth_is_bounded() {
-        assert!(error(&"(".repeat(50_000)).contains("nested"));
-        assert!(error(&"-".repeat(50_000)).contains("nested"));
-        assert!(error(&["1"; 50_000].join("+")).contains("chains"));
-        assert_eq!(value(&["1"; 900].join("+")), 900.0);
+        (text.rest.is_empty() || text.rest.starts_with([',', ']'])).then_some(index)
     }
 }

@@ -208,11 +208,14 @@ impl Algebra for Precisely {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::expr::{Expr, Unit};
+    use crate::expr::{Expr, Graph, Program, Unit};
 
     fn value(text: &str) -> f64 {
         let expr: Expr = text.parse().unwrap();
-        expr.fold(&mut Precisely, &|_| Precise::from(8e9), &Unit::in_years).to_f64()
+        let mut graph = Graph::default();
+        let root = expr.lower_with(&mut graph, Unit::Years, &|graph, _| Some(graph.compartment(0)));
+        Program::new(&graph, &[root.unwrap()]).fold(&mut Precisely, |_, _| Precise::from(8e9))[0]
+            .to_f64()
     }
 
     #[test]

@@ -1,9 +1,16 @@
 //! The units that a duration can be written in.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub enum Unit {
+    #[serde(rename = "day", alias = "days")]
     Days,
+    #[serde(rename = "week", alias = "weeks")]
     Weeks,
+    #[default]
+    #[serde(rename = "year", alias = "years")]
     Years,
 }
 
@@ -25,10 +32,10 @@ impl Unit {
         }
     }
 
-    /// What to multiply a count by, and then divide it by, to get years. In two steps, "73 days"
-    /// is 0.2 to the last digit.
-    pub fn in_years(self) -> [f64; 2] {
-        if self == Self::Years { [1.0; 2] } else { [self.days(), Self::Years.days()] }
+    /// What to multiply a count by, and then divide it by, to get it in another `unit`. In two
+    /// steps, "73 days" is 0.2 years to the last digit.
+    pub(super) fn ratio_to(self, unit: Self) -> [f64; 2] {
+        if self == unit { [1.0; 2] } else { [self.days(), unit.days()] }
     }
 
     pub(super) fn name(self) -> &'static str {

@@ -7,6 +7,7 @@ use super::parse::{Setting, parse, read_job_file};
 use super::plan::Job;
 use super::resolve::{Context, IdleKeys, builtin_named, resolve};
 use super::validate::validate;
+use crate::expr::Expr;
 use crate::job_error::JobError;
 use crate::model::builtin;
 use crate::space::Rows;
@@ -56,6 +57,14 @@ impl Job {
             settings,
             IdleKeys::Ignored,
         )
+    }
+
+    /// This job with more expressions bound in its model, as [`Model::watched`](crate::model::Model).
+    pub(crate) fn watching(&self, watched: &[Expr]) -> Result<Self, JobError> {
+        let stored_rows = Some(Rows::from_blocks(self.row_blocks())?);
+        let context =
+            Context { stored_rows, watched, ..Context::new(Path::new(""), IdleKeys::Ignored) };
+        build("the job", self.recipe(), &[], context)
     }
 
     fn from_recipe(

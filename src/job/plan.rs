@@ -1,6 +1,7 @@
 //! A job that has passed every stage.
 
 use std::fmt;
+use std::ops::Range;
 use std::path::Path;
 
 use super::identity::Identified;
@@ -8,7 +9,7 @@ use super::remarks::Remarks;
 use super::resolve::{Input, STATUS};
 use super::validate::{Condition, Validated};
 use crate::analysis::solver::Solver;
-use crate::expr::NodeId;
+use crate::expr::{NodeId, Unit};
 use crate::job_error::JobError;
 use crate::model::Model;
 use crate::point::Question;
@@ -33,6 +34,8 @@ pub struct Job {
     /// The node of the space's graph that fills each slot of the model's parameters.
     pub(super) slots: Vec<NodeId>,
     pub(super) inputs: Vec<Input>,
+    time_unit: Option<Unit>,
+    time_axes: usize,
     reduced_axes: Vec<usize>,
     fixed: Vec<(String, f64)>,
     pub(super) conditions: Vec<Condition>,
@@ -50,6 +53,8 @@ impl Job {
             space: job.space,
             slots: job.scope.slots,
             inputs: job.inputs,
+            time_unit: job.document.time_unit,
+            time_axes: job.time_axes,
             reduced_axes: job.reduced_axes,
             remarks: job.remarks,
             solver,
@@ -100,6 +105,21 @@ impl Job {
 
     pub(crate) fn axes(&self) -> &[Axis] {
         &self.space.axes
+    }
+
+    /// None if the job does not say.
+    pub(crate) fn time_unit(&self) -> Option<Unit> {
+        self.time_unit
+    }
+
+    /// The last of the [`axes`](Self::axes), which only the times of measures use.
+    pub(crate) fn time_axes(&self) -> Range<usize> {
+        self.axes().len() - self.time_axes..self.axes().len()
+    }
+
+    /// How many consecutive points differ only in the times of their measures.
+    pub(crate) fn points_per_integration(&self) -> u64 {
+        self.axes()[self.time_axes()].iter().map(|axis| axis.len).product()
     }
 
     /// Ascending indices into [`axes`](Self::axes).

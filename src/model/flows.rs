@@ -1,16 +1,19 @@
 //! Compartments and the flows between them, checked and bound.
 
+use std::ops::Range;
+
+use indexmap::{IndexMap, IndexSet};
+
 use super::binder::Binder;
 use super::definition::{Definition, FlowDefinition};
 use super::event::Event;
+use super::family::Pattern;
 use super::measure::Measure;
 use super::parameters::Slot;
-use crate::expr::is_name;
-use crate::expr::{Dependence, Graph, NodeId};
+use crate::expr::{Graph, Namespace, NodeId};
 use crate::job_error::JobError;
-use crate::spelling::suggest;
-
-pub const MAX_COMPARTMENTS: usize = 256;
+use crate::limits;
+use crate::wording::count;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Flow {
@@ -18,12 +21,16 @@ pub struct Flow {
     pub to: Option<usize>,
     pub rate: NodeId,
     pub infection: bool,
+    /// Which of the written flows it is a repeat of.
+    pub entry: usize,
 }
 
 #[derive(Clone, Debug)]
 pub struct FlowModel {
     pub compartments: Vec<String>,
-    /// Each compartment's value at t0.
+    /// The places of each written compartment's members.
+    pub groups: IndexMap<String, Range<usize>>,
+    /// Each compartment's value at t0. It depends on the point alone.
     pub initial: Vec<NodeId>,
     pub flows: Vec<Flow>,
     /// The first is where a newly infected host starts.
@@ -39,41 +46,49 @@ pub struct FlowModel {
 }
 
 impl FlowModel {
+    /// It has no measures yet.
     pub(super) fn new(definition: &Definition, binder: &mut Binder<'_>) -> Result<Self, JobError> {
-        let compartments = compartment_names(definition)?;
-        let infected = infected_compartments(definition, &compartments)?;
-        let flows = (definition.flows.iter().enumerate())
-            .map(|(k, flow)| {
-                bind_flow(&format!("model.flows.{k}"), flow, &compartments, &infected, binder)
-            })
-            .collect::<Result<Vec<_>, _>>()?;
+        let compartments = binder.compartment_names()?;
+        let infected = infected_compartments(definition, binder)?;
+        let mut flows = Vec::new();
+        for (entry, flow) in definition.flows.iter().enumerate() {
+            let repeats = bind_flow(entry, flow, &infected, binder);
+            flows.extend(repeats.map_err(|error| error.at(format!("model.flows.{entry}")))?);
+            if flows.len() > limits::FLOWS {
+                let limit = count(limits::FLOWS as u64);
+                let cause = format!("the model has more than the limit of {limit} flows");
+                return Err(JobError::new(cause, "merge some groups or stages").at("model.flows"));
+            }
+        }
         if !flows.iter().any(|flow| flow.infection) {
             let remedy = "add `infection = true` to the flows that are new infections";
             return Err(JobError::new("the model has no infection flow", remedy).at("model.flows"));
         }
-        let initial = bind_initial(definition, &compartments, binder)?;
+        let initial = binder.starting_values()?;
         let final_size = (definition.final_size.as_ref())
-            .map(|expr| binder.at_mean("model.final_size", expr, &compartments))
+            .map(|expr| binder.at_end("model.final_size", expr))
             .transpose()?;
         let prevalence = match &definition.prevalence {
-            Some(expr) => binder.in_time("model.prevalence", expr, &compartments)?,
+            Some(expr) => binder.in_time("model.prevalence", expr)?,
             None => infected.iter().fold(Graph::ZERO, |sum, &compartment| {
                 let term = binder.graph.compartment(compartment);
                 binder.graph.add(sum, term)
             }),
         };
+        let events = binder.events()?;
         let seeds = (definition.seeds.iter().enumerate())
             .map(|(k, name)| binder.known_parameter(&format!("model.seeds.{k}"), name))
             .collect::<Result<_, _>>()?;
         Ok(Self {
             compartments,
+            groups: binder.groups(),
             initial,
             flows,
-            infected,
+            infected: infected.into_iter().collect(),
             seeds,
             final_size,
             prevalence,
-            events: Vec::new(),
+            events,
             measures: Vec::new(),
         })
     }
@@ -83,45 +98,18 @@ impl FlowModel {
     }
 }
 
-fn compartment_names(definition: &Definition) -> Result<Vec<String>, JobError> {
-    let count = definition.initial.len();
-    if count == 0 {
-        let remedy = r#"list them with their starting values: initial = { S = "1 - i", I = "i" }"#;
-        return Err(JobError::new("the model has no compartments", remedy).at("model.initial"));
-    }
-    if count > MAX_COMPARTMENTS {
-        let cause =
-            format!("the model has {count} compartments, and the limit is {MAX_COMPARTMENTS}");
-        return Err(JobError::new(cause, "merge some groups or stages").at("model.initial"));
-    }
-    if let Some(name) = definition.initial.keys().find(|name| !is_name(name)) {
-        let cause = format!("`{name}` cannot name a compartment");
-        let remedy = "use letters, digits and _, start with a letter, and avoid the names of units";
-        return Err(JobError::new(cause, remedy).at("model.initial"));
-    }
-    Ok(definition.initial.keys().cloned().collect())
-}
-
-fn find_compartment(key: &str, name: &str, compartments: &[String]) -> Result<usize, JobError> {
-    compartments.iter().position(|known| known == name).ok_or_else(|| {
-        let guess = suggest(name, compartments.iter().map(String::as_str));
-        let remedy = format!("add it to `initial`, or else {guess}");
-        JobError::new(format!("unknown compartment `{name}`"), remedy).at(key)
-    })
-}
-
 fn infected_compartments(
     definition: &Definition,
-    compartments: &[String],
-) -> Result<Vec<usize>, JobError> {
-    let mut infected = Vec::new();
+    binder: &Binder<'_>,
+) -> Result<IndexSet<usize>, JobError> {
+    let mut infected = IndexSet::new();
     for (k, name) in definition.infected.iter().enumerate() {
         let key = format!("model.infected.{k}");
-        let compartment = find_compartment(&key, name, compartments)?;
-        if infected.contains(&compartment) {
+        let covered = binder.covered(name).map_err(|error| error.at(&key))?;
+        if definition.infected[..k].contains(name) {
             return Err(JobError::new(format!("`{name}` is listed twice"), "list it once").at(key));
         }
-        infected.push(compartment);
+        infected.extend(covered.into_iter().map(|(compartment, _)| compartment));
     }
     if infected.is_empty() {
         let remedy = r#"list them, such as infected = ["E", "I"]"#;
@@ -132,43 +120,44 @@ fn infected_compartments(
     Ok(infected)
 }
 
+/// One flow for each member of the strata in its ends.
 fn bind_flow(
-    key: &str,
+    entry: usize,
     flow: &FlowDefinition,
-    compartments: &[String],
-    infected: &[usize],
+    infected: &IndexSet<usize>,
     binder: &mut Binder<'_>,
-) -> Result<Flow, JobError> {
-    let end = |side: &str, name: &Option<String>| {
-        let find = |name: &String| find_compartment(&format!("{key}.{side}"), name, compartments);
-        name.as_ref().map(find).transpose()
+) -> Result<Vec<Flow>, JobError> {
+    let key = |part: &str| format!("model.flows.{entry}.{part}");
+    let pattern = |side, text: &Option<String>| {
+        let parse = |text| Pattern::parse(text, "a compartment").map_err(|e| e.at(key(side)));
+        text.as_deref().map(parse).transpose()
     };
-    let (from, to) = (end("from", &flow.from)?, end("to", &flow.to)?);
-    if from == to {
+    let ends = [("from", pattern("from", &flow.from)?), ("to", pattern("to", &flow.to)?)];
+    if flow.from == flow.to {
         let remedy = "give it `from`, `to`, or two different compartments for both";
-        return Err(JobError::new("this flow moves nothing", remedy).at(key));
+        return Err(JobError::new("this flow moves nothing", remedy));
     }
-    if flow.infection && !to.is_some_and(|to| infected.contains(&to)) {
-        let cause = "this infection does not lead to an infected compartment";
-        return Err(JobError::new(cause, "set `to` to a compartment listed in `infected`").at(key));
-    }
-    let rate = binder.in_time(&format!("{key}.rate"), &flow.rate, compartments)?;
-    Ok(Flow { from, to, rate, infection: flow.infection })
-}
-
-fn bind_initial(
-    definition: &Definition,
-    compartments: &[String],
-    binder: &mut Binder<'_>,
-) -> Result<Vec<NodeId>, JobError> {
-    let bind = |(name, expr)| {
-        let key = format!("model.initial.{name}");
-        let value = binder.at_mean(&key, expr, compartments)?;
-        if binder.graph.dependence(value) == Dependence::State {
-            let cause = format!("the starting value of `{name}` uses a compartment");
-            return Err(JobError::new(cause, "write it with parameters and numbers only").at(key));
+    let strata = ends.iter().flat_map(|(_, end)| end).flat_map(Pattern::strata);
+    let mut flows = Vec::new();
+    for members in binder.sections.strata.repeats(strata)? {
+        let [from, to] = ends.each_ref().map(|(side, end)| {
+            let find = |end| binder.compartment(end, &members).map_err(|e| e.at(key(side)));
+            end.as_ref().map(find).transpose()
+        });
+        let (from, to) = (from?, to?);
+        // One end falls off its stratum, or the two meet, as on the diagonal of a migration.
+        if [from, to].contains(&Some(None)) || from == to {
+            binder.skip(&flow.rate);
+            continue;
         }
-        Ok(value)
-    };
-    definition.initial.iter().map(bind).collect()
+        let (from, to) = (from.flatten(), to.flatten());
+        if flow.infection && !to.is_some_and(|to| infected.contains(&to)) {
+            let cause = "this infection does not lead to an infected compartment";
+            return Err(JobError::new(cause, "set `to` to a compartment listed in `infected`"));
+        }
+        let rate =
+            binder.with_members(&members, |binder| binder.in_time(&key("rate"), &flow.rate))?;
+        flows.push(Flow { from, to, rate, infection: flow.infection, entry });
+    }
+    Ok(flows)
 }

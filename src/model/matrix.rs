@@ -2,8 +2,7 @@
 
 use super::binder::Binder;
 use super::definition::Definition;
-use crate::expr::Expr;
-use crate::expr::{Graph, NodeId};
+use crate::expr::{Dependence, Expr, Graph, NodeId};
 use crate::job_error::JobError;
 
 const MAX_CLASSES: usize = 256;
@@ -44,6 +43,11 @@ impl MatrixModel {
                 for (to, row) in matrix.iter().enumerate() {
                     for (from, expr) in row.iter().enumerate() {
                         let value = binder.signed(format!("{key}.{to}.{from}"), expr, false)?;
+                        if binder.graph.dependence(value) != Dependence::Point {
+                            let remedy = "write the season into the matrices of the steps";
+                            let cause = "a matrix cannot depend on `t` or a series";
+                            return Err(JobError::new(cause, remedy).at(key));
+                        }
                         entries.push(Entry { step, from, to, is_birth: name == "births", value });
                     }
                 }

@@ -5,37 +5,52 @@
 
 mod binder;
 pub mod builtin;
+mod columns;
+mod compartments;
 mod definition;
 pub mod event;
+mod events;
+mod family;
 mod flows;
 mod matrix;
 mod measure;
+mod names;
 pub mod parameters;
+mod purpose;
 mod regime;
 mod renewal;
 mod season;
+mod sections;
 mod shape;
+mod strata;
 pub mod structure;
 
+pub use columns::{ColumnSource, MeasureColumn};
 pub use definition::{Definition, Forcing, KernelStage, Kind};
 pub use flows::{Flow, FlowModel};
 pub use matrix::MatrixModel;
 pub use measure::{Measure, MeasureKind};
+pub use names::{Named, TIME};
 pub use parameters::{Parameters, Role, Slot};
 pub use regime::Regime;
 pub use renewal::{RenewalKernel, RenewalModel};
 pub use season::{Season, Series, Shapes};
+pub use sections::{Array, EventDefinition, MeasureDefinition, Sections};
 pub use shape::{Harmonic, Piece, Shape};
+pub use strata::Strata;
 
-use crate::expr::{Graph, Leaf};
+use indexmap::IndexMap;
+
+use crate::expr::{Expr, Graph, Leaf, NodeId, Unit};
 use crate::job_error::JobError;
 use binder::{Binder, Sign};
 use builtin::Builtin;
+use names::NameTable;
 
 /// A checked model together with its seasons.
 #[derive(Clone, Debug)]
 pub struct Model {
-    /// The built-in model that this is, if it was asked for by name.
+    /// The built-in model that this is, if it was asked for by name and the job leaves it as it is.
     pub builtin: Option<&'static Builtin>,
     pub graph: Graph,
     pub parameters: Parameters,
@@ -46,6 +61,17 @@ pub struct Model {
     pub dynamics: Dynamics,
     /// What must not be negative in a renewal or matrix model.
     pub signs: Vec<Sign>,
+    pub time_unit: Unit,
+    /// What each name that is no parameter stands for.
+    pub names: IndexMap<String, Named>,
+    /// The slots that stand for a season or a series at t0.
+    pub starts: Vec<(Slot, Leaf)>,
+    /// Those of the job's measures.
+    pub columns: Vec<MeasureColumn>,
+    /// The slots by which formulas read other columns, with those columns' names.
+    pub operands: Vec<(Slot, String)>,
+    /// For each of [`Sections::watched`], the name and the node of each of its members.
+    pub watched: Vec<Vec<(String, NodeId)>>,
 }
 
 #[derive(Clone, Debug)]
@@ -57,25 +83,37 @@ pub enum Dynamics {
 
 impl Model {
     /// The seasons are exactly `forcings`, in order: the default cosine is the caller's to add.
-    pub fn new(definition: &Definition, forcings: &[Forcing]) -> Result<Self, JobError> {
-        refuse_stray_keys(definition)?;
-        let mut binder = Binder::new(forcings);
-        let dynamics = match definition.kind {
+    pub fn new(
+        definition: &Definition,
+        forcings: &[Forcing],
+        sections: &Sections,
+    ) -> Result<Self, JobError> {
+        refuse_stray_keys(definition, sections)?;
+        let table = NameTable::new(definition, sections)?;
+        let mut binder = Binder::new(definition, forcings, sections, &table);
+        let mut dynamics = match definition.kind {
             Kind::Flows => Dynamics::Flows(FlowModel::new(definition, &mut binder)?),
             Kind::Renewal => Dynamics::Renewal(RenewalModel::new(definition, &mut binder)?),
             Kind::Matrix => Dynamics::Matrix(MatrixModel::new(definition, &mut binder)?),
         };
-        if let Some(name) = &definition.seasonal {
+        let flows = if let Dynamics::Flows(flows) = &mut dynamics { Some(flows) } else { None };
+        let columns = binder.columns(flows)?;
+        let watched = (sections.watched.iter())
+            .map(|(key, expr)| binder.watch(key, expr))
+            .collect::<Result<_, _>>()?;
+        binder.unused_definitions()?;
+        if let Some(name) =
+            definition.seasonal.as_ref().filter(|name| !binder.sections.declares(name))
+        {
             binder.known_parameter("model.seasonal", name)?;
         }
-        let scales_r0 = (definition.scales_r0.as_ref())
-            .map(|name| binder.known_parameter("model.scales_R0", name))
-            .transpose()?;
+        let scales_r0 = definition.scales_r0.as_ref().map(|name| scale(name, &mut binder));
+        let scales_r0 = scales_r0.transpose()?.flatten();
         set_defaults(definition, &mut binder)?;
         let seasons = (forcings.iter().enumerate())
             .map(|(index, forcing)| season(index, forcing, &mut binder))
             .collect::<Result<_, _>>()?;
-        let Binder { graph, parameters, signs, .. } = binder;
+        let Binder { graph, parameters, signs, starts, operands, .. } = binder;
         Ok(Self {
             builtin: None,
             graph,
@@ -85,12 +123,21 @@ impl Model {
             scales_r0,
             dynamics,
             signs,
+            time_unit: sections.time_unit,
+            names: table.meanings.iter().map(|(name, x)| (name.clone(), x.kind())).collect(),
+            starts,
+            columns,
+            operands,
+            watched,
         })
     }
 
     /// A built-in model without seasons.
     pub fn of_builtin(builtin: &'static Builtin) -> Result<Self, JobError> {
-        Ok(Self { builtin: Some(builtin), ..Self::new(&builtin.definition(), &[])? })
+        Ok(Self {
+            builtin: Some(builtin),
+            ..Self::new(&builtin.definition(), &[], &Sections::default())?
+        })
     }
 
     pub fn flows(&self) -> Option<&FlowModel> {
@@ -99,9 +146,37 @@ impl Model {
             Dynamics::Renewal(_) | Dynamics::Matrix(_) => None,
         }
     }
+
+    /// The slots that the times of measures read, and that play no part in the course itself.
+    pub fn time_slots(&self) -> Vec<Slot> {
+        let Some(flows) = self.flows() else { return Vec::new() };
+        let slots = |nodes: Vec<NodeId>| self.graph.leaves(&nodes).filter_map(Leaf::parameter);
+        let times = flows.measures.iter().flat_map(|measure| [Some(measure.from), measure.to]);
+        let course = self.course_slots();
+        slots(times.flatten().collect()).filter(|&slot| !course[slot]).collect()
+    }
+
+    /// For each slot, whether anything but formulas and the times of measures may read it.
+    pub fn course_slots(&self) -> Vec<bool> {
+        let Some(flows) = self.flows() else { return vec![true; self.parameters.len()] };
+        let mut nodes = flows.initial.clone();
+        nodes.extend(flows.flows.iter().map(|flow| flow.rate));
+        nodes.extend(flows.events.iter().flat_map(event::Event::nodes));
+        nodes.extend(flows.measures.iter().map(|measure| measure.expression));
+        nodes.extend(flows.final_size.into_iter().chain([flows.prevalence]));
+        let mut is_read: Vec<bool> =
+            self.parameters.iter().map(|x| x.first_use.is_none()).collect();
+        is_read[..parameters::COMMON.len()].fill(true);
+        self.graph.leaves(&nodes).filter_map(Leaf::parameter).for_each(|slot| is_read[slot] = true);
+        is_read
+    }
 }
 
-fn refuse_stray_keys(definition: &Definition) -> Result<(), JobError> {
+fn refuse_stray_keys(definition: &Definition, sections: &Sections) -> Result<(), JobError> {
+    if definition.kind != Kind::Flows && !sections.events.is_empty() {
+        let cause = format!("a model of kind \"{}\" has no events", definition.kind.name());
+        return Err(JobError::new(cause, "remove them, or write the model as flows").at("events"));
+    }
     let Some((key, owner)) = definition.stray_key() else { return Ok(()) };
     Err(JobError::new(
         format!("a model of kind \"{}\" has no `{key}`", definition.kind.name()),
@@ -110,11 +185,42 @@ fn refuse_stray_keys(definition: &Definition) -> Result<(), JobError> {
     .at(format!("model.{key}")))
 }
 
+/// The parameter that R0 is proportional to. Where a definition stands in for the one that is
+/// named, it is the one factor of that definition which a job that gives R0 leaves without a value.
+fn scale(name: &str, binder: &mut Binder<'_>) -> Result<Option<Slot>, JobError> {
+    const KEY: &str = "model.scales_R0";
+    if !binder.sections.declares(name) {
+        return binder.known_parameter(KEY, name).map(Some);
+    }
+    if !binder.sections.given.contains("R0") {
+        return Ok(None);
+    }
+    let nodes: Vec<NodeId> =
+        binder.watch(KEY, &Expr::Name(name.into()))?.iter().map(|x| x.1).collect();
+    let Binder { graph, parameters, sections, .. } = binder;
+    let is_free_factor = |&slot: &Slot| {
+        let parameter = parameters.get(slot);
+        parameter.role == Role::Required
+            && !sections.given.contains(&parameter.name)
+            && graph.degrees_in(&nodes, Leaf::Parameter(slot)).iter().all(|&x| x == Some(1.0))
+    };
+    let factor = graph.leaves(&nodes).filter_map(Leaf::parameter).find(is_free_factor);
+    factor.map(Some).ok_or_else(|| {
+        let cause = format!("both `R0` and the definition of `{name}` are given in full");
+        let remedy =
+            format!("write it as {name} = \"b * (...)\" with no value for b, or leave R0 out");
+        JobError::new(cause, remedy).at(format!("define.{name}"))
+    })
+}
+
 fn set_defaults(definition: &Definition, binder: &mut Binder<'_>) -> Result<(), JobError> {
     for (name, expr) in &definition.defaults {
+        if binder.sections.declares(name) {
+            continue;
+        }
         let key = format!("model.defaults.{name}");
         let slot = binder.known_parameter(&key, name)?;
-        let value = expr.evaluate(&|_| f64::NAN);
+        let value = expr.evaluate_in(binder.sections.time_unit, &|_| f64::NAN);
         if !value.is_finite() {
             let cause = format!("the default of `{name}` is not a plain number");
             return Err(JobError::new(cause, "define it under [parameters] instead").at(key));

@@ -1,8 +1,8 @@
 //! What can be told from which compartments a model's flows join and read.
 
-use super::event::Trigger;
+use super::event::{Event, Trigger};
 use super::flows::{Flow, FlowModel};
-use crate::expr::{Graph, Leaf, NodeId};
+use crate::expr::{Dependence, Graph, Interval, Intervals, Leaf, NodeId, Program};
 use crate::numerics::digraph::Digraph;
 
 impl FlowModel {
@@ -121,10 +121,39 @@ impl FlowModel {
                 if births.filter_map(|flow| flow.to).any(|to| upstream[to]) {
                     return persists(format!("births refill `{name}`"));
                 }
+                if self.events.iter().any(|event| keeps_refilling(event, &upstream, graph)) {
+                    return persists(format!("an event keeps refilling `{name}`"));
+                }
             }
         }
         if uses_hosts_up { None } else { persists("its hosts gain no immunity".into()) }
     }
+}
+
+/// Whether an event that can repeat for ever surely adds to some compartments, from outside them or
+/// by making them grow.
+fn keeps_refilling(event: &Event, compartments: &[bool], graph: &Graph) -> bool {
+    let repeats = match event.trigger {
+        Trigger::At { every, until, .. } => {
+            let is_infinite = |node| graph.as_number(node) == Some(f64::INFINITY);
+            !is_infinite(every) && is_infinite(until)
+        }
+        Trigger::When(condition) => graph.dependence(condition) == Dependence::State,
+    };
+    let refills = |&(target, value): &(usize, NodeId)| {
+        let given = |own: f64| {
+            let bounds = |_: &mut Intervals, leaf: Leaf| match leaf.compartment() {
+                Some(k) if compartments[k] => {
+                    Interval::around(&[if k == target { own } else { 0.0 }])
+                }
+                _ => Interval::NOT_NEGATIVE,
+            };
+            Program::new(graph, &[value]).fold(&mut Intervals, bounds)[0]
+        };
+        compartments[target]
+            && (given(0.0).high > 0.0 || given(1.0).low >= 1.0 && given(1.0).high > 1.0)
+    };
+    repeats && event.set.iter().any(refills)
 }
 
 /// From each compartment to those that its entry in `changes` depends on.

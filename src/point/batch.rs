@@ -1,7 +1,8 @@
 //! A batch of points, held column by column.
 
-use crate::expr::{Algebra, Binary, Floats, Unary};
-use crate::model::Slot;
+use crate::expr::{Algebra, Binary, Floats, Leaf, Unary};
+use crate::model::parameters::T0;
+use crate::model::{Model, Slot};
 
 /// One parameter's values across a batch.
 #[derive(Clone, Debug, PartialEq)]
@@ -80,6 +81,22 @@ impl Points {
 
     pub fn set_column(&mut self, slot: Slot, values: Values) {
         self.columns[slot] = values;
+    }
+
+    /// Fills the slots by which the starting values read seasons and series at t0.
+    pub fn read_starts(&mut self, model: &Model) {
+        let mut point = Vec::new();
+        for &(slot, leaf) in &model.starts {
+            let at_start = |row| {
+                self.read_row(row, &mut point);
+                match leaf {
+                    Leaf::Season(season) => model.seasons[season].factor(&point, point[T0]),
+                    Leaf::Series(series) => model.series[series].value(&point, point[T0]),
+                    _ => f64::NAN,
+                }
+            };
+            self.columns[slot] = Values::Varying((0..self.len).map(at_start).collect());
+        }
     }
 
     /// Replaces the contents of `point` with the values of one row.

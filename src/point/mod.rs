@@ -8,6 +8,6 @@ mod status;
 
 pub use batch::{Columnwise, Points, Values};
 pub use output::{EpidemicValue, Output, Producer, ThresholdValue};
-pub use question::{Question, R0Method};
+pub use question::{Background, Question, R0Method};
 pub use results::Results;
 pub use status::Status;

@@ -1,6 +1,7 @@
 //! The columns that can be asked of a point, each described by its name, producer and tolerance.
 
-use crate::model::Model;
+use crate::expr::{NodeId, Unit};
+use crate::model::{ColumnSource, MeasureKind, Model};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Output {
@@ -14,8 +15,10 @@ pub struct Output {
 pub enum Producer {
     Threshold(ThresholdValue),
     Epidemic(EpidemicValue),
-    /// The flow model's measure with this index.
+    /// This one of the flow model's measures.
     Measure(usize),
+    /// Arithmetic over the point and other columns.
+    Formula(NodeId),
 }
 
 /// What the model gives near its disease-free state.
@@ -86,10 +89,52 @@ impl Tolerance {
 impl Output {
     /// Every column that has a name in `model`, whether or not the model can give it.
     pub fn standard(model: &Model) -> Vec<Self> {
+        Self::with_scale(model.scales_r0.map_or("", |slot| &model.parameters.get(slot).name))
+    }
+
+    /// Those whose name is the same in every model.
+    pub fn standard_names() -> Vec<String> {
+        Self::with_scale("").into_iter().map(|output| output.name).collect()
+    }
+
+    /// The columns of the job's measures.
+    pub fn of_measures(model: &Model) -> impl Iterator<Item = Self> {
+        let kind = |index: usize| model.flows().map(|flows| flows.measures[index].kind);
+        model.columns.iter().map(move |column| {
+            let (producer, tolerance) = match column.source {
+                // It is as good as its parts, which may cancel to any degree.
+                ColumnSource::Formula(node) => {
+                    (Producer::Formula(node), Tolerance::Mixed(f64::INFINITY))
+                }
+                ColumnSource::Measure(index) => (
+                    Producer::Measure(index),
+                    match kind(index) {
+                        Some(MeasureKind::Cycle) => Tolerance::Count,
+                        Some(MeasureKind::ArgMax | MeasureKind::ArgMin | MeasureKind::First) => {
+                            Tolerance::Mixed(100.0 * Unit::Years.days() / model.time_unit.days())
+                        }
+                        _ => Tolerance::Mixed(1.0),
+                    },
+                ),
+            };
+            Self { name: column.name.clone(), producer, tolerance }
+        })
+    }
+
+    /// A measure comes before a standard column of the same name.
+    pub fn named(name: &str, model: &Model) -> Option<Self> {
+        Self::of_measures(model).chain(Self::standard(model)).find(|output| output.name == name)
+    }
+
+    /// The column of each of the model's `operands`.
+    pub fn operands(model: &Model) -> impl Iterator<Item = Self> {
+        model.operands.iter().filter_map(|(_, name)| Self::named(name, model))
+    }
+
+    fn with_scale(scale: &str) -> Vec<Self> {
         use EpidemicValue::*;
         use ThresholdValue::*;
         use Tolerance::*;
-        let scale = model.scales_r0.map_or("", |slot| &model.parameters.get(slot).name);
         let columns = [
             ("final_size", FinalSize.into(), Absolute),
             ("R0", R0.into(), Relative(1.0)),

@@ -4,6 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::output::{Output, Producer};
+use crate::model::Model;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Question {
@@ -13,6 +14,8 @@ pub struct Question {
     pub r0_method: R0Method,
     /// Whether points give R0, leaving the model's `scales_R0` parameter to be solved for.
     pub r0_given: bool,
+    /// None if the job does not say.
+    pub background: Option<Background>,
 }
 
 impl Question {
@@ -25,6 +28,23 @@ impl Question {
     pub fn asks(&self, producer: impl Into<Producer>) -> bool {
         self.column(producer).is_some()
     }
+
+    /// The same with the columns that the formulas of `model` read, after those asked for.
+    pub fn with_operands(&self, model: &Model) -> Self {
+        let mut question = self.clone();
+        question.outputs.extend(Output::operands(model).filter(|x| !self.outputs.contains(x)));
+        question
+    }
+}
+
+/// The disease-free path that R_apparent, extinction_probability and generation_size follow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Background {
+    /// The regime that repeats after the last one-off change.
+    LongRun,
+    /// The path from the starting values, with its one-off changes.
+    Start,
 }
 
 /// How R0 is computed.

@@ -10,6 +10,7 @@ mod filter;
 mod formats;
 mod heading;
 mod keys;
+pub mod matrix;
 mod numbers;
 mod row;
 pub mod series;

@@ -141,7 +141,7 @@ impl Integration {
                     of_prevalence(MeasureKind::Trough)
                 }
                 Producer::Measure(index) => measures.push((column, flows.measures[index])),
-                Producer::Threshold(_) => {}
+                Producer::Threshold(_) | Producer::Formula(_) => {}
             }
         }
         let shortcuts = size.first().map(|(_, size)| Shortcuts::new(model, flows, size.expression));

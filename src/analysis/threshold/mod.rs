@@ -51,7 +51,7 @@ impl Threshold {
             question.outputs.iter().enumerate().filter_map(|(column, output)| {
                 match output.producer {
                     Producer::Threshold(value) => Some((column, value)),
-                    Producer::Epidemic(_) | Producer::Measure(_) => None,
+                    _ => None,
                 }
             })
         };

@@ -4,8 +4,10 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::expr::Expr;
+use crate::expr::{Expr, Unit};
 use crate::job::resolve::{Binding, Resolved, Written};
+use crate::model::{Array, Sections};
+use crate::point::Background;
 use crate::space::{Space, Supply};
 
 pub fn json(job: &Resolved<'_>) -> String {
@@ -21,6 +23,9 @@ pub fn json(job: &Resolved<'_>) -> String {
         "parameters": parameters(job),
         "forcing": forcing(job),
     });
+    for (key, value) in sections(job) {
+        form[key] = value;
+    }
     if let rows @ 1.. = space.rows.len() {
         let columns: Vec<&str> = space.rows.columns.iter().map(|column| &column.name[..]).collect();
         form["points"] = json!({ "rows": rows, "columns": columns, "sha256": space.rows.digest() });
@@ -45,6 +50,31 @@ fn model_json(job: &Resolved<'_>) -> Value {
     let mut definition = job.definition.clone();
     definition.defaults.sort_keys();
     job.model.builtin.map_or_else(|| json!(definition), |builtin| json!(builtin.name))
+}
+
+/// Only those that the job has, so that a job without them keeps its identity.
+fn sections(job: &Resolved<'_>) -> impl Iterator<Item = (&'static str, Value)> {
+    let Sections { time_unit, strata, arrays, define, events, measures, .. } = &job.sections;
+    // The order of names changes nothing, but a later key of one name overrides an earlier one.
+    let by_name = |section: Value| {
+        let mut entries = Vec::from_iter(section.as_object().cloned().unwrap_or_default());
+        entries.sort_by(|(a, _), (b, _)| a.split('[').next().cmp(&b.split('[').next()));
+        Value::Object(entries.into_iter().collect())
+    };
+    let array = |(name, array): (&String, &Array)| {
+        let over: Vec<&str> = array.over.iter().map(|&stratum| strata.name(stratum)).collect();
+        (name.clone(), json!({ "over": over, "values": array.values }))
+    };
+    let sections = [
+        ("time_unit", json!(Some(time_unit).filter(|&&unit| unit != Unit::Years))),
+        ("background", json!(job.question.background.filter(|&x| x != Background::LongRun))),
+        ("strata", by_name(json!(strata.0))),
+        ("arrays", by_name(Value::Object(arrays.iter().map(array).collect()))),
+        ("define", by_name(json!(define))),
+        ("events", json!(events)),
+        ("measures", json!(measures)),
+    ];
+    sections.into_iter().filter(|(_, value)| ![json!(null), json!({}), json!([])].contains(value))
 }
 
 fn formula(binding: &Binding, expr: &Expr, space: &Space) -> Value {

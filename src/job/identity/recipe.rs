@@ -11,7 +11,7 @@ pub fn toml(job: &Resolved<'_>) -> String {
     let table_of =
         |name: &str| job.seasons.iter().find(|season| season.name() == name)?.file_values();
     let is_section = |(key, value): &(&str, &DeValue<'_>)| {
-        matches!(*key, "model" | "parameters" | "forcing") && value.is_table()
+        !matches!(*key, "points" | "sample") && value.is_table()
     };
     let (sections, plain): (Vec<_>, Vec<_>) = entries(job.source.root()).partition(is_section);
     let mut lines: Vec<String> = plain.into_iter().map(assignment).collect();
@@ -20,11 +20,31 @@ pub fn toml(job: &Resolved<'_>) -> String {
         lines.extend(entries(content).map(|(name, value)| {
             match table_of(name).filter(|_| section == "forcing") {
                 Some(values) => with_values(name, value, values),
-                None => assignment((name, value)),
+                None => from_file(job, section, name, value)
+                    .unwrap_or_else(|| assignment((name, value))),
             }
         }));
     }
     lines.join("\n") + "\n"
+}
+
+/// A stratum or an array that is read from a file, written out.
+fn from_file(job: &Resolved<'_>, section: &str, name: &str, value: &DeValue<'_>) -> Option<String> {
+    value.get("file")?;
+    let written = match section {
+        "strata" => {
+            let labels: Vec<String> =
+                job.sections.strata.0[name].iter().map(|x| quoted(x)).collect();
+            format!("[{}]", labels.join(", "))
+        }
+        "arrays" => {
+            let values = job.sections.arrays[name].values.iter().map(|x| x.evaluate(&|_| f64::NAN));
+            let over = inline(value.get("over")?.get_ref());
+            format!("{{ over = {over}, values = {:?} }}", Vec::from_iter(values))
+        }
+        _ => return None,
+    };
+    Some(format!("{} = {written}", key(name)))
 }
 
 fn with_values(name: &str, forcing: &DeValue<'_>, values: &[f64]) -> String {

@@ -5,9 +5,10 @@ use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 
-use crate::expr::Expr;
-use crate::model::{Definition, builtin};
-use crate::point::R0Method;
+use super::groups::{ArraySpec, StratumSpec};
+use crate::expr::{Expr, Unit};
+use crate::model::{Definition, EventDefinition, MeasureDefinition, builtin};
+use crate::point::{Background, R0Method};
 use crate::space::{SampleSpec, Scale};
 use crate::tabular::{DateOrder, DecimalMark, FileKeys, Filter, Literals, TimeUnit};
 
@@ -22,6 +23,19 @@ pub const TOP_KEYS: [&str; 9] = [
     "reduce",
     "parameters",
     "forcing",
+];
+
+/// More keys of the job itself, which yield to a parameter of the same name.
+pub const YIELDING_KEYS: [&str; 9] = [
+    "time_unit",
+    "background",
+    "define",
+    "series",
+    "events",
+    "strata",
+    "arrays",
+    "measures",
+    "observed",
 ];
 
 /// The dotted path of a parameter's key.
@@ -49,6 +63,10 @@ pub struct Document {
     /// How R0 is computed.
     #[serde(default, rename = "R0_method")]
     pub r0_method: R0Method,
+    /// The unit of times and rates. Default: year.
+    pub time_unit: Option<Unit>,
+    /// What R_apparent, extinction_probability and generation_size follow. Default: long_run.
+    pub background: Option<Background>,
     /// A CSV, xlsx or Parquet file with one point a row, crossed with any axes.
     pub points: Option<PointsSpec>,
     /// Draws the parameters that are written as { from, to }.
@@ -61,6 +79,21 @@ pub struct Document {
     pub parameters: IndexMap<String, ParameterSpec>,
     /// The season of each seasonal parameter. Default: a cosine on the model's own.
     pub forcing: Option<IndexMap<String, ForcingSpec>>,
+    /// Named expressions, which follow the time and the state. A key may have arguments or indices.
+    #[serde(default)]
+    pub define: IndexMap<String, Expr>,
+    /// Sudden changes of the compartments.
+    #[serde(default)]
+    pub events: Vec<EventDefinition>,
+    /// The groups that names can be indexed by.
+    #[serde(default)]
+    pub strata: IndexMap<String, StratumSpec>,
+    /// A value for each member of one or more strata.
+    #[serde(default)]
+    pub arrays: IndexMap<String, ArraySpec>,
+    /// More columns: questions about the course, and arithmetic over their answers.
+    #[serde(default)]
+    pub measures: IndexMap<String, MeasureDefinition>,
 }
 
 #[derive(Debug, JsonSchema)]

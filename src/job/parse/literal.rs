@@ -3,7 +3,7 @@
 use toml::de::DeValue;
 
 /// Keys whose value is a name or a path, whatever it looks like.
-const TEXT_KEYS: [&str; 5] = ["file", "column", "time", "sheet", "decimal"];
+pub const TEXT_KEYS: [&str; 5] = ["file", "column", "time", "sheet", "decimal"];
 /// Keys whose value is a list, even of one item.
 const LIST_KEYS: [&str; 7] = ["outputs", "reduce", "cos", "sin", "values", "infected", "seeds"];
 /// Deeper than any key or value of a job.
@@ -12,7 +12,9 @@ pub const MAX_DEPTH: usize = 8;
 /// The TOML for the key at `path`.
 pub fn literal_for(path: &[String], value: &str) -> String {
     let last = path[path.len() - 1].as_str();
-    let is_parameter = path[0] == "parameters";
+    // The last part is then a name of the user's, and no key of ours.
+    let is_parameter = path[0] == "parameters"
+        || path.len() == 2 && matches!(path[0].as_str(), "define" | "measures" | "strata");
     let is_text = path == ["points"] || !is_parameter && TEXT_KEYS.contains(&last);
     let is_list = !is_parameter && LIST_KEYS.contains(&last) && !value.starts_with('[');
     if is_text && !value.starts_with(['"', '\'', '{']) {

@@ -1,6 +1,6 @@
 //! Turning the messages of the TOML reader into a cause and a remedy.
 
-use super::document::TOP_KEYS;
+use super::document::{TOP_KEYS, YIELDING_KEYS};
 use crate::job_error::JobError;
 use crate::spelling::suggest;
 
@@ -36,7 +36,7 @@ pub fn in_content(message: &str) -> JobError {
     let first = quoted.next().unwrap_or_default();
     if message.starts_with("unknown field") {
         let known: Vec<&str> = quoted.collect();
-        if TOP_KEYS.contains(&first) {
+        if TOP_KEYS.contains(&first) || YIELDING_KEYS.contains(&first) {
             return misplaced(first);
         }
         let mut remedy = suggest(first, known.iter().copied());

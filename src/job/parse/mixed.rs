@@ -7,7 +7,10 @@ use serde::de::{self, IntoDeserializer, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 use super::document::{ModelSpec, ParameterSpec, PointsSpec};
+use super::groups::{Label, Nested, StratumSpec};
 use crate::expr::Expr;
+use crate::model::MeasureDefinition;
+use crate::wording::number;
 
 /// Serde's own untagged enums would lose an error's line.
 enum Mixed<Item, Table> {
@@ -88,6 +91,53 @@ impl<'de> Deserialize<'de> for PointsSpec {
             Mixed::Text(path) => Ok(Self::Path(path)),
             Mixed::Table(file) => Ok(Self::Described(file)),
             _ => Err(mistyped(expected)),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for MeasureDefinition {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let expected = r#"a table such as { max = "I" }, or a formula in quotes"#;
+        match Mixed::<de::IgnoredAny, _>::read(from, expected)? {
+            Mixed::Number(value) => Expr::deserialize(value.into_deserializer()).map(Self::Formula),
+            Mixed::Text(text) => Expr::deserialize(text.into_deserializer()).map(Self::Formula),
+            Mixed::Table(reading) => Ok(Self::Reading(reading)),
+            Mixed::List(_) => Err(mistyped(expected)),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for StratumSpec {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let expected = "a list of labels, a count, or { file, column }";
+        match Mixed::read(from, expected)? {
+            Mixed::Number(count) => Ok(Self::Count(count)),
+            Mixed::List(labels) => Ok(Self::Labels(labels)),
+            Mixed::Table(file) => Ok(Self::File(file)),
+            Mixed::Text(_) => Err(mistyped(expected)),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Label {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let expected = "a label in quotes";
+        match Mixed::<de::IgnoredAny, de::IgnoredAny>::read(from, expected)? {
+            Mixed::Number(value) => Ok(Self(number(value))),
+            Mixed::Text(text) => Ok(Self(text)),
+            _ => Err(mistyped(expected)),
+        }
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Nested<T> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let expected = "a list in [square brackets]";
+        match Mixed::<_, de::IgnoredAny>::read(from, expected)? {
+            Mixed::Number(value) => T::deserialize(value.into_deserializer()).map(Self::One),
+            Mixed::Text(text) => T::deserialize(text.into_deserializer()).map(Self::One),
+            Mixed::List(items) => Ok(Self::List(items)),
+            Mixed::Table(_) => Err(mistyped(expected)),
         }
     }
 }

@@ -2,19 +2,22 @@
 
 mod document;
 mod file;
+pub mod groups;
 mod literal;
 mod mistakes;
 mod mixed;
+mod own;
 mod setting;
 pub mod shapes;
 mod source;
 
 pub use document::{
     Document, ForcingSpec, Interpolation, ModelSpec, ParameterSpec, PointsSpec, RangeSpec,
-    ShapeName, key_of, schema,
+    ShapeName, YIELDING_KEYS, key_of, schema,
 };
 pub use file::read_job_file;
 pub use literal::quoted;
+pub use own::expressions_in;
 pub use setting::Setting;
 pub use source::Source;
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::document::TOP_KEYS;
+use super::document::{TOP_KEYS, YIELDING_KEYS};
 use super::literal::{MAX_DEPTH, literal_for};
 use crate::job_error::JobError;
 
@@ -22,7 +22,9 @@ use crate::job_error::JobError;
 pub struct Setting {
     /// As messages show it.
     text: String,
-    pub(super) path: Vec<String>,
+    path: Vec<String>,
+    /// Whether KEY is a key of the job itself, unless the job has a parameter of that name.
+    yields: bool,
     /// The value as TOML, or `None` to remove the key.
     pub(super) literal: Option<String>,
 }
@@ -48,10 +50,16 @@ impl Setting {
         if path.len() > MAX_DEPTH || path.iter().any(String::is_empty) {
             return Err(malformed(&text));
         }
+        let yields = YIELDING_KEYS.contains(&path[0].as_str());
         if !TOP_KEYS.contains(&path[0].as_str()) {
             path.insert(0, "parameters".into());
         }
-        Ok(Self { text, literal: literal_at(&path), path })
+        Ok(Self { text, literal: literal_at(&path[usize::from(yields)..]), path, yields })
+    }
+
+    /// The path of its key, in a job of which `is_parameter` knows the names.
+    pub(super) fn path(&self, is_parameter: impl Fn(&[String]) -> bool) -> &[String] {
+        &self.path[usize::from(self.yields && !is_parameter(&self.path[1..]))..]
     }
 }
 

@@ -7,8 +7,9 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
 use super::document::{Document, TOP_KEYS};
+use super::groups::ARRAY_FILE_KEYS;
 use super::setting::Setting;
-use super::{mistakes, shapes};
+use super::{mistakes, own, shapes};
 use crate::job_error::{Excerpt, JobError};
 use crate::message::{Term, message};
 
@@ -17,6 +18,8 @@ pub struct Source<'a> {
     text: &'a str,
     /// What setting k brings in has a span that starts k + 1 bytes past the end of the text.
     settings: &'a [Setting],
+    /// The path of each key that a setting gave a value to.
+    set_paths: Vec<&'a [String]>,
     root: Spanned<DeValue<'a>>,
 }
 
@@ -27,30 +30,36 @@ impl<'a> Source<'a> {
             mistakes::in_syntax(error.message(), excerpt.text()).showing(excerpt)
         })?;
         let root = Spanned::new(0..0, DeValue::Table(table.into_inner()));
-        let mut source = Self { origin, text, settings, root };
-        for (setting, start) in settings.iter().zip(text.len() + 1..) {
+        let is_parameter = |key: &[String]| own::is_parameter(key, root.get_ref(), settings);
+        let paths: Vec<_> = settings.iter().map(|setting| setting.path(is_parameter)).collect();
+        let mut source = Self { origin, text, settings, set_paths: Vec::new(), root };
+        for ((setting, path), start) in settings.iter().zip(paths).zip(text.len() + 1..) {
             let span = start..start;
-            source.make_way_for(setting);
-            apply(setting, source.root.get_mut(), &span).map_err(|e| source.show(e, span))?;
+            source.make_way_for(setting, path);
+            source.set_paths.extend(setting.literal.as_ref().map(|_| path));
+            apply(setting, path, source.root.get_mut(), &span).map_err(|e| source.show(e, span))?;
         }
         Ok(source)
     }
 
-    /// A setting that changes the shape of a season removes the file's keys of the old shape.
-    fn make_way_for(&mut self, setting: &Setting) -> Option<()> {
-        let ([section, name, key], Some(literal)) = (&setting.path[..], &setting.literal) else {
-            return None;
+    /// A setting that changes the shape of a season, or where an array comes from, removes the
+    /// file's keys that it replaces.
+    fn make_way_for(&mut self, setting: &Setting, path: &[String]) -> Option<()> {
+        let ([section, name, key], Some(literal)) = (path, &setting.literal) else { return None };
+        let displaced = match (section.as_str(), key.as_str()) {
+            ("forcing", _) => shapes::displaced_by(key, literal.trim_matches(['"', '\''])),
+            ("arrays", "file") => vec!["values"],
+            ("arrays", "values") => ARRAY_FILE_KEYS.to_vec(),
+            _ => return None,
         };
         let DeValue::Table(root) = self.root.get_mut() else { return None };
-        let DeValue::Table(seasons) =
-            root.get_mut(section.as_str()).filter(|_| section == "forcing")?.get_mut()
-        else {
+        let DeValue::Table(entries) = root.get_mut(section.as_str())?.get_mut() else {
             return None;
         };
-        let DeValue::Table(season) = seasons.get_mut(name.as_str())?.get_mut() else { return None };
-        for displaced in shapes::displaced_by(key, literal.trim_matches(['"', '\''])) {
-            if season.get(displaced).is_some_and(|old| old.span().start <= self.text.len()) {
-                season.remove(displaced);
+        let DeValue::Table(entry) = entries.get_mut(name.as_str())?.get_mut() else { return None };
+        for displaced in displaced {
+            if entry.get(displaced).is_some_and(|old| old.span().start <= self.text.len()) {
+                entry.remove(displaced);
             }
         }
         Some(())
@@ -87,7 +96,7 @@ impl<'a> Source<'a> {
     /// Whether a setting gave the key with this dotted path, or one inside it.
     pub fn is_setting(&self, key: &str) -> bool {
         let path: Vec<String> = key.split('.').map(str::to_owned).collect();
-        self.settings.iter().any(|set| set.literal.is_some() && set.path.starts_with(&path))
+        self.set_paths.iter().any(|set| set.starts_with(&path))
     }
 
     /// `error` with the line of the key that it blames, or of the nearest section around that.
@@ -122,6 +131,7 @@ impl<'a> Source<'a> {
 
 fn apply<'a>(
     setting: &'a Setting,
+    path: &'a [String],
     root: &mut DeValue<'a>,
     span: &Range<usize>,
 ) -> Result<(), JobError> {
@@ -129,9 +139,8 @@ fn apply<'a>(
         DeValue::parse(literal).map_err(|error| mistakes::in_syntax(error.message(), literal))
     };
     let value = setting.literal.as_deref().map(parse).transpose()?;
-    place(root, &setting.path, value.map(|value| moved(value, span)), span).ok_or_else(|| {
-        let (key, parent) =
-            (setting.path.join("."), setting.path[..setting.path.len() - 1].join("."));
+    place(root, path, value.map(|value| moved(value, span)), span).ok_or_else(|| {
+        let (key, parent) = (path.join("."), path[..path.len() - 1].join("."));
         let cause = format!("`{key}` is not a key of this job");
         JobError::new(cause, format!("set `{parent}` as a whole"))
     })

@@ -1,15 +1,19 @@
 //! Which parameters make which axes: the points file, then the sample, then the grid.
 
+use std::collections::HashSet;
+
 use indexmap::IndexMap;
 
 use super::context::IdleKeys;
+use super::seasons::SeasonPlan;
 use super::variable::{Variable, Written};
-use crate::expr::Graph;
+use crate::expr::{Expr, Graph};
 use crate::job::parse::{Document, ParameterSpec, key_of};
 use crate::job_error::JobError;
 use crate::limits;
+use crate::model::Model;
 use crate::space::{Axis, Coordinate, Rows, Sample, Scale, Space, Supply};
-use crate::wording::count;
+use crate::wording::{count, names};
 
 pub struct AxisPlan {
     rows: Rows,
@@ -20,11 +24,50 @@ fn is_span(spec: &ParameterSpec) -> bool {
     matches!(spec, ParameterSpec::Range(range) if range.points.is_none() && range.step.is_none())
 }
 
+/// The axes of the grid that only the times of measures use. All their values share one course.
+pub fn of_times<'a>(
+    document: &'a Document,
+    model: &Model,
+    seasons: &[SeasonPlan],
+) -> Vec<&'a String> {
+    let with_sources = |mut waiting: Vec<String>| {
+        let mut found = HashSet::new();
+        while let Some(name) = waiting.pop() {
+            if let Some(spec) = document.parameters.get(&name).filter(|_| found.insert(name)) {
+                waiting.extend(spec.expressions().into_iter().flat_map(Expr::names).cloned());
+            }
+        }
+        found
+    };
+    let name = |slot| model.parameters.get(slot).name.clone();
+    let of_times = with_sources(model.time_slots().into_iter().map(name).collect());
+    let in_course = model.course_slots().into_iter().enumerate().filter(|&(_, is_read)| is_read);
+    let of_seasons = seasons.iter().flat_map(|x| x.amplitude.names().chain(x.phase.names()));
+    let of_course =
+        with_sources(in_course.map(|(slot, _)| name(slot)).chain(of_seasons.cloned()).collect());
+    let is_grid = |spec| !matches!(spec, &ParameterSpec::One(_)) && !is_span(spec);
+    let grid = document.parameters.iter().filter(|(_, spec)| is_grid(spec)).map(|(name, _)| name);
+    grid.filter(|name| of_times.contains(*name) && !of_course.contains(*name)).collect()
+}
+
+pub fn note_on_times(times: &[&String]) -> Option<String> {
+    let note = "only the times of measures use it, so it varies fastest, and its values share one \
+                integration";
+    (!times.is_empty()).then(|| format!("{}: {note}", names(times)))
+}
+
 impl AxisPlan {
-    pub fn new(document: &Document, rows: Rows, idle_keys: IdleKeys) -> Result<Self, JobError> {
+    /// The axes of the `times` come last.
+    pub fn new(
+        document: &Document,
+        rows: Rows,
+        times: &[&String],
+        idle_keys: IdleKeys,
+    ) -> Result<Self, JobError> {
         let varying =
             document.parameters.iter().filter(|(_, spec)| !matches!(spec, ParameterSpec::One(_)));
-        let (sampled, grid): (Vec<_>, Vec<_>) = varying.partition(|(_, spec)| is_span(spec));
+        let (sampled, mut grid): (Vec<_>, Vec<_>) = varying.partition(|(_, spec)| is_span(spec));
+        grid.sort_by_key(|(name, _)| times.contains(name));
         match (sampled.first(), &document.sample) {
             (Some((name, _)), None) => {
                 let remedy =
@@ -89,7 +132,7 @@ impl AxisPlan {
         );
         axes.extend(sample.as_ref().map(|sample| axis("sample", sample.len, false)));
         let first_grid_axis = axes.len();
-        axes.extend(variables.iter().filter_map(|(name, variable)| match &variable.written {
+        axes.extend(self.coordinates.keys().filter_map(|name| match &variables[name].written {
             Written::List(values) => Some(axis(name, values.len() as u64, false)),
             Written::Range(range) => Some(axis(name, range.len, range.span.scale == Scale::Log)),
             _ => None,

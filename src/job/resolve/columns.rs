@@ -86,10 +86,6 @@ pub fn inputs(document: &Document, scope: &Scope, space: &Space) -> Vec<Input> {
     from_file.chain(document.parameters.keys().filter_map(parameter)).collect()
 }
 
-pub fn output_named(name: &str, model: &Model) -> Option<Output> {
-    Output::standard(model).into_iter().find(|output| output.name == name)
-}
-
 /// What is asked of the solver: the outputs, bar one that is an input column too.
 pub fn outputs(
     document: &Document,
@@ -99,17 +95,19 @@ pub fn outputs(
     let is_input = |name: &str| inputs.iter().any(|input| input.name == name);
     let mut outputs = Vec::new();
     match &document.outputs {
+        None if !model.columns.is_empty() => {}
         None => {
             outputs = available_outputs(model);
             outputs.retain(|output| output.is(FinalSize) || output.is(ThresholdValue::R0));
         }
-        Some(names) if names.is_empty() => {
+        Some(names) if names.is_empty() && model.columns.is_empty() => {
             let remedy = "name at least one, or remove the key to get the default ones";
             return Err(JobError::new("the list of outputs is empty", remedy).at("outputs"));
         }
         Some(names) => {
             for (index, name) in names.iter().enumerate() {
-                match output_named(name, model) {
+                match Output::named(name, model) {
+                    Some(_) if model.columns.iter().any(|column| column.name == *name) => {}
                     Some(output) if !outputs.contains(&output) => outputs.push(output),
                     None if name != STATUS && !is_input(name) => {
                         return Err(unknown_output(name, model).at(format!("outputs.{index}")));
@@ -123,12 +121,21 @@ pub fn outputs(
         !((output.is(ThresholdValue::R0) || output.is(ThresholdValue::Scale))
             && is_input(output.name.as_str()))
     });
+    for (column, output) in model.columns.iter().zip(Output::of_measures(model)) {
+        let taken = inputs.iter().map(|input| &input.name).chain(outputs.iter().map(|x| &x.name));
+        let is_alike = |other: &&str| other.eq_ignore_ascii_case(&column.name);
+        if let Some(other) = taken.map(String::as_str).chain([STATUS]).find(is_alike) {
+            return Err(clash(&column.name, other).at(&column.key));
+        }
+        outputs.push(output);
+    }
     refuse_clashes(document, inputs, outputs.iter().map(|output| output.name.as_str()))?;
     Ok(outputs)
 }
 
 fn unknown_output(name: &str, model: &Model) -> JobError {
-    let available = available_outputs(model);
+    let mut available = available_outputs(model);
+    available.extend(Output::of_measures(model));
     let known: Vec<&str> = available.iter().map(|output| output.name.as_str()).collect();
     let guess = nearest(name, known.iter().copied());
     let guess = guess.map_or(String::new(), |near| format!("did you mean `{near}`? "));

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::expr::Expr;
 use crate::job::parse::Source;
 use crate::space::Rows;
 
@@ -18,11 +19,13 @@ pub struct Context<'a> {
     pub idle_keys: IdleKeys,
     /// The points file as a store has kept it.
     pub stored_rows: Option<Rows>,
+    /// More expressions to bind in the model.
+    pub watched: &'a [Expr],
 }
 
 impl<'a> Context<'a> {
     pub fn new(folder: &'a Path, idle_keys: IdleKeys) -> Self {
-        Self { folder, idle_keys, stored_rows: None }
+        Self { folder, idle_keys, stored_rows: None, watched: &[] }
     }
 
     /// Where the file named by `key` is. One that a setting names may be in the current folder.

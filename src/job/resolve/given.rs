@@ -4,12 +4,12 @@ use std::collections::HashSet;
 
 use super::names::{Names, keyed_expressions};
 use super::seasons::SeasonPlan;
-use crate::expr::Expr;
-use crate::job::parse::{Document, key_of};
+use crate::expr::{Expr, PI};
+use crate::job::parse::{Document, YIELDING_KEYS, key_of};
 use crate::job_error::JobError;
 use crate::message::{Term, message};
 use crate::model::parameters::GENERATION;
-use crate::model::{Model, Role, Slot};
+use crate::model::{Model, Named, Role, Slot, TIME};
 use crate::space::Rows;
 use crate::spelling::{nearest, resembled, suggest};
 use crate::wording;
@@ -39,7 +39,14 @@ impl<'a> Given<'a> {
             |name: &&String| self.names.role(name).is_none() && !self.names.has_effect(name);
         let Some(name) = self.document.parameters.keys().find(is_unknown) else { return Ok(()) };
         let others = ["tolerance", "outputs", "R0_method", "reduce", "sample", "points", "forcing"];
+        let others = others.into_iter().chain(YIELDING_KEYS);
         let remedy = match nearest(name, self.names.effective().into_iter().chain(others)) {
+            _ if YIELDING_KEYS.contains(&&name[..]) => {
+                format!("`{name}` is a key of the job itself: move it above the first [section]")
+            }
+            _ if self.is_compartment(name) => {
+                format!("`{name}` is a compartment: give its starting value in `initial`")
+            }
             _ if matches!(&name[..], "shape" | "amplitude" | "phase") => {
                 format!(
                     "`{name}` is a key of a season: put it under [forcing.NAME], or set forcing.NAME.{name}"
@@ -69,6 +76,10 @@ impl<'a> Given<'a> {
         Err(JobError::new(cause, remedy).at(self.key_or_file(name)))
     }
 
+    fn is_compartment(&self, name: &str) -> bool {
+        self.model.names.get(name) == Some(&Named::Compartment)
+    }
+
     fn key_or_file(&self, name: &str) -> String {
         if self.document.parameters.contains_key(name) { key_of(name) } else { "points".into() }
     }
@@ -80,7 +91,9 @@ impl<'a> Given<'a> {
     ) -> Result<(), JobError> {
         let lacks_value = |name: &&String| {
             let has_default = matches!(self.names.role(name), Some(Role::Default(_)));
-            Some(&name[..]) == solved || !given.contains(&name[..]) && !has_default
+            let is_known = given.contains(&name[..]) || has_default || *name == PI;
+            let is_hidden = self.model.names.contains_key(*name) && !given.contains(&name[..]);
+            Some(&name[..]) == solved || !is_known || is_hidden && !self.is_compartment(name)
         };
         for (key, expressions) in keyed_expressions(self.document, self.seasons) {
             let Some(name) = expressions.into_iter().flat_map(Expr::names).find(lacks_value) else {
@@ -88,7 +101,11 @@ impl<'a> Given<'a> {
             };
             let known =
                 self.names.of_model().chain(self.document.parameters.keys().map(String::as_str));
-            let error = if Some(&name[..]) == solved || name == "R0" {
+            let kind = self.model.names.get(name).map(|kind| kind.described());
+            let error = if let Some(kind) = kind.or((name == TIME).then_some("the time")) {
+                let cause = format!("`{name}` is {kind}, which a parameter or a season cannot use");
+                JobError::new(cause, "move the expression to [define], where it can")
+            } else if Some(&name[..]) == solved || name == "R0" {
                 let cause = format!("`{name}` is a result here, so an expression cannot use it");
                 JobError::new(cause, "write the expression with parameters that the job gives")
             } else {
@@ -126,6 +143,10 @@ impl<'a> Given<'a> {
         {
             remedy += &format!("; `R0` can be given in place of `{name}`");
         }
+        let named = self.model.names.keys().map(String::as_str);
+        if let Some(near) = nearest(first, named).filter(|near| near.len() > 2) {
+            remedy = format!("did you mean `{near}`? If not, {remedy}");
+        }
         if let Some(column) = rows
             .carried()
             .map(|(_, name)| name)
@@ -135,6 +156,11 @@ impl<'a> Given<'a> {
                 format!("if the points file's column `{column}` is meant, rename it `{first}`");
         }
         let cause = format!("no value is given for {}", wording::names(&missing));
-        Err(JobError::new(cause, remedy))
+        let error = JobError::new(cause, remedy);
+        let first_use =
+            parameters.slot(first).and_then(|slot| parameters.get(slot).first_use.as_ref());
+        Err(first_use
+            .filter(|_| self.model.builtin.is_none())
+            .map_or(error.clone(), |key| error.at(key)))
     }
 }

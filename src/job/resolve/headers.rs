@@ -27,7 +27,9 @@ pub fn make_room(
         };
         let is_its =
             |output: &String| column == output || !document.reduce.is_empty() && is_reduced(output);
-        column == STATUS || outputs.iter().any(is_its)
+        column == STATUS
+            || model.columns.iter().any(|x| is_its(&x.name))
+            || outputs.iter().any(is_its)
     };
     let scale = model.scales_r0.map(|slot| model.parameters.get(slot).name.as_str());
     let mut notes = Vec::new();

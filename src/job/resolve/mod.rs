@@ -4,25 +4,29 @@ mod axes;
 mod columns;
 mod context;
 mod given;
+mod groups;
 mod headers;
 mod names;
 mod order;
 mod points;
 mod scope;
 mod seasons;
+mod sections;
 mod variable;
 
 pub use columns::{Content, Input, Origin, STATUS};
 pub use context::{Context, IdleKeys};
 pub use names::keyed_expressions;
+pub use sections::{CONSTANTS, reads_as_parameter};
 pub use variable::{Binding, Written};
 
-use super::parse::{Document, ModelSpec, Parsed, Source};
+use super::parse::{Document, ModelSpec, Parsed, Source, expressions_in};
 use super::remarks::Remarks;
+use crate::expr::Expr;
 use crate::job_error::JobError;
 use crate::limits;
 use crate::model::builtin::{self, Builtin};
-use crate::model::{Definition, Forcing, Model};
+use crate::model::{Definition, Forcing, Model, Sections};
 use crate::point::Question;
 use crate::space::Space;
 use crate::spelling::suggest;
@@ -39,6 +43,7 @@ pub struct Resolved<'a> {
     pub source: &'a Source<'a>,
     pub document: &'a Document,
     pub definition: Definition,
+    pub sections: Sections,
     pub model: Model,
     pub seasons: Vec<SeasonPlan>,
     pub names: Names,
@@ -46,11 +51,18 @@ pub struct Resolved<'a> {
     pub space: Space,
     pub inputs: Vec<Input>,
     pub question: Question,
+    /// How many of the last axes only the times of measures use.
+    pub time_axes: usize,
     pub reduced_axes: Vec<usize>,
     pub remarks: Remarks,
 }
 
 impl Resolved<'_> {
+    /// Whether any expression has this name in it.
+    pub fn uses(&self, name: &str) -> bool {
+        expressions_in(self.source.root()).iter().flat_map(Expr::names).any(|used| used == name)
+    }
+
     /// The parameters that have one value throughout, bar defaults that play no part.
     pub fn fixed(&self) -> Vec<(String, f64)> {
         let relevant = self.scope.variables.iter().filter(|(name, _)| self.names.has_effect(name));
@@ -68,19 +80,32 @@ pub fn resolve<'a>(
     let mut remarks = Remarks::default();
     let tolerance = tolerance(document)?;
     let (builtin, definition) = definition(document)?;
-    let seasons = seasons::plan(parsed, &definition, &context, &mut remarks)?;
+    let sections = sections::plan(parsed, &definition, &context, &mut remarks)?;
+    // A definition in place of the seasonal parameter has its season written into it.
+    let seasonal = definition.seasonal.as_ref().filter(|name| !sections.declares(name));
+    let seasons = seasons::plan(parsed, seasonal, &context, &mut remarks)?;
     let forcings: Vec<Forcing> = seasons.iter().map(|season| season.forcing.clone()).collect();
-    let model = Model { builtin, ..Model::new(&definition, &forcings)? };
+    let builtin = builtin.filter(|builtin| is_unchanged(builtin, &sections));
+    let model = Model { builtin, ..Model::new(&definition, &forcings, &sections)? };
 
-    let names = Names::new(document, &model, &seasons)?;
+    let names = Names::new(document, &model, &seasons, &sections)?;
     let rows = points::load(parsed, &model, &names, &mut context, &mut remarks)?;
     let r0_given =
         Given { document, model: &model, seasons: &seasons, names: &names }.check(&rows)?;
-    let (scope, space) = scope::resolve(document, &model, &seasons, rows, context.idle_keys)?;
+    let times = axes::of_times(document, &model, &seasons);
+    remarks.notes.extend(axes::note_on_times(&times));
+    let axes = axes::AxisPlan::new(document, rows, &times, context.idle_keys)?;
+    let (scope, space) = scope::resolve(document, &model, &seasons, axes)?;
 
     let inputs = columns::inputs(document, &scope, &space);
     let outputs = columns::outputs(document, &model, &inputs)?;
-    let question = Question { outputs, tolerance, r0_method: document.r0_method, r0_given };
+    let question = Question {
+        outputs,
+        tolerance,
+        r0_method: document.r0_method,
+        r0_given,
+        background: document.background,
+    };
     let reduced_axes = match context.idle_keys {
         IdleKeys::Refused => columns::reduced_axes(document, &space, &inputs)?,
         IdleKeys::Ignored => Vec::new(),
@@ -89,6 +114,7 @@ pub fn resolve<'a>(
         source,
         document,
         definition,
+        sections,
         model,
         seasons,
         names,
@@ -96,9 +122,16 @@ pub fn resolve<'a>(
         space,
         inputs,
         question,
+        time_axes: times.len(),
         reduced_axes,
         remarks,
     })
+}
+
+fn is_unchanged(builtin: &'static Builtin, sections: &Sections) -> bool {
+    let keeps_parameters =
+        |model: Model| !model.parameters.own_names().any(|x| sections.declares(x));
+    sections.events.is_empty() && Model::of_builtin(builtin).is_ok_and(keeps_parameters)
 }
 
 fn tolerance(document: &Document) -> Result<f64, JobError> {

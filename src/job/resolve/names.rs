@@ -4,19 +4,18 @@ use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
 
-use super::columns;
 use super::seasons::SeasonPlan;
-use crate::expr::{Expr, Leaf};
+use crate::expr::{Expr, Leaf, PI};
 use crate::job::parse::{Document, key_of};
 use crate::job_error::JobError;
 use crate::limits;
 use crate::model::parameters::{
     CASES, EPSILON, EXTINCTION_HORIZON, GENERATION, R0_ORDER, WAVE_THRESHOLD,
 };
-use crate::model::{Model, Role, Slot};
+use crate::model::{Model, Role, Sections, Slot};
 use crate::point::EpidemicValue::{TroughPrevalence, Waves};
 use crate::point::ThresholdValue::{ExtinctionProbability, GenerationSize};
-use crate::point::{Producer, R0Method};
+use crate::point::{Output, Producer, R0Method};
 use crate::wording::count;
 
 pub struct Names {
@@ -33,6 +32,7 @@ impl Names {
         document: &Document,
         model: &Model,
         seasons: &[SeasonPlan],
+        sections: &Sections,
     ) -> Result<Self, JobError> {
         if document.parameters.len().max(model.parameters.len()) > limits::PARAMETERS {
             let limit = count(limits::PARAMETERS as u64);
@@ -40,8 +40,10 @@ impl Names {
             return Err(JobError::new(cause, "write fixed ones as numbers").at("parameters"));
         }
         let expressions = keyed_expressions(document, seasons).flat_map(|(_, all)| all);
-        let used: HashSet<String> = expressions.flat_map(Expr::names).cloned().collect();
-        let settable = model.parameters.iter().filter(|p| p.role != Role::OfSeason);
+        let is_parameter = |name: &&String| *name != PI || sections.given.contains(PI);
+        let used: HashSet<String> =
+            expressions.flat_map(Expr::names).filter(is_parameter).cloned().collect();
+        let settable = model.parameters.iter().filter(|p| p.role.is_settable());
         let roles = settable.map(|p| (p.name.clone(), p.role)).collect();
         let unused = model.parameters.iter().enumerate().filter(|(_, p)| !used.contains(&p.name));
         let idle = unused
@@ -100,9 +102,8 @@ fn why_idle(
     model: &Model,
     seasons: &[SeasonPlan],
 ) -> Option<&'static str> {
-    let named =
-        || document.outputs.iter().flatten().filter_map(|name| columns::output_named(name, model));
-    let asks = |producer: Producer| named().any(|output| output.is(producer));
+    let named = || document.outputs.iter().flatten().filter_map(|name| Output::named(name, model));
+    let asks = |producer: Producer| named().chain(Output::operands(model)).any(|x| x.is(producer));
     let has_order = !matches!(document.r0_method, R0Method::Auto | R0Method::Floquet);
     match slot {
         _ if model.graph.contains(Leaf::Parameter(slot)) => None,

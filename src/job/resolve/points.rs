@@ -1,11 +1,12 @@
 //! Finding the points file, and deciding which of its columns are parameters.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::context::{Context, IdleKeys};
 use super::headers;
 use super::names::Names;
-use crate::job::parse::{Document, Parsed, PointsSpec, Source, key_of};
+use crate::expr::Expr;
+use crate::job::parse::{Document, Parsed, PointsSpec, Source, expressions_in, key_of};
 use crate::job::remarks::Remarks;
 use crate::job_error::JobError;
 use crate::model::Model;
@@ -30,10 +31,7 @@ pub fn load(
     let rows = match context.stored_rows.take().filter(|_| !source.is_setting("points")) {
         Some(stored) => reclaim(stored, &uses),
         None => {
-            let (written, keys) = match spec {
-                PointsSpec::Path(path) => (path, FileKeys::default()),
-                PointsSpec::Described(file) => (&file.file, file.keys()),
-            };
+            let (written, keys) = path_and_keys(spec);
             let is_heading = |cell: &str| by_lowercase.contains_key(&cell.to_lowercase());
             let path = context.find(source, "points", written);
             remarks.files.extend(path.canonicalize());
@@ -59,6 +57,31 @@ pub fn load(
     remarks.notes.push(renamed.join("; "));
     remarks.warnings.extend(headers::doubts(&header, &rows, names));
     Ok(rows)
+}
+
+/// The names of the points file's columns. None if it cannot be read, which [`load`] then reports.
+pub fn header(Parsed { source, document }: &Parsed<'_>, context: &Context<'_>) -> Vec<String> {
+    let Some((written, keys)) = document.points.as_ref().map(path_and_keys) else {
+        return Vec::new();
+    };
+    if let Some(stored) = context.stored_rows.as_ref().filter(|_| !source.is_setting("points")) {
+        return stored.columns.iter().map(|column| column.name.clone()).collect();
+    }
+    let expressions = expressions_in(source.root());
+    let used: HashSet<&str> =
+        expressions.iter().flat_map(Expr::names).map(String::as_str).collect();
+    let is_heading = |cell: &str| used.contains(cell) || matches!(cell, "R0" | "t0");
+    let path = context.find(source, "points", written);
+    Sheet::open(&path, read_options(keys, &is_heading))
+        .map(|sheet| sheet.header)
+        .unwrap_or_default()
+}
+
+fn path_and_keys(spec: &PointsSpec) -> (&str, FileKeys<'_>) {
+    match spec {
+        PointsSpec::Path(path) => (path, FileKeys::default()),
+        PointsSpec::Described(file) => (&file.file, file.keys()),
+    }
 }
 
 fn uses(

@@ -3,7 +3,6 @@
 use indexmap::IndexMap;
 
 use super::axes::AxisPlan;
-use super::context::IdleKeys;
 use super::order;
 use super::seasons::SeasonPlan;
 use super::variable::{Binding, Variable, Written};
@@ -11,7 +10,7 @@ use crate::expr::{Expr, Graph, NodeId, Unit};
 use crate::job::parse::{Document, ParameterSpec, RangeSpec, key_of};
 use crate::job_error::JobError;
 use crate::model::{Model, Role};
-use crate::space::{Range, Rows, Space, Span};
+use crate::space::{Range, Space, Span};
 use crate::wording::number;
 
 pub struct Scope {
@@ -28,27 +27,32 @@ pub fn resolve(
     document: &Document,
     model: &Model,
     seasons: &[SeasonPlan],
-    rows: Rows,
-    idle_keys: IdleKeys,
+    axis_plan: AxisPlan,
 ) -> Result<(Scope, Space), JobError> {
-    let axis_plan = AxisPlan::new(document, rows, idle_keys)?;
-    let mut resolver = Resolver { graph: Graph::default(), variables: IndexMap::new(), axis_plan };
+    let time_unit = model.time_unit;
+    let mut resolver =
+        Resolver { graph: Graph::default(), variables: IndexMap::new(), axis_plan, time_unit };
     resolver.add_implicit(document, model);
     for index in order::dependencies_first(&document.parameters)? {
         let Some((name, spec)) = document.parameters.get_index(index) else { continue };
         let variable = resolver.variable(name, spec).map_err(|error| error.at(key_of(name)))?;
         resolver.variables.insert(name.clone(), variable);
     }
-    let of_season =
-        |season: &SeasonPlan| [&season.amplitude, &season.phase].map(|x| resolver.binding(x));
-    let seasons: Vec<[Binding; 2]> = seasons.iter().map(of_season).collect();
+    let of_season = |season: &SeasonPlan| {
+        let mut bind =
+            |x| resolver.binding(x).map_err(|e| e.at(format!("forcing.{}", season.name())));
+        Ok([bind(&season.amplitude)?, bind(&season.phase)?])
+    };
+    let seasons = seasons.iter().map(of_season).collect::<Result<Vec<_>, JobError>>()?;
 
-    let Resolver { mut graph, mut variables, axis_plan } = resolver;
+    let Resolver { mut graph, mut variables, axis_plan, .. } = resolver;
     variables
         .sort_by_cached_key(|name, _| document.parameters.get_index_of(name).unwrap_or(usize::MAX));
     let unset = graph.number(f64::NAN);
     let node_of = |name: &str| variables.get(name).map_or(unset, |variable| variable.binding.node);
-    let mut slots: Vec<NodeId> = model.parameters.iter().map(|p| node_of(&p.name)).collect();
+    let mut slots: Vec<NodeId> = (model.parameters.iter())
+        .map(|p| if p.role == Role::One { Graph::ONE } else { node_of(&p.name) })
+        .collect();
     for (season, [amplitude, phase]) in model.seasons.iter().zip(&seasons) {
         (slots[season.amplitude], slots[season.phase]) = (amplitude.node, phase.node);
     }
@@ -60,6 +64,7 @@ struct Resolver {
     graph: Graph,
     variables: IndexMap<String, Variable>,
     axis_plan: AxisPlan,
+    time_unit: Unit,
 }
 
 impl Resolver {
@@ -75,7 +80,7 @@ impl Resolver {
                 && !document.parameters.contains_key(name)
                 && !self.variables.contains_key(name)
             {
-                let binding = self.binding(&Expr::Number(value));
+                let binding = Binding { node: self.graph.number(value), axes: 0, has_units: false };
                 self.variables
                     .insert(name.clone(), Variable { binding, written: Written::Default });
             }
@@ -92,7 +97,7 @@ impl Resolver {
         let written = match spec {
             ParameterSpec::One(expr) => {
                 return Ok(Variable {
-                    binding: self.binding(expr),
+                    binding: self.binding(expr)?,
                     written: Written::Formula(expr.clone()),
                 });
             }
@@ -129,7 +134,7 @@ impl Resolver {
         if let Expr::Number(value) = expr {
             return Ok(value + 0.0);
         }
-        let binding = self.binding(expr);
+        let binding = self.binding(expr)?;
         *has_units |= binding.has_units;
         match binding.fixed(&self.graph) {
             Some(value) if value.is_finite() => Ok(value),
@@ -146,11 +151,13 @@ impl Resolver {
         }
     }
 
-    fn binding(&mut self, expr: &Expr) -> Binding {
-        let used = || expr.names().map(|name| self.variables[name].binding);
+    fn binding(&mut self, expr: &Expr) -> Result<Binding, JobError> {
+        let known = |name: &str| self.variables.get(name).map(|variable| variable.binding);
+        let used = || expr.names().filter_map(|name| known(name));
         let axes = used().fold(0, |axes, binding| axes | binding.axes);
         let has_units = expr.uses_units() || used().any(|binding| binding.has_units);
-        let named = |name: &str| self.variables[name].binding.node;
-        Binding { node: expr.fold(&mut self.graph, &named, &Unit::in_years), axes, has_units }
+        let node =
+            expr.lower_with(&mut self.graph, self.time_unit, &|_, x| Some(known(x)?.node))?;
+        Ok(Binding { node, axes, has_units })
     }
 }

@@ -9,7 +9,7 @@ use crate::job::parse::{ForcingSpec, Interpolation, Parsed, ShapeName};
 use crate::job::remarks::Remarks;
 use crate::job_error::JobError;
 use crate::limits;
-use crate::model::{Definition, Forcing, Shape};
+use crate::model::{Forcing, Shape};
 use crate::tabular::series::{self, Reading};
 use crate::wording::{count, number};
 
@@ -55,14 +55,14 @@ impl SeasonPlan {
 /// Sorted by name, so that the order of the sections cannot change a result's last digit.
 pub fn plan(
     Parsed { source, document }: &Parsed<'_>,
-    definition: &Definition,
+    seasonal: Option<&String>,
     context: &Context<'_>,
     remarks: &mut Remarks,
 ) -> Result<Vec<SeasonPlan>, JobError> {
     let cosine = ForcingSpec::default();
     let mut specs: Vec<(&String, &ForcingSpec)> = match &document.forcing {
         Some(sections) => sections.iter().collect(),
-        None => definition.seasonal.iter().map(|name| (name, &cosine)).collect(),
+        None => seasonal.into_iter().map(|name| (name, &cosine)).collect(),
     };
     if specs.len() > limits::SEASONS {
         let cause = format!("there are more than the limit of {} seasons", limits::SEASONS);

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::own_names;
 use super::prover::counterexample;
 use super::requirement::Requirement;
 use crate::analysis::threshold::objections;
@@ -14,6 +15,7 @@ use crate::wording::number;
 
 pub fn warnings(job: &mut Resolved<'_>) -> Vec<String> {
     let mut warnings = idle_parameters(job);
+    warnings.extend(own_names::warnings(job));
     warnings.extend(missing_r0(job));
     warnings.extend(flat_seasons(job));
     warnings.extend(negative_vector_births(job));
@@ -23,6 +25,7 @@ pub fn warnings(job: &mut Resolved<'_>) -> Vec<String> {
 /// R0 is a default output, and would otherwise be left out without a word.
 fn missing_r0(job: &Resolved<'_>) -> Option<String> {
     let is_left_out = job.document.outputs.is_none()
+        && job.model.columns.is_empty()
         && !job.question.r0_given
         && !job.question.asks(ThresholdValue::R0);
     let reason = is_left_out.then(|| objections(&job.model)(ThresholdValue::R0))??;

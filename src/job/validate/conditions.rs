@@ -1,8 +1,9 @@
 //! What must hold at every point, as requirements on nodes of the space's graph.
 
 use super::requirement::Requirement;
-use crate::expr::{Graph, NodeId};
+use crate::expr::{Graph, Leaf, NodeId, Program};
 use crate::job::resolve::Resolved;
+use crate::model::parameters::T0;
 
 /// Something that must hold at every point.
 #[derive(Clone, Debug)]
@@ -11,6 +12,8 @@ pub struct Condition {
     pub requirement: Requirement,
     /// Whether it is known to hold at every point of the job. If not, each point is tested.
     pub is_proved: bool,
+    /// Whether it is only looked into beforehand, and let go if that settles nothing.
+    pub(super) is_spot_check: bool,
     /// What is wrong if it does not hold.
     pub(super) fault: String,
     pub(super) remedy: String,
@@ -51,11 +54,36 @@ impl Conditions<'_> {
                 node,
                 requirement,
                 is_proved: false,
+                is_spot_check: false,
                 fault,
                 remedy: remedy.into(),
                 subject,
             });
         }
+    }
+
+    /// Copies nodes over the model's parameters into the space's graph.
+    ///
+    /// Compartments, a parameter that is solved from R0, and the factors of all seasons are
+    /// positive, and stand as 1. The time is t0. `given` takes the place of any one of these.
+    pub fn import(
+        &mut self,
+        from: &Graph,
+        roots: &[NodeId],
+        given: Option<(Leaf, NodeId)>,
+    ) -> Vec<NodeId> {
+        let Resolved { model, question, scope, .. } = self.job;
+        let solved = model.scales_r0.filter(|_| question.r0_given);
+        Program::new(from, roots).fold(&mut *self.graph, |graph, leaf| {
+            let start = model.starts.iter().find(|(slot, _)| leaf == Leaf::Parameter(*slot));
+            match (start.map_or(leaf, |&(_, leaf)| leaf), given) {
+                (_, Some((which, node))) if leaf == which => node,
+                (Leaf::Parameter(slot), _) if Some(slot) != solved => scope.slots[slot],
+                (Leaf::Parameter(_) | Leaf::Season(_) | Leaf::Compartment(_), _) => Graph::ONE,
+                (Leaf::Time, _) => scope.slots[T0],
+                (Leaf::Series(_), _) => graph.number(f64::NAN),
+            }
+        })
     }
 
     /// The factor of a season where its shape is lowest, and where it is highest.

@@ -1,21 +1,32 @@
 //! What makes a model's starting values and rates valid, as conditions on the space's graph.
 
+use std::collections::HashSet;
+
 use super::conditions::{Conditions, Subject};
 use super::rates;
 use super::requirement::Requirement;
-use crate::expr::{Graph, Leaf, NodeId, Program};
+use crate::expr::{Graph, Leaf, NodeId};
 use crate::job::parse::key_of;
 use crate::job::resolve::Resolved;
-use crate::model::FlowModel;
+use crate::model::parameters::PERIOD;
+use crate::model::{Flow, FlowModel};
 
 /// What rounding can leave of a sum of fractions that should be 0, such as 1 − 0.7 − 0.3.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// What repeats with `t` is looked at this many times a period.
+const SAMPLED_TIMES: u32 = 8;
+const AT_SOME_TIME: &str = " at some time of the period";
 
 impl Conditions<'_> {
     pub fn dynamics(&mut self) {
         let model = &self.job.model;
         let Some(flows) = model.flows() else { return self.signs() };
         let initial = self.import(&model.graph, &flows.initial, None);
+        // Seasons and series at t0 are known only as each point is solved.
+        let is_open = |leaf| model.starts.iter().any(|&(slot, _)| leaf == Leaf::Parameter(slot));
+        let is_known = |node: &NodeId| !model.graph.leaves(&[*node]).any(is_open);
+        let initial: Vec<Option<NodeId>> =
+            flows.initial.iter().zip(initial).map(|(own, x)| is_known(own).then_some(x)).collect();
         self.susceptibles(flows, &initial);
         self.starting_values(flows, &initial);
         self.seeds(flows, &initial);
@@ -24,40 +35,44 @@ impl Conditions<'_> {
         }
     }
 
-    fn sum(&mut self, nodes: &[NodeId], indices: &[usize]) -> NodeId {
-        indices.iter().fold(Graph::ZERO, |sum, &index| self.graph.add(sum, nodes[index]))
+    fn sum(&mut self, nodes: &[Option<NodeId>], indices: &[usize]) -> Option<NodeId> {
+        indices.iter().try_fold(Graph::ZERO, |sum, &index| Some(self.graph.add(sum, nodes[index]?)))
     }
 
     /// A model without a final size may start empty, and fill by births.
-    fn susceptibles(&mut self, flows: &FlowModel, initial: &[NodeId]) {
-        let susceptible: Vec<usize> =
-            (0..initial.len()).filter(|&k| is_susceptible(flows, k)).collect();
-        if let (Some(&first), Some(_)) = (susceptible.first(), flows.final_size) {
-            let total = self.sum(initial, &susceptible);
+    fn susceptibles(&mut self, flows: &FlowModel, initial: &[Option<NodeId>]) {
+        let susceptible =
+            susceptible_pool(flows).filter(|_| flows.final_size.is_some()).unwrap_or_default();
+        if let (Some(&first), Some(total)) = (susceptible.first(), self.sum(initial, &susceptible))
+        {
             let fault = "nobody is susceptible at the start".into();
             let remedy = "lower the seeds and the immune fraction, so that their sum stays below 1";
             self.push(total, Requirement::Above(ROUNDING), start_of(flows, first), fault, remedy);
         }
     }
 
-    fn starting_values(&mut self, flows: &FlowModel, initial: &[NodeId]) {
+    fn starting_values(&mut self, flows: &FlowModel, initial: &[Option<NodeId>]) {
         let remedy = "keep every starting value a number from 0 up";
         for (k, name) in flows.compartments.iter().enumerate() {
+            let Some(start) = initial[k] else { continue };
             let fault = format!("the starting value of `{name}` is not a finite number");
-            self.push(initial[k], Requirement::Finite, start_of(flows, k), fault, remedy);
+            self.push(start, Requirement::Finite, start_of(flows, k), fault, remedy);
             let slack = self.graph.number(if flows.is_infected(k) { 0.0 } else { ROUNDING });
-            let start = self.graph.add(initial[k], slack);
+            let start = self.graph.add(start, slack);
             let fault = format!("the starting value of `{name}` is negative");
             self.push(start, Requirement::NotNegative, start_of(flows, k), fault, remedy);
         }
     }
 
-    fn seeds(&mut self, flows: &FlowModel, initial: &[NodeId]) {
+    fn seeds(&mut self, flows: &FlowModel, initial: &[Option<NodeId>]) {
         let Resolved { model, question, .. } = self.job;
+        let question = question.with_operands(model);
         let Some(output) = question.outputs.iter().find(|output| output.follows_epidemic()) else {
             return;
         };
-        let seeded = self.sum(initial, &flows.infected);
+        let arrives =
+            flows.events.iter().flat_map(|event| &event.set).any(|x| flows.is_infected(x.0));
+        let Some(seeded) = self.sum(initial, &flows.infected).filter(|_| !arrives) else { return };
         let fault = format!(
             "`{}` needs a positive seed, but nobody is infected at the start",
             output.name.as_str()
@@ -74,17 +89,20 @@ impl Conditions<'_> {
     fn rates(&mut self, flows: &FlowModel) {
         let (graph, signs) = rates::signs(&self.job.model, flows);
         let nodes: Vec<NodeId> = signs.iter().map(|&(_, node)| node).collect();
-        for (index, node, when) in self.through_seasons(&graph, &nodes) {
-            let flow = signs[index].0;
-            if self.is_met(node, Requirement::NotNegative) {
+        let mut seen = HashSet::new();
+        for (index, node, when) in self.through_time(&graph, &nodes) {
+            let Flow { rate, entry, .. } = flows.flows[signs[index].0];
+            if self.is_met(node, Requirement::NotNegative) || !seen.insert(node) {
                 continue;
             }
             let fault =
-                format!("the rate `{}` is negative{when}", self.job.definition.flows[flow].rate);
-            let subject =
-                Subject::OfModel(flows.flows[flow].rate, format!("model.flows.{flow}.rate"));
+                format!("the rate `{}` is negative{when}", self.job.definition.flows[entry].rate);
+            let subject = Subject::OfModel(rate, format!("model.flows.{entry}.rate"));
             let remedy = "keep the rate at 0 or above; a flow the other way is a flow of its own";
             self.push(node, Requirement::NotNegative, subject, fault, remedy);
+            if let Some(last) = self.list.last_mut() {
+                last.is_spot_check = when == AT_SOME_TIME;
+            }
         }
     }
 
@@ -92,7 +110,7 @@ impl Conditions<'_> {
     fn signs(&mut self) {
         let model = &self.job.model;
         let nodes: Vec<NodeId> = model.signs.iter().map(|sign| sign.node).collect();
-        for (index, node, when) in self.through_seasons(&model.graph, &nodes) {
+        for (index, node, when) in self.through_time(&model.graph, &nodes) {
             let sign = &model.signs[index];
             let subject = Subject::OfModel(sign.node, sign.key.clone());
             let fault = |fault: &str| format!("`{}` is {fault}{when}", sign.key);
@@ -124,50 +142,52 @@ impl Conditions<'_> {
         }
     }
 
-    /// Each of `roots` by its index: with the seasons at their means, then with each at its
-    /// extremes. The words say which.
-    fn through_seasons(
+    /// Each of `roots` by its index: at t0 with the seasons at their means, then with each season at
+    /// its extremes, then at some times if it repeats with `t`. The words say which. Those that read
+    /// a series are left out.
+    fn through_time(
         &mut self,
         from: &Graph,
         roots: &[NodeId],
     ) -> Vec<(usize, NodeId, &'static str)> {
-        let at_mean = self.import(from, roots, None);
-        let mut all: Vec<_> = at_mean.iter().enumerate().map(|(k, &node)| (k, node, "")).collect();
+        let usual = self.import(from, roots, None);
+        let mut all: Vec<_> = usual.iter().enumerate().map(|(k, &node)| (k, node, "")).collect();
+        let mut variants = Vec::new();
         for season in 0..self.job.model.seasons.len() {
-            for factor in self.extremes(season) {
-                let at_extreme =
-                    self.import(from, roots, Some((season, factor))).into_iter().enumerate();
-                let changed = at_extreme.filter(|&(k, node)| node != at_mean[k]);
-                all.extend(changed.map(|(k, node)| (k, node, " for part of the period")));
-            }
+            let extremes = self.extremes(season);
+            variants.extend(extremes.map(|x| (Leaf::Season(season), x, " for part of the period")));
         }
+        for k in (0..SAMPLED_TIMES).filter(|_| from.contains(Leaf::Time)) {
+            let share = self.graph.number(f64::from(k) / f64::from(SAMPLED_TIMES));
+            let time = self.graph.mul(share, self.job.scope.slots[PERIOD]);
+            variants.push((Leaf::Time, time, AT_SOME_TIME));
+        }
+        for (leaf, value, when) in variants {
+            let varied = self.import(from, roots, Some((leaf, value))).into_iter().enumerate();
+            all.extend(
+                varied.filter(|&(k, node)| node != usual[k]).map(|(k, node)| (k, node, when)),
+            );
+        }
+        let (from_data, drifting) =
+            (rates::reading_series(from, roots), rates::drifting(from, roots));
+        all.retain(|&(k, _, when)| {
+            !from_data.contains(&roots[k])
+                && (when != AT_SOME_TIME || !drifting.contains(&roots[k]))
+        });
         all
-    }
-
-    /// Copies nodes over the model's parameters into the space's graph.
-    ///
-    /// Compartments, a parameter that is solved from R0, and the factors of all seasons but the
-    /// one given are positive, and stand as 1.
-    fn import(
-        &mut self,
-        from: &Graph,
-        roots: &[NodeId],
-        season: Option<(usize, NodeId)>,
-    ) -> Vec<NodeId> {
-        let Resolved { model, question, scope, .. } = self.job;
-        let solved = model.scales_r0.filter(|_| question.r0_given);
-        Program::new(from, roots).fold(&mut *self.graph, |graph, leaf| match (leaf, season) {
-            (Leaf::Parameter(slot), _) if Some(slot) != solved => scope.slots[slot],
-            (Leaf::Season(index), Some((given, factor))) if index == given => factor,
-            (Leaf::Parameter(_) | Leaf::Season(_) | Leaf::Compartment(_), _) => Graph::ONE,
-            (Leaf::Series(_) | Leaf::Time, _) => graph.number(f64::NAN),
-        })
     }
 }
 
-fn is_susceptible(flows: &FlowModel, compartment: usize) -> bool {
-    let is_source = flows.flows.iter().any(|flow| flow.infection && flow.from == Some(compartment));
-    is_source && !flows.is_infected(compartment)
+/// The compartments that are susceptible, or from which one becomes so without an infection. None if
+/// births or events can bring more.
+fn susceptible_pool(flows: &FlowModel) -> Option<Vec<usize>> {
+    let sources = flows.flows.iter().filter(|flow| flow.infection).filter_map(|flow| flow.from);
+    let sources: Vec<usize> = sources.filter(|&k| !flows.is_infected(k)).collect();
+    let feeds = flows.moves().reversed().reached_from(sources.iter().copied());
+    let born = flows.flows.iter().filter(|flow| flow.from.is_none()).filter_map(|flow| flow.to);
+    let set = flows.events.iter().flat_map(|event| &event.set).map(|&(k, _)| k);
+    let pool = (0..flows.compartments.len()).filter(|&k| feeds[k] && !flows.is_infected(k));
+    (!born.chain(set).any(|k| feeds[k])).then(|| pool.collect())
 }
 
 fn start_of(flows: &FlowModel, compartment: usize) -> Subject {

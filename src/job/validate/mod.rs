@@ -3,11 +3,13 @@
 mod advice;
 mod conditions;
 mod dynamics;
+mod own_names;
 mod parameters;
 mod prover;
 mod rates;
 mod refusal;
 mod requirement;
+mod times;
 mod units;
 
 pub use conditions::Condition;
@@ -32,6 +34,7 @@ pub fn validate(mut job: Resolved<'_>) -> Result<Validated<'_>, JobError> {
     units::refuse_ambiguity(&job)?;
     let mut conditions = conditions(&mut job);
     prove(&mut conditions, &job)?;
+    conditions.retain(|condition| condition.is_proved || !condition.is_spot_check);
     if let Some(Condition { fault, .. }) = conditions.iter().find(|condition| !condition.is_proved)
     {
         job.remarks.warnings.push(format!(
@@ -49,6 +52,7 @@ fn conditions(job: &mut Resolved<'_>) -> Vec<Condition> {
     let mut graph = job.space.graph.clone();
     let mut conditions = Conditions { job, graph: &mut graph, list: Vec::new() };
     conditions.parameters();
+    conditions.times();
     conditions.dynamics();
     let list = conditions.list;
     job.space.graph = graph;

@@ -9,14 +9,14 @@ use crate::analysis::threshold::{MAX_GENERATION, r0_orders};
 use crate::expr::Graph;
 use crate::job::parse::key_of;
 use crate::job::resolve::Resolved;
-use crate::model::Kind;
+use crate::model::{Kind, Model};
 
 impl Conditions<'_> {
     pub fn parameters(&mut self) {
         self.finite();
         self.common();
-        if self.job.model.builtin.is_some() {
-            self.builtin();
+        if let Some(Ok(plain)) = self.job.model.builtin.map(Model::of_builtin) {
+            self.builtin(&plain);
         }
         self.seasons();
     }
@@ -88,8 +88,8 @@ impl Conditions<'_> {
     }
 
     /// Every parameter of a built-in model is a rate, a probability or an amount.
-    fn builtin(&mut self) {
-        let Resolved { model, scope, .. } = self.job;
+    fn builtin(&mut self, model: &Model) {
+        let scope = &self.job.scope;
         for name in model.parameters.own_names() {
             self.not_negative(name);
             if matches!(name, "gamma" | "delta" | "mu") {
@@ -97,7 +97,9 @@ impl Conditions<'_> {
                 self.parameter(name, Requirement::Above(0.0), "is 0", remedy);
             }
         }
-        let node = |name: &str| scope.variables.get(name).map(|variable| variable.binding.node);
+        let node = |name: &str| {
+            model.parameters.slot(name).and(scope.variables.get(name)).map(|x| x.binding.node)
+        };
         if let Some(i) = node("i") {
             let healthy = self.graph.sub(Graph::ONE, i);
             let fault = "nobody is susceptible at the start".into();

@@ -6,6 +6,7 @@ use crate::expr::Expr;
 use crate::job::parse::key_of;
 use crate::job::resolve::{Resolved, keyed_expressions};
 use crate::job_error::JobError;
+use crate::model::{Array, Sections};
 
 pub fn refuse_ambiguity(job: &Resolved<'_>) -> Result<(), JobError> {
     let space = &job.space;
@@ -18,21 +19,30 @@ pub fn refuse_ambiguity(job: &Resolved<'_>) -> Result<(), JobError> {
     let is_one = period.fixed(&space.graph) == Some(1.0)
         || plain_values
             .is_some_and(|values| !values.is_empty() && values.iter().all(|&x| x == 1.0));
-    if period.has_units || is_one {
+    if period.has_units || is_one || job.document.time_unit.is_some() {
         return Ok(());
     }
     let mut in_job = keyed_expressions(job.document, &job.seasons);
     let in_job = in_job.find(|(_, expressions)| expressions.iter().any(|expr| expr.uses_units()));
-    let key =
-        in_job.map(|(key, _)| key).or_else(|| key_with_units("model", &json!(job.definition)));
+    let Sections { define, events, measures, arrays, .. } = &job.sections;
+    let values =
+        |(name, array): (&String, &Array)| (name.clone(), json!({ "values": array.values }));
+    let sections = [
+        ("model", json!(job.definition)),
+        ("define", json!(define)),
+        ("events", json!(events)),
+        ("measures", json!(measures)),
+        ("arrays", Value::Object(arrays.iter().map(values).collect())),
+    ];
+    let in_sections = || sections.iter().find_map(|(key, section)| key_with_units(key, section));
+    let key = in_job.map(|(key, _)| key).or_else(in_sections);
     let Some(key) = key else { return Ok(()) };
     let cause = format!(
         "units are ambiguous here: `{}` converts to years, but `period` is a plain number other \
          than 1, which suggests another unit of time",
         key.strip_prefix(&key_of("")).unwrap_or(&key)
     );
-    let remedy =
-        r#"write the period with a unit too, such as "364 days", or use plain numbers throughout"#;
+    let remedy = r#"name the unit, as in time_unit = "day", or give the period one: "364 days""#;
     Err(JobError::new(cause, remedy).at(key))
 }
 

@@ -1,0 +1,36 @@
+//! Warnings about a name that could be taken for another thing than it is.
+
+use crate::job::resolve::{CONSTANTS, Resolved, reads_as_parameter};
+use crate::model::Named;
+
+pub fn warnings(job: &Resolved<'_>) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let carried = || job.space.rows.carried().map(|(_, name)| name);
+    for (name, meaning) in CONSTANTS {
+        let own = job.model.names.get(name).map(|kind| kind.described());
+        if let Some(kind) = own.or(job.scope.variables.get(name).map(|_| "a parameter")) {
+            warnings.push(format!(
+                "`{name}` is {kind} of this job, and so it is not {meaning}: \
+                 rename it to use both, or to be rid of this warning"
+            ));
+        } else if let Some(column) = carried().find(|column| column.eq_ignore_ascii_case(name))
+            && (column == name && job.uses(name) || reads_as_parameter(name, job.source))
+        {
+            warnings.push(format!(
+                "`{name}` is {meaning}, and the points file's column `{column}` does not set it: \
+                 if the column is a parameter, rename it there and in the expressions"
+            ));
+        }
+    }
+    for column in carried() {
+        if let Some(kind @ (Named::Definition | Named::Array)) = job.model.names.get(column) {
+            warnings.push(format!(
+                "`{column}` is {}, so the points file's column of that name is only carried along: \
+                 remove it from [{}] to use the column",
+                kind.described(),
+                kind.section()
+            ));
+        }
+    }
+    warnings
+}
