@@ -88,7 +88,11 @@ pub fn take(
                     format!("line {line} looks like data, but is above the header and left out: keep one table in a file")
                 });
             }
-        } else if headings(row) == 0 && !row.filled().all(fits) && over_numbers.all(is_spoilt) {
+        } else if headings(row) == 0
+            && !row.cell(0).starts_with('#')
+            && !row.filled().all(fits)
+            && over_numbers.all(is_spoilt)
+        {
             account.doubt("header", || {
                 format!("line {line} is taken for the header: if it is data, correct it; if not, name its columns with words")
             });

@@ -30,7 +30,8 @@ pub struct Sheet<'a> {
     conditions: Vec<Condition<'a>>,
     header_row: Option<Row>,
     first_column_is_numeric: bool,
-    last_column_is_numeric: bool,
+    /// Whether spaces divide the cells, and the last column is not one of words.
+    is_aligned: bool,
     /// The line of the latest comment or header.
     last_break: usize,
     sampled: std::vec::IntoIter<Row>,
@@ -71,12 +72,12 @@ impl<'a> Sheet<'a> {
             Format::Parquet { .. } => Numbers::with_mark(DecimalMark::Point),
         };
         let header = heading::names(header_row.as_ref(), &sample, &opened.format);
+        let last = header.len().saturating_sub(1);
+        let worded =
+            sample.iter().filter(|row| is_word(row.cell(last)) || row.width() == last).count();
         let mut sheet = Self {
             first_column_is_numeric: heading::is_numeric_column(&sample, 0),
-            last_column_is_numeric: heading::is_numeric_column(
-                &sample,
-                header.len().saturating_sub(1),
-            ),
+            is_aligned: opened.format.is_spaced() && 2 * worded < sample.len(),
             last_break: header_row.as_ref().map_or(0, |row| row.line),
             warm_up_after: None,
             sampled: sample.into_iter(),
@@ -187,10 +188,9 @@ impl<'a> Sheet<'a> {
 
     fn check_width(&mut self, row: &Row) -> Result<(), JobError> {
         let (width, line) = (self.header.len(), row.line);
-        let is_aligned = self.opened.format.is_spaced() && self.last_column_is_numeric;
         let mut extra = row.filled().filter(|&(column, _)| column >= width);
         match extra.next() {
-            None if is_aligned => self.account.doubt("short", || {
+            None if self.is_aligned => self.account.doubt("short", || {
                 format!(
                     "line {line} has fewer cells than the header, and spaces do not show which \
                      are blank: the last are taken to be, so write NA in any other"
@@ -198,9 +198,9 @@ impl<'a> Sheet<'a> {
             }),
             None => {}
             Some((_, word))
-                if is_aligned
-                    && word.starts_with(char::is_alphabetic)
-                    && looks_numeric(row.cell(width - 1))
+                if self.is_aligned
+                    && is_word(word)
+                    && !is_word(row.cell(width - 1))
                     && !extra.any(|(_, cell)| looks_numeric(cell)) =>
             {
                 self.account.leave_out(line, "only the words after the last column");
@@ -269,4 +269,8 @@ impl<'a> Sheet<'a> {
         let span = start..start + cells.get(column).map_or(0, String::len);
         error.showing(Excerpt::new(&self.name, &cells.join(&delimiter), span).numbered(row.line))
     }
+}
+
+fn is_word(cell: &str) -> bool {
+    cell.starts_with(char::is_alphabetic) && !is_missing(cell)
 }

@@ -9,7 +9,7 @@ pub const DATE: &str = "date dates datum fecha time";
 /// These are also millimetres and the wind's direction, so they count only beside a year.
 pub const SHORT_MONTH: &str = "mo mm mon mth mn m";
 pub const SHORT_DAY: &str = "dy dd da d";
-pub const HOUR: &str = "hour hours hr hh minute";
+pub const HOUR: &str = "hour hh minute";
 pub const END: &str = "end ending to until stop last";
 /// What heads a column that says where, what or whom a row is about.
 pub const SUBJECT: &str = "site station city town county district region state province country \

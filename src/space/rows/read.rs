@@ -192,10 +192,11 @@ impl Reader {
         let (Some((column, word)), Some(since)) = (row.filled().next(), self.since_total) else {
             return false;
         };
-        if !consists_of(word, &[TOTAL, STATISTIC]) || sheet.is_filtered(column) {
+        let opening = word.split(' ').next().unwrap_or_default();
+        if !consists_of(opening, &[TOTAL, STATISTIC, "all"]) || sheet.is_filtered(column) {
             return false;
         }
-        let is_sum = consists_of(word, &[TOTAL]);
+        let is_sum = !consists_of(opening, &[STATISTIC]);
         let adds_up = parameters(&self.fillings).any(|(column, values)| {
             let Ok(stated) = sheet.numbers.read(row.cell(column)) else { return is_sum };
             [values, &values[since.min(values.len())..]].iter().any(|part| {
@@ -209,7 +210,7 @@ impl Reader {
             sheet.account.doubt("total", || {
                 format!("`{word}` on line {line} sums the rows above it, and is left out")
             });
-        } else if is_sum || adds_up {
+        } else if adds_up || consists_of(word, &[TOTAL]) {
             sheet.account.doubt("summary", || {
                 format!("`{word}` on line {line} is taken for a point: remove it if it only sums up the others")
             });

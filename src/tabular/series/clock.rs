@@ -7,6 +7,7 @@ use super::table::Table;
 use super::times::{TimeCell, Times, names_time, spreadsheet_date};
 use crate::job_error::JobError;
 use crate::tabular::dates::{self, DateOrder, Stamp, TimeUnit};
+use crate::tabular::vocabulary::names;
 
 pub struct Clock<'a> {
     table: &'a Table<'a>,
@@ -123,7 +124,19 @@ impl<'a> Clock<'a> {
                 |columns: &[usize]| self.table.sheet.numbers.read(row.cell(*columns.first()?)).ok();
             let year = dates::year(text).map(f64::from).or_else(|| beside(&years))?;
             let date = date(first_day(year).filter(|_| year > 99.0)?, cell, unit, order)?;
-            Some(since(date) + beside(&hours).map_or(dates::time_of_day(text), |hour| hour / 24.0))
+            let clock = |&column: &usize| match beside(&[column]) {
+                Some(minute) if names(&self.table.sheet.header[column], "minute") => {
+                    minute / 1440.0
+                }
+                Some(hour) => hour / 24.0,
+                None => dates::time_of_day(row.cell(column)),
+            };
+            let time = if text.contains(':') {
+                dates::time_of_day(text)
+            } else {
+                hours.iter().map(clock).sum()
+            };
+            Some(since(date) + time)
         })
     }
 

@@ -4,7 +4,7 @@ use jiff::civil::Date;
 
 use super::clock::Clock;
 use super::layout::Role;
-use super::table::{Table, is_subject};
+use super::table::{Entry, Table, is_subject};
 use crate::job_error::JobError;
 use crate::tabular::dates;
 use crate::tabular::vocabulary::{self, mentions};
@@ -37,7 +37,7 @@ pub fn mixed_rows(
             is_subject(&sheet.header[k])
                 && ![Role::Value, Role::RowNumber, Role::Key].contains(&roles[k])
         });
-        let label = differing().find(|&k| matches!(roles[k], Role::Text | Role::NearlyNumbers));
+        let label = differing().find(|&k| table.layout.labels.contains(&k));
         let remedy = match subject.or(label) {
             Some(column) => {
                 let header = &sheet.header[column];
@@ -45,9 +45,12 @@ pub fn mixed_rows(
                     if header.is_empty() { (column + 1).to_string() } else { header.clone() };
                 let is_bare = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
                 let key = if is_bare { name.clone() } else { format!("{name:?}") };
+                let by = match table.layout.by {
+                    Some(_) => String::new(),
+                    None => format!(", or give each its own series with by = {name:?}"),
+                };
                 format!(
-                    ", and {} tells them apart (`{}`, `{}`): choose rows with where = {{ {key} = {} }}, \
-                     or give each its own series with by = {name:?}",
+                    ", and {} tells them apart (`{}`, `{}`): choose rows with where = {{ {key} = {} }}{by}",
                     sheet.describe(column),
                     one.cell(column),
                     other.cell(column),
@@ -137,6 +140,18 @@ pub fn rival_dates(table: &Table<'_>, clock: &Clock<'_>) -> Option<String> {
     Some(format!("the times are taken from {chosen}, but {rival} has others: name one with `time`"))
 }
 
+/// A warning that the last of the values, each of which is a bin, is the sum of the others.
+pub fn bare_total(entries: &[Entry]) -> Option<String> {
+    let (last, others) = entries.split_last()?;
+    let sum: f64 = others.iter().map(|entry| entry.value).sum();
+    let is_sum = others.iter().filter(|x| x.value != 0.0).count() > 3
+        && (last.value / sum - 1.0).abs() < 0.002;
+    is_sum.then(|| {
+        let (value, line) = (number(last.value), last.line);
+        format!("{value} on line {line} is the sum of the values before it, but is read as one more: remove it if it is a total")
+    })
+}
+
 /// Warnings about a table whose rows have no times, so that each row is a bin.
 pub fn rows_in_order(table: &Table<'_>) -> Vec<String> {
     let mut warnings = Vec::new();
@@ -149,14 +164,15 @@ pub fn rows_in_order(table: &Table<'_>) -> Vec<String> {
                        with `time` if that is wrong";
         warnings.push(warning.into());
     }
-    let is_headless = table.sheet.header == [""];
-    if is_headless && entries[0].value == 0.0 && [13, 53, 366].contains(&entries.len()) {
+    let (first, count) = (entries[0].value, entries.len());
+    let is_headless = table.sheet.header.concat().is_empty();
+    if is_headless && first == table.layout.values[0] as f64 && [13, 53, 366].contains(&count) {
         warnings.push(format!(
-            "the {} values start with 0, which pandas writes as the header of an unnamed Series: \
-             if it is one, put a name in its place; if not, put a name above it",
-            entries.len()
+            "the {count} values start with {first}, which pandas writes as the header of a column \
+             that has no name: if it is one, put a name in its place; if not, put a name above it"
         ));
     }
+    warnings.extend(bare_total(entries));
     let step = |k: usize| entries[k].line - entries[k - 1].line;
     let least = (1..entries.len()).map(step).min();
     if let Some(k) =

@@ -35,6 +35,8 @@ pub struct Layout {
     pub roles: Vec<Role>,
     /// One column, or one for each bin of a table that runs across.
     pub values: Vec<usize>,
+    /// Those that could tell kinds of rows apart: text, or numbers that recur as codes do.
+    pub labels: Vec<usize>,
     /// The columns that the job names.
     pub time: Option<usize>,
     pub by: Option<usize>,
@@ -56,7 +58,8 @@ impl Layout {
             (_, role) if sheet.is_filtered(times.column) && !role.tells_time() => Role::Key,
             (_, role) => role,
         };
-        let mut layout = Self { roles: times.iter().map(role).collect(), values, time, by };
+        let mut layout =
+            Self { roles: times.iter().map(role).collect(), values, labels: Vec::new(), time, by };
         if layout.values.len() < 2 {
             layout.find_unnamed_times(&sheet.header, &times);
         }
@@ -64,6 +67,11 @@ impl Layout {
             let value = layout.only_values(sheet, rows, &times)?;
             (layout.roles[value], layout.values) = (Role::Value, vec![value]);
         }
+        let is_label = |&column: &usize| match layout.roles[column] {
+            Role::Numbers => are_codes(&times[column].numbers),
+            role => matches!(role, Role::Text | Role::NearlyNumbers),
+        };
+        layout.labels = (0..times.len()).filter(is_label).collect();
         Ok(layout)
     }
 
@@ -193,9 +201,10 @@ fn role(sheet: &Sheet<'_>, rows: &[Row], times: &Times) -> Role {
         _ if present.clone().all(dates::is_season) => Role::Year,
         Some(_) => Role::Time(times.counts_in),
         None if is_year => Role::Year,
-        None if names(header, vocabulary::HOUR) && times.counts().any(|hour| hour == 0) => {
+        None if names(header, vocabulary::HOUR) && times.counts().count() == rows.len() => {
             Role::Hour
         }
+        None if names_time(header) && is_mostly(|cell| cell.contains(':')) => Role::Hour,
         None if counts_from(0) || counts_from(1) => Role::RowNumber,
         None if is_mostly(looks_numeric) => Role::Numbers,
         None if is_mostly(is_spoilt_number) => Role::NearlyNumbers,
@@ -206,6 +215,13 @@ fn role(sheet: &Sheet<'_>, rows: &[Row], times: &Times) -> Role {
 /// A quantity with something added, rather than a label such as `T1` or `Q3`.
 fn is_spoilt_number(cell: &str) -> bool {
     is_nearly_number(cell) && !cell.starts_with(char::is_alphabetic) || ["*", "**"].contains(&cell)
+}
+
+/// Whether the same few come in blocks, or by turns.
+fn are_codes(numbers: &[f64]) -> bool {
+    let turn = numbers.iter().skip(1).position(|&x| x == numbers[0]).map_or(1, |k| k + 1);
+    let changes = numbers.iter().zip(&numbers[turn..]).filter(|(a, b)| a != b).count();
+    10 * (changes + turn) <= numbers.len() + 10
 }
 
 fn are_years(times: &Times) -> bool {

@@ -211,7 +211,12 @@ fn account<T>(table: &Table<'_>, clock: Option<&Clock<'_>>) -> Result<Reading<T>
             let columns: Vec<String> = timed.iter().map(|&k| sheet.describe(k)).collect();
             format!("stamped by {}", columns.join(" and "))
         }
-        None if layout.values.len() > 1 => "read across".into(),
+        None if layout.values.len() > 1 => {
+            doubts.extend(
+                doubts::bare_total(&groups[0]).filter(|_| sheet.header.concat().is_empty()),
+            );
+            "read across".into()
+        }
         None => {
             doubts.extend(doubts::rows_in_order(table));
             "in order".into()

@@ -156,7 +156,7 @@ impl<'a> Table<'a> {
     pub fn source(&self) -> String {
         match self.layout.values[..] {
             [column] => self.sheet.describe(column),
-            _ => "the row of columns".into(),
+            _ => "the columns".into(),
         }
     }
 }
@@ -186,9 +186,11 @@ impl Pass {
     fn new(sheet: &Sheet<'_>, sample: &[Row]) -> Result<Self, JobError> {
         let by = sheet.options.keys.by.map(|name| sheet.column(name)).transpose()?;
         let is_exempt = |&column: &usize| {
-            let summaries = sample.iter().filter(|row| is_summary(row.cell(column))).count();
+            let cells = sample.iter().map(|row| row.cell(column));
+            let words: Vec<&str> = cells.filter(|cell| is_summary(cell)).collect();
             // On many rows it is the name of something, such as the river Somme.
-            Some(column) == by || sheet.is_filtered(column) || 3 * summaries > sample.len()
+            let is_name = 3 * words.len() > sample.len() && words[1..].contains(&words[0]);
+            Some(column) == by || sheet.is_filtered(column) || is_name
         };
         Ok(Self { exempt: (0..sheet.header.len()).filter(is_exempt).collect(), ..Self::default() })
     }
