@@ -116,6 +116,12 @@ impl Numbers {
 
 /// The cell's value with a decimal point, and with a decimal comma.
 fn readings(cell: &str) -> [Option<f64>; 2] {
+    // East Asian keyboards type a wide form of each ASCII character.
+    let narrow =
+        |c: char| matches!(c, '！'..='～').then(|| char::from((u32::from(c) - 0xfee0) as u8));
+    if !cell.is_ascii() && cell.contains(|c| narrow(c).is_some()) {
+        return readings(&String::from_iter(cell.chars().map(|c| narrow(c).unwrap_or(c))));
+    }
     if !cell.bytes().any(|byte| byte.is_ascii_digit()) {
         return [None, None];
     }
@@ -168,6 +174,7 @@ mod tests {
             ("1,5E−06", 1.5e-6),
             ("−2", -2.0),
             ("7 %", 0.07),
+            ("１．４", 1.4),
         ] {
             assert_eq!(read(cell, "", b';'), Ok(value), "{cell}");
         }

@@ -182,6 +182,15 @@ impl<'a> Sheet<'a> {
         if row.width() != self.header.len() && !self.is_remark(row) {
             self.check_width(row)?;
         }
+        let text = row.cells.as_slice();
+        if !text.is_ascii() && text.contains(char::REPLACEMENT_CHARACTER) {
+            let line = row.line;
+            self.account.doubt("bytes", || {
+                format!(
+                    "a character on line {line} is damaged, and shows as \u{fffd}: type it again"
+                )
+            });
+        }
         let is_chosen = self.conditions.iter_mut().all(|x| x.admits(row, self.numbers));
         Ok((!is_chosen).then_some("not chosen by `where`"))
     }

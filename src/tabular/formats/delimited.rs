@@ -32,7 +32,8 @@ pub fn open(name: &str, mut bytes: File, options: &ReadOptions<'_>) -> Result<Op
     let most_lines = options.most_rows + SPARE_LINES;
     let sniffed = sniff(&mut bytes, most_lines).map_err(failed)?;
     let Some(encoding) = sniffed.encoding else {
-        let cause = format!("{name} is neither text, an xlsx workbook nor Parquet");
+        let cause =
+            format!("{name} is not an xlsx workbook or Parquet, and has zero bytes, unlike text");
         return Err(JobError::new(cause, "save it as CSV in UTF-8, or as xlsx"));
     };
     if sniffed.lines > most_lines {

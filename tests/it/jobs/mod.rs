@@ -5,6 +5,7 @@ mod examples;
 mod grids;
 mod limits;
 mod misread;
+mod parquet;
 mod points;
 mod reference;
 mod refusals;

@@ -82,6 +82,25 @@ fn a_setting_replaces_a_column() {
 fn a_misspelt_column_is_pointed_out() {
     let job = with_data(JOB, "R0,gamma,epsilom\n1,2,0.5\n", &[]).unwrap();
     assert!(job.warnings()[0].contains("does not set `epsilon`"));
+    for (header, meant) in [("eps", "epsilon"), ("ε", "epsilon"), ("t_0", "t0"), ("t0[1]", "t0")] {
+        let job = with_data(JOB, format!("R0,gamma,{header}\n1,2,0.5\n"), &[]).unwrap();
+        assert!(job.warnings()[0].contains(&format!("does not set `{meant}`")), "{header}");
+    }
+}
+
+#[test]
+fn where_chooses_rows_and_missing_makes_blanks() {
+    let data = "chain,R0,n\n1,1,5\n2,2,-99\n3,3,7\n2.0,4,8\n";
+    let table = table(data, &["gamma=1", "points={file='data.csv',where={chain=2},missing=[-99]}"]);
+    assert_eq!(table.numbers("beta").unwrap(), [2.0, 4.0]);
+    assert_eq!(table.column("n"), Some(&Column::Integer(vec![None, Some(8)])));
+}
+
+#[test]
+fn a_total_that_does_not_add_up_is_a_point() {
+    let job = with_data(JOB, "name,R0\nAin,1\nNord,2\nSomme,1.2\n", &["gamma=1"]).unwrap();
+    assert_eq!(job.total_points(), 3);
+    assert!(job.warnings()[0].contains("`Somme` on line 4 is taken for a point"));
 }
 
 #[test]

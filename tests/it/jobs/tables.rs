@@ -176,6 +176,64 @@ fn a_table_may_run_across() {
 }
 
 #[test]
+fn what_programs_and_agencies_write_is_read() {
+    let years = |row: &dyn Fn(f64, usize, f64) -> String| {
+        monthly("", |k, x| row(2020.0, k, x)) + &monthly("", |k, x| row(2021.0, k, x))
+    };
+    let row = COUNTS.map(|count| count.to_string()).join(",");
+    for text in [
+        "time,n\n".to_owned()
+            + &years(&|y, k, x| format!("{:.3},{x}", y + (k as f64 - 0.5) / 12.0)),
+        years(&|y, k, x| format!("{:.2} {x}", y + (k as f64 - 1.0) / 12.0)),
+        "date,n\n".to_owned() + &years(&|y, k, x| format!("{y}.{k:02},{x}")),
+        monthly("downloaded,month,n\n", |k, x| format!("2024-03-05,{k},{x}")),
+        monthly("year,month,n\n", |k, x| format!("2020,{k},{x}")) + "2020,Total,3051.25\n",
+        monthly(",0\n", |k, x| format!("{},{x}", k - 1)),
+        monthly("# month n\n", |k, x| format!("{k:e} {x:e}")),
+        format!("site,1,2,3,4,5,6,7,8,9,10,11,12\nA,{row}\n"),
+        format!(
+            "Year,{}\n2020,{row}\nMean,{row}\nMax,{}",
+            ENGLISH.replace(' ', ","),
+            "7,".repeat(12)
+        ),
+    ] {
+        assert!(assert_reads(&text, &[], &COUNTS).warnings().is_empty(), "{text}");
+    }
+}
+
+#[test]
+fn decimal_years_get_as_many_bins_as_their_spacing_gives() {
+    let row = |k| format!("{:.3},{}\n", 1944.0 + f64::from(k) / 26.0, 1 + k % 26);
+    let text = format!("time,cases\n{}", (0..52).map(row).collect::<String>());
+    assert_reads(text, &[], &Vec::from_iter((1..=26).map(f64::from)));
+}
+
+#[test]
+fn whatever_could_change_the_answer_is_a_warning() {
+    let plain = |header| monthly(header, |k, x| format!("{k},{x}"));
+    for (text, expected) in [
+        (plain("month,n\n") + "3,9999\n", "`9999` in column `n` on line 14"),
+        (plain("month,n\n") + "3,-\n", "`-` on line 14 is read as a blank"),
+        (plain("month,n\n") + &plain("South\n"), "line 14 has words"),
+        (monthly("month,people,n\n", |k, x| format!("{k},{},<{x}", 500 + k)), "such as `<3`"),
+        (monthly("month,name,n\n", |k, x| format!("{k},rain,{x}\n{k},heat,1")), "`rain`, `heat`"),
+        (monthly("n\n", |_, x| format!("{x}")) + "3051.25\n", "line 14 is the sum"),
+        (
+            monthly("n\n", |k, x| if k == 4 { String::new() } else { format!("{x}") }),
+            "line 5 has no",
+        ),
+        ("<5\n7\n9\n".into(), "line 1 is taken for the header"),
+    ] {
+        let warnings = season(&text, &["epsilon=0.01"]).unwrap().warnings().concat();
+        assert!(warnings.contains(expected), "{text}{warnings}");
+    }
+    let suppressed = plain("month,n\n") + "3,<5\n";
+    assert_refused(season(&suppressed, &[]), &[r#"missing = ["<5"]"#]);
+    assert_reads(&suppressed, &["forcing.beta.missing=['<5']"], &COUNTS);
+    assert_refused(season(plain("month,n\n") + "3,-9999\n", &[]), &["-9999 on line 14"]);
+}
+
+#[test]
 fn a_whole_year_may_count_from_zero() {
     assert_reads(
         monthly("month,n\n", |month, count| format!("{},{count}", month - 1)),
