@@ -1,12 +1,44 @@
 //! Headers of a points file that may not mean what they seem to.
 
-use super::columns::STATUS;
+use super::columns::{Input, Origin, STATUS};
 use super::names::Names;
 use crate::job::parse::Document;
 use crate::model::Model;
+use crate::point::{Output, ThresholdValue};
 use crate::space::Rows;
 use crate::spelling::resembled;
 use crate::wording::number;
+
+const EARLIER: &str = "earlier_";
+
+/// Whether the job's result has a column of this name that is not an input.
+fn is_computed(column: &str, document: &Document, model: &Model) -> bool {
+    let has_default = document.outputs.is_none() && model.columns.is_empty();
+    let named = document.outputs.iter().flatten().chain(model.columns.iter().map(|x| &x.name));
+    let mut outputs = named.map(String::as_str).chain(has_default.then_some("final_size"));
+    let is_reduction =
+        |suffix: &str| ["_min", "_mean", "_max"].iter().any(|x| suffix.starts_with(x));
+    let is_reduced = !document.reduce.is_empty();
+    column == STATUS
+        || is_reduced && column == "failed_points"
+        || outputs.any(|output| {
+            column
+                .strip_prefix(output)
+                .is_some_and(|rest| rest.is_empty() || is_reduced && is_reduction(rest))
+        })
+}
+
+/// An expression may use an earlier sweep's `final_size` by that name, while this one computes its own.
+pub fn yield_to_outputs(inputs: &mut [Input], document: &Document, model: &Model) {
+    for input in inputs.iter_mut().filter(|input| input.origin == Origin::File) {
+        let output = Output::named(&input.name, model);
+        let is_apart =
+            output.is_some_and(|x| !x.is(ThresholdValue::R0) && !x.is(ThresholdValue::Scale));
+        if is_apart && is_computed(&input.name, document, model) {
+            input.name.insert_str(0, EARLIER);
+        }
+    }
+}
 
 /// Renames the columns of a Parquet file that this job computes or gives itself, so that one
 /// sweep's result can be the next one's points. Returns a note on each.
@@ -17,20 +49,6 @@ pub fn make_room(
     names: &Names,
 ) -> Vec<String> {
     let is_result = header.iter().any(|column| column == STATUS);
-    let defaults = ["final_size".to_owned()];
-    let outputs = document.outputs.as_deref().unwrap_or(&defaults);
-    let is_computed = |column: &str| {
-        let is_reduced = |output: &str| {
-            let suffix = column.strip_prefix(output).unwrap_or_default();
-            column == "failed_points"
-                || ["_min", "_mean", "_max"].iter().any(|x| suffix.starts_with(x))
-        };
-        let is_its =
-            |output: &String| column == output || !document.reduce.is_empty() && is_reduced(output);
-        column == STATUS
-            || model.columns.iter().any(|x| is_its(&x.name))
-            || outputs.iter().any(is_its)
-    };
     let scale = model.scales_r0.map(|slot| model.parameters.get(slot).name.as_str());
     let mut notes = Vec::new();
     for index in 0..header.len() {
@@ -43,12 +61,18 @@ pub fn make_room(
         };
         let yields = match names.has_effect(&column) {
             true => is_result && (is_given(&column) || partner.is_some_and(is_given)),
-            false => is_computed(&column) || column == "R0",
+            // `outputs` may also name a column that is only carried.
+            false => {
+                let is_carried = document.outputs.iter().flatten().any(|x| *x == column)
+                    && column != STATUS
+                    && Output::named(&column, model).is_none();
+                is_computed(&column, document, model) && !is_carried || column == "R0"
+            }
         };
         if yields {
-            let mut name = format!("earlier_{column}");
+            let mut name = format!("{EARLIER}{column}");
             while header.contains(&name) {
-                name.insert_str(0, "earlier_");
+                name.insert_str(0, EARLIER);
             }
             notes.push(format!("`{column}` is renamed `{name}`"));
             header[index] = name;
@@ -63,7 +87,7 @@ pub fn doubts(header: &[String], rows: &Rows, names: &Names) -> Vec<String> {
     let mut unset = names.effective();
     unset.retain(|name| !is_from_file(name));
     let near_misses = rows.carried().filter_map(|(_, column)| {
-        let meant = resembled(column, &unset).filter(|_| !column.starts_with("earlier_"))?;
+        let meant = resembled(column, &unset).filter(|_| !column.starts_with(EARLIER))?;
         Some(format!("the column `{column}` is only carried along; it does not set `{meant}`"))
     });
     let accidents = rows.parameters().filter_map(|(index, name)| {

@@ -97,7 +97,8 @@ pub fn resolve<'a>(
     let axes = axes::AxisPlan::new(document, rows, &times, context.idle_keys)?;
     let (scope, space) = scope::resolve(document, &model, &seasons, axes)?;
 
-    let inputs = columns::inputs(document, &scope, &space);
+    let mut inputs = columns::inputs(document, &scope, &space);
+    headers::yield_to_outputs(&mut inputs, document, &model);
     let outputs = columns::outputs(document, &model, &inputs)?;
     let question = Question {
         outputs,

@@ -97,6 +97,18 @@ fn where_chooses_rows_and_missing_makes_blanks() {
 }
 
 #[test]
+fn no_header_sets_the_time_or_pi() {
+    let text = format!(
+        "{JOB}parameters = {{ gamma = 52, i = 1e-4 }}\n[measures]\nx = {{ value = 'pi * t', at = 2 }}"
+    );
+    for header in ["t,pi", "T,PI"] {
+        let job = with_data(&text, format!("R0,{header}\n1.5,7,3\n"), &[]).unwrap();
+        let found = job.evaluate().unwrap().numbers("x").unwrap()[0];
+        assert!((found - std::f64::consts::TAU).abs() < 1e-12, "{header}: {found}");
+    }
+}
+
+#[test]
 fn a_total_that_does_not_add_up_is_a_point() {
     let job = with_data(JOB, "name,R0\nAin,1\nNord,2\nSomme,1.2\n", &["gamma=1"]).unwrap();
     assert_eq!(job.total_points(), 3);
