@@ -5,9 +5,18 @@ use super::stepper::Stepper;
 use crate::expr::{Precise, two_sum};
 
 impl Stepper<'_> {
-    /// A series for a time that runs from 0 to 1 over the step, and the power of two that it is in.
-    pub fn polynomial(&self, lane: usize, series: usize) -> ([f64; ORDER], i32) {
-        (over_step(&self.series[series], lane, self.reach[lane]), self.exponents[lane][series])
+    /// A series in its true size, for a time that runs from 0 to 1 over the step.
+    pub fn polynomial(&self, lane: usize, series: usize) -> [f64; ORDER] {
+        let terms = over_step(&self.series[series], lane, self.reach[lane]);
+        match self.exponent(lane, series) {
+            0 => terms,
+            exponent => terms.map(|term| libm::scalbn(term, exponent)),
+        }
+    }
+
+    /// The power of two that a series is in.
+    pub fn exponent(&self, lane: usize, series: usize) -> i32 {
+        self.exponents[lane][series]
     }
 
     /// A series at the step's start.

@@ -7,6 +7,7 @@ use fearless_simd::Level;
 use super::outlook::{NOISE_STEPS, Outlook, Settling};
 use super::plan::Course;
 use super::reading::{Found, Reading};
+use super::screen::Screen;
 use super::tally::Tally;
 use super::window::{Step, Window};
 use crate::expr::{Interval, Intervals, Precise};
@@ -16,6 +17,7 @@ use crate::integrate::retry::Precision;
 use crate::model::MeasureKind;
 use crate::model::parameters::WAVE_THRESHOLD;
 use crate::numerics::lanes::{LANES, LaneSet, Row};
+use crate::numerics::simd_path::on_lanes;
 use crate::point::{Points, Status};
 
 /// A fading infection below this is dropped, if no measure notices.
@@ -45,6 +47,9 @@ pub struct CourseKernel<'a> {
     runs: [Run; LANES],
     /// A step that ends after this time needs attention.
     due: Row,
+    screens: Vec<Screen>,
+    /// The lanes with a window open that follows a screen.
+    following: LaneSet,
     scratch: Vec<Precise>,
     /// For each reading that has ended.
     pub found: Vec<Option<Result<Found, Status>>>,
@@ -62,6 +67,8 @@ impl<'a> CourseKernel<'a> {
             tail: precision.tail,
             runs: Default::default(),
             due: Row::ZERO,
+            screens: course.screens.iter().copied().map(Screen::new).collect(),
+            following: LaneSet::NONE,
             scratch: Vec::new(),
             found: vec![None; readings.len()],
             course,
@@ -74,7 +81,7 @@ impl<'a> CourseKernel<'a> {
     /// Opens the windows that start in the last step, and shows it to all that are open.
     fn observe(&mut self, lane: usize) {
         let (run, own) = (&mut self.runs[lane], &self.stepper.state.lanes[lane]);
-        let mut step = Step::new(&self.stepper, lane, &mut self.scratch);
+        let mut step = Step::new(&self.stepper, &self.screens, lane, &mut self.scratch);
         while let Some(place) =
             run.waiting.pop_if(|&mut place| step.has_passed(own.periods(self.readings[place].from)))
         {
@@ -180,6 +187,7 @@ impl Kernel for CourseKernel<'_> {
         };
         let mut waiting: Vec<usize> = places.iter().copied().filter(is_sound).collect();
         waiting.sort_by(|&a, &b| self.readings[b].from.total_cmp(&self.readings[a].from));
+        self.screens.iter_mut().for_each(|screen| screen.reset(lane));
         self.runs[lane] = Run { waiting, ..Run::default() };
         // Each attempt breaks its first steps elsewhere, so that no two share their rounding, and no
         // cycle starts on a round date.
@@ -190,10 +198,13 @@ impl Kernel for CourseKernel<'_> {
 
     fn step(&mut self, busy: LaneSet) -> LaneSet {
         let mut due = self.stepper.step(busy);
-        for lane in busy & !due {
-            due.set(lane, self.stepper.state.time[lane] >= self.due[lane]);
-        }
-        due
+        on_lanes!(self.stepper.level, simd => {
+            for screen in &mut self.screens {
+                screen.observe(simd, &self.stepper);
+                due = due | (screen.eventful & self.following);
+            }
+            due | !self.stepper.state.time.load(simd).below(self.due.load(simd)).lanes()
+        })
     }
 
     fn attend(&mut self, lane: usize, _: u64) -> Verdict<()> {
@@ -224,7 +235,13 @@ impl Kernel for CourseKernel<'_> {
             .map_or(f64::INFINITY, |&place| own.periods(self.readings[place].from));
         let watches_switches = settling.is_some_and(|settling| !settling.switches.is_empty());
         let first = if watches_switches { f64::NEG_INFINITY } else { next };
-        self.due[lane] = run.open.iter().map(|window| window.next_sample).fold(first, f64::min);
+        self.due[lane] = run.open.iter().map(Window::due).fold(first, f64::min);
+        self.following.set(
+            lane,
+            run.open
+                .iter()
+                .any(|window| self.course.goals[window.reading.measure].screen.is_some()),
+        );
         (run.waiting.is_empty() && run.open.is_empty()).then_some(Ok(()))
     }
 }

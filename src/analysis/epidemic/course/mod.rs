@@ -8,6 +8,7 @@ mod kernel;
 mod outlook;
 mod plan;
 mod reading;
+mod screen;
 mod tally;
 mod trail;
 mod turning;

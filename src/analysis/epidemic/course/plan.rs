@@ -1,7 +1,10 @@
 //! A flow model and its measures, made ready for stepping.
 
+use indexmap::IndexSet;
+
 use super::outlook::Settling;
 use super::reading::Reading;
+use super::screen::Interest;
 use crate::expr::{Binary, Dependence, Graph, Leaves, Node, NodeId, Program, Unary};
 use crate::integrate::{System, Watch};
 use crate::model::event::Event;
@@ -13,8 +16,8 @@ use crate::point::Points;
 pub struct Goal {
     pub kind: MeasureKind,
     pub program: Program,
-    /// Its place on the tape, unless it is only read at chosen times.
-    pub series: Option<usize>,
+    /// Its place among the course's screens, unless it is only read at chosen times.
+    pub screen: Option<usize>,
     /// Whether it holds a difference, whose digits the tape may lose.
     pub cancels: bool,
 }
@@ -22,6 +25,8 @@ pub struct Goal {
 pub struct Course {
     pub(super) system: System,
     pub(super) goals: Vec<Goal>,
+    /// The series on the tape that are followed through the steps.
+    pub(super) screens: IndexSet<(usize, Interest)>,
     /// None if every window has an end.
     pub(super) settling: Option<Settling>,
     /// Each measure's `from` and `to`.
@@ -33,7 +38,6 @@ pub struct Course {
 impl Course {
     /// `graph` is the model's, with the measures' expressions in it.
     pub fn new(model: &Model, flows: &FlowModel, graph: &mut Graph, measures: &[Measure]) -> Self {
-        use MeasureKind::*;
         let expressions = |keeps: fn(MeasureKind) -> bool| -> Vec<NodeId> {
             measures
                 .iter()
@@ -41,23 +45,27 @@ impl Course {
                 .map(|measure| measure.expression)
                 .collect()
         };
-        let (all, conditions) = (expressions(|_| true), expressions(|kind| kind == First));
-        let series = expressions(|kind| !matches!(kind, Value | Final | Cycle | First));
+        let (all, conditions) = (
+            expressions(|_| true),
+            expressions(|kind| Interest::of(kind) == Some(Interest::Truth)),
+        );
+        let series = expressions(|kind| {
+            Interest::of(kind).is_some_and(|interest| interest != Interest::Truth)
+        });
         let tracked = flows.tracked(graph, &all);
         let watch = Watch { series: &series, conditions: &conditions, values: &[] };
         let system = System::new((model, flows), graph, &tracked, watch);
 
         let (mut series, mut conditions) = (system.watched.iter(), system.conditions.iter());
+        let mut screens = IndexSet::new();
         let goal = |&Measure { kind, expression, .. }: &Measure| Goal {
             kind,
             program: Program::new(graph, &[expression]),
-            series: match kind {
-                Value | Final | Cycle => None,
-                First => conditions.next().copied(),
-                Max | Min | ArgMax | ArgMin | Integral | Mean | Waves | Trough | Visible => {
-                    series.next().copied()
-                }
-            },
+            screen: Interest::of(kind).and_then(|interest| {
+                let place =
+                    if interest == Interest::Truth { conditions.next() } else { series.next() };
+                Some(screens.insert_full((*place?, interest)).0)
+            }),
             cancels: graph.reachable(&[expression]).into_iter().any(|id| can_cancel(graph, id)),
         };
         let goals = measures.iter().map(goal).collect();
@@ -85,6 +93,7 @@ impl Course {
             windows: Program::new(graph, &windows),
             system,
             goals,
+            screens,
             slots,
         }
     }

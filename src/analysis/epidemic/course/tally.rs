@@ -25,6 +25,7 @@ pub struct Tally {
     pub samples: Vec<Precise>,
     /// The range of the values in this cycle, and its ends in earlier ones.
     range: [f64; 2],
+    last: f64,
     trails: [Trail; 2],
     /// Whether it has been open since the cycle started.
     has_whole_cycle: bool,
@@ -41,6 +42,7 @@ impl Tally {
             value: Precise::default(),
             samples: Vec::new(),
             range: [f64::INFINITY, f64::NEG_INFINITY],
+            last: f64::NAN,
             trails: Default::default(),
             has_whole_cycle: false,
         }
@@ -50,7 +52,7 @@ impl Tally {
     pub fn visit(&mut self, time: f64, value: f64, is_onward: bool) -> bool {
         use MeasureKind::*;
         let value = if matches!(self.kind, Min | ArgMin) { -value } else { value };
-        self.range = [self.range[0].min(value), self.range[1].max(value)];
+        (self.range, self.last) = ([self.range[0].min(value), self.range[1].max(value)], value);
         match self.kind {
             Value | Final | Integral | Mean | Cycle => {}
             Max | Min | ArgMax | ArgMin => self.summit.visit(time, value, is_onward, self.noise),
@@ -110,7 +112,7 @@ impl Tally {
         if is_fresh {
             self.trails = Default::default();
         }
-        (self.range, self.has_whole_cycle) = ([f64::INFINITY, f64::NEG_INFINITY], true);
+        (self.range, self.has_whole_cycle) = ([self.last; 2], true);
     }
 
     /// The answer for a window of this many `periods`, each `period` long. `time` converts a time.

@@ -2,21 +2,20 @@
 
 use super::plan::Goal;
 use super::reading::{Found, Reading};
+use super::screen::{SLIVER, Screen};
 use super::tally::Tally;
 use crate::expr::Precise;
-use crate::integrate::series::ORDER;
+use crate::integrate::series::{INVERSES, ORDER};
 use crate::integrate::{Lane, Stepper};
 use crate::model::MeasureKind;
 use crate::model::parameters::PERIOD;
 use crate::numerics::polynomial::{evaluate, sign_changes};
 use crate::point::Status;
 
-/// Between two corners this close, such as two spellings of one date, the rates mean nothing.
-const SLIVER: f64 = 1e-11;
-
 /// A lane's last step. Times are in periods since t0.
 pub struct Step<'a> {
     stepper: &'a Stepper<'a>,
+    screens: &'a [Screen],
     lane: usize,
     own: &'a Lane,
     start: f64,
@@ -25,9 +24,14 @@ pub struct Step<'a> {
 }
 
 impl<'a> Step<'a> {
-    pub fn new(stepper: &'a Stepper<'a>, lane: usize, scratch: &'a mut Vec<Precise>) -> Self {
+    pub fn new(
+        stepper: &'a Stepper<'a>,
+        screens: &'a [Screen],
+        lane: usize,
+        scratch: &'a mut Vec<Precise>,
+    ) -> Self {
         let (start, end) = (stepper.start[lane], stepper.state.time[lane]);
-        Self { stepper, lane, own: &stepper.state.lanes[lane], start, end, scratch }
+        Self { stepper, screens, lane, own: &stepper.state.lanes[lane], start, end, scratch }
     }
 
     /// A time at the step's end belongs to the next step, which starts after any event there.
@@ -57,17 +61,24 @@ impl<'a> Step<'a> {
     /// The goal's series over the step, in its true size, with the digits that a difference lost
     /// around the time `inside`.
     fn polynomial(&mut self, goal: &Goal, series: usize, inside: f64) -> [f64; ORDER] {
-        let (mut terms, exponent) = self.stepper.polynomial(self.lane, series);
-        if exponent != 0 {
-            terms = terms.map(|term| libm::scalbn(term, exponent));
-        }
+        let mut terms = self.stepper.polynomial(self.lane, series);
         if terms[0].is_infinite() {
             terms[1..].fill(0.0);
         } else if goal.cancels {
-            let on_tape = evaluate(&terms, self.stepper.share(self.lane, inside));
-            terms[0] += self.read(goal, self.own.time(inside)).to_f64() - on_tape;
+            terms[0] += self.lost(goal, series, inside);
         }
         terms
+    }
+
+    /// What rounding on the tape has taken from the goal's value at `time`.
+    fn lost(&mut self, goal: &Goal, series: usize, time: f64) -> f64 {
+        let on_tape = evaluate(
+            &self.stepper.polynomial(self.lane, series),
+            self.stepper.share(self.lane, time),
+        );
+        let lost = self.read(goal, self.own.time(time)).to_f64() - on_tape;
+        // In a sliver, the two may be on different sides of a corner.
+        if self.end - self.start > SLIVER && lost.is_finite() { lost } else { 0.0 }
     }
 }
 
@@ -75,7 +86,7 @@ pub struct Window {
     pub place: usize,
     pub reading: Reading,
     pub tally: Tally,
-    /// The ends of the window, and the time before which steps are of no interest.
+    /// The ends of the window, and the next time at which it is read.
     from: f64,
     to: f64,
     pub next_sample: f64,
@@ -87,16 +98,26 @@ pub struct Window {
 impl Window {
     pub fn new(place: usize, reading: Reading, tally: Tally, own: &Lane) -> Self {
         let (from, to) = (own.periods(reading.from), own.periods(reading.to));
-        let next_sample = if tally.kind == MeasureKind::Final { f64::INFINITY } else { from };
+        let is_sampled =
+            matches!(tally.kind, MeasureKind::Value | MeasureKind::Cycle | MeasureKind::Visible);
+        let next_sample = if is_sampled { from } else { f64::INFINITY };
         Self { place, reading, tally, from, to, next_sample, age: 0, is_new: true }
+    }
+
+    /// A step that ends after this time concerns it, whatever its screen says.
+    pub fn due(&self) -> f64 {
+        self.next_sample.min(self.to)
     }
 
     /// Takes what the step holds for it. Returns the outcome if that ends it.
     pub fn observe(&mut self, goal: &Goal, step: &mut Step<'_>) -> Option<Result<Found, Status>> {
         let is_last = step.has_passed(self.to);
-        let outcome = match goal.series {
+        let outcome = match goal.screen.map(|screen| &step.screens[screen]) {
             None => self.sample(goal, step),
-            Some(series) => self.follow(goal, series, step, is_last),
+            Some(screen) if matches!(goal.kind, MeasureKind::Integral | MeasureKind::Mean) => {
+                self.integrate(goal, screen, step)
+            }
+            Some(screen) => self.follow(goal, screen, step, is_last),
         };
         match outcome {
             Ok(false) if !is_last => None,
@@ -130,28 +151,51 @@ impl Window {
         Ok(false)
     }
 
-    /// Follows the expression through the part of the step that lies in the window. Returns whether
-    /// it has found what it was looking for.
+    /// The part of the step that lies in the window: its times, and its shares of the step.
+    fn part(&self, step: &Step<'_>) -> ([f64; 2], [f64; 2]) {
+        let times @ [from, to] = [self.from.max(step.start), self.to.min(step.end)];
+        let share = |time| step.stepper.share(step.lane, time);
+        (times, [share(from), if to < step.end { share(to) } else { 1.0 }])
+    }
+
+    fn integrate(
+        &mut self,
+        goal: &Goal,
+        screen: &Screen,
+        step: &mut Step<'_>,
+    ) -> Result<bool, Status> {
+        let (([from, to], shares @ [first, last]), lane) = (self.part(step), step.lane);
+        let length = step.stepper.length[lane] * step.own.point[PERIOD];
+        let area = if last <= first || length == 0.0 {
+            0.0
+        } else if shares == [0.0, 1.0] && !goal.cancels {
+            libm::scalbn(screen.mean[lane], step.stepper.exponent(lane, screen.series))
+        } else {
+            let terms = step.polynomial(goal, screen.series, from.midpoint(to));
+            let terms: [f64; ORDER] = std::array::from_fn(|k| terms[k] * INVERSES[k + 1]);
+            last * evaluate(&terms, last) - first * evaluate(&terms, first)
+        };
+        self.tally.value = self.tally.value.plus((area * length).into());
+        if self.tally.value.value.is_finite() { Ok(false) } else { Err(Status::NotFinite) }
+    }
+
+    /// Visits the turning points in the step. Returns whether it has found what it was looking for.
     fn follow(
         &mut self,
         goal: &Goal,
-        series: usize,
+        screen: &Screen,
         step: &mut Step<'_>,
         is_last: bool,
     ) -> Result<bool, Status> {
-        let (from, to) = (self.from.max(step.start), self.to.min(step.end));
-        let [first, last] = [from, to].map(|time| step.stepper.share(step.lane, time));
-        let (length, tally) = (step.stepper.length[step.lane], &mut self.tally);
-        if matches!(goal.kind, MeasureKind::Integral | MeasureKind::Mean) {
-            let last = if to < step.end { last } else { 1.0 };
-            if last > first && length > 0.0 {
-                let terms = step.polynomial(goal, series, from.midpoint(to));
-                let terms: [f64; ORDER] = std::array::from_fn(|k| terms[k] / (k + 1) as f64);
-                let area = last * evaluate(&terms, last) - first * evaluate(&terms, first);
-                tally.value = tally.value.plus((area * length * step.own.point[PERIOD]).into());
-            }
-            return if tally.value.value.is_finite() { Ok(false) } else { Err(Status::NotFinite) };
+        let (([from, to], [first, last]), lane, series) =
+            (self.part(step), step.lane, screen.series);
+        // Which steps it looks at must not depend on why the lane has been stopped.
+        let is_due = self.is_new || self.to <= step.end || step.stepper.alarm[lane] <= step.end;
+        let is_eventful = screen.eventful.contains(lane);
+        if !(is_due || is_eventful || goal.kind == MeasureKind::Visible) {
+            return Ok(false);
         }
+        let (length, tally) = (step.stepper.length[lane], &mut self.tally);
         let (mut is_found, mut is_defined) = (false, true);
         let mut visit = |time: f64, value: f64, is_onward: bool| {
             is_defined &= is_found || !value.is_nan();
@@ -159,6 +203,9 @@ impl Window {
         };
         if std::mem::take(&mut self.is_new) {
             visit(self.from, step.read(goal, self.reading.from).to_f64(), false);
+        } else if is_eventful && screen.passed_over.contains(lane) {
+            let lost = if goal.cancels { step.lost(goal, series, from.midpoint(to)) } else { 0.0 };
+            visit(step.start, screen.earlier_end[lane] + lost, true);
         }
         if goal.kind == MeasureKind::First && (to - from > SLIVER || length == 0.0) {
             // An event may undo a condition the moment that it holds.
