@@ -1,23 +1,10 @@
 //! Epidemics that look over and are not, and those that never are.
 
-use super::{SIR, assert_close, evaluate, sizes};
+use super::{SIR, assert_close, assert_columns, evaluate, sir_with, sizes, statuses};
 use crate::support::parse;
 
-/// SIR with some more flows.
 fn sir_and(flows: &str) -> String {
-    format!(
-        r#"parameters = {{ beta = 100, gamma = 52, i = 1e-4 }}
-        [model]
-        infected = ["I"]
-        seeds = ["i"]
-        final_size = "1 - S"
-        initial = {{ S = "1 - i", I = "i", R = 0 }}
-        flows = [
-          {{ from = "S", to = "I", rate = "beta * S * I", infection = true }},
-          {{ from = "I", to = "R", rate = "gamma * I" }},
-          {flows}
-        ]"#
-    )
+    sir_with("0", flows, "")
 }
 
 #[test]
@@ -97,7 +84,60 @@ fn a_faint_epidemic_is_followed_beside_a_large_one() {
 }
 
 #[test]
-fn one_too_faint_to_follow_is_not_passed_over() {
-    let size = sizes(TWO_TOWNS, "gamma=52 epsilon=0.5 t0=0.3 a=150 i=1e-3 b=65 j=1e-290");
-    assert!(size[0].is_nan(), "{size:?}");
+fn so_is_one_that_sinks_below_the_range_of_a_double() {
+    let shared = "gamma=52 epsilon=0.5 t0=0.3 tolerance=1e-10";
+    let alone = |settings| sizes(SIR, &format!("{shared} {settings}"))[0];
+    let both = sizes(TWO_TOWNS, &format!("{shared} a=150 i=1e-3 b=65 j=1e-305"));
+    assert_close(&both, &[alone("beta=150 i=1e-3") + alone("beta=65 i=1e-305")], 3e-10);
+}
+
+#[test]
+fn a_ratio_settles_while_its_parts_die_away() {
+    let deaths =
+        ["S", "I", "R"].map(|name| format!("{{ from = '{name}', rate = '0.02 * {name}' }}"));
+    let model = sir_and(&deaths.join(",")).replace("beta * S * I", "beta * S * I / (S + I + R)");
+    let expected = sizes(SIR, "beta=100 gamma=52 i=1e-4 tolerance=1e-11");
+    assert_close(&sizes(&model.replace("1 - S", "R / (S + I + R)"), ""), &expected, 1e-8);
+}
+
+#[test]
+fn a_slow_stage_after_the_infection_is_waited_for() {
+    let model = sir_and("{ from = 'R', to = 'X', rate = '0.01 * R' }").replace("1 - S", "X");
+    assert_close(&sizes(&model, ""), &sizes(SIR, "beta=100 gamma=52 i=1e-4 tolerance=1e-11"), 1e-8);
+}
+
+#[test]
+fn imports_reach_everyone_however_they_are_written_and_counted() {
+    for import in [
+        "{ to = 'I', rate = '1e-6' }",
+        "{ from = 'S', to = 'I', rate = '1e-5 * S * (1 + cos(2 * pi * t))' }",
+    ] {
+        assert_close(&sizes(&sir_and(import), ""), &[1.0], 1e-8);
+    }
+    let flows =
+        "{ from = 'S', to = 'I', rate = '1e-5 * S' }, { from = 'I', to = 'X', rate = '13 * I' }";
+    assert_close(&sizes(&sir_and(flows).replace("1 - S", "X"), ""), &[0.2], 1e-8);
+}
+
+#[test]
+fn an_epidemic_held_down_for_decades_returns() {
+    let model = sir_and("").replace("beta * S * I", "if(t < 30, 0, beta) * S * I");
+    let expected = sizes(SIR, "beta=100 gamma=52 i=1e-300 r=1e-4 tolerance=1e-11")[0] + 1e-4;
+    assert_close(&sizes(&model, ""), &[expected], 1e-8);
+    assert_close(&sizes(&model.replace("1 - S", "(1 - S) / (S + I + R)"), ""), &[expected], 1e-8);
+}
+
+#[test]
+fn an_uninfected_population_returns_from_a_deep_trough() {
+    let breeds = "{ to = 'X', rate = 'if(t < 10, 0, 200) * X' }, { from = 'X', rate = '100 * X' }";
+    let measures =
+        "[measures]\ndeep = { value = 'log(X)', at = 10 }\nback = { value = 'X', at = 20 }";
+    assert_columns(&sir_with("1", breeds, measures), "", &[("deep", -1000.0), ("back", 1.0)]);
+}
+
+#[test]
+fn what_swings_for_ever_has_no_final_value() {
+    let swings = "{ to = 'X', rate = '2 + sin(2 * pi * t)' }, { from = 'X', rate = 'X' }";
+    let table = evaluate(&sir_and(swings).replace("1 - S", "X"), "outputs=final_size");
+    assert_eq!(statuses(&table), ["undefined"]);
 }
