@@ -1,10 +1,10 @@
 //! Answers a job's question for a batch of points, from the threshold and the epidemic.
 
+use super::epidemic;
 use super::formulas::Formulas;
-use super::{epidemic, threshold};
 use crate::analysis::epidemic::Epidemic;
 pub use crate::analysis::epidemic::{TraceRequest, Trajectory};
-use crate::analysis::threshold::Threshold;
+use crate::analysis::threshold::{Outlook, Threshold};
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::job_error::JobError;
 use crate::model::Model;
@@ -22,32 +22,30 @@ pub struct Solver {
     formulas: Formulas,
 }
 
-/// Each standard column, with the reason that `model` does not have it, if it does not.
-pub fn objections(model: &Model) -> Vec<(Output, Option<String>)> {
-    let of_threshold = threshold::objections(model);
-    let objection = |output: &Output| match output.producer {
-        Producer::Threshold(value) => of_threshold(value),
+/// Why `model` does not have a column, if it does not.
+pub fn objection(model: &Model, outlook: &Outlook, output: &Output) -> Option<String> {
+    match output.producer {
+        Producer::Threshold(value) => outlook.objection(model, value),
         Producer::Epidemic(value) => epidemic::objection(model, value),
         Producer::Measure(_) | Producer::Formula(_) => None,
-    };
-    Output::standard(model).iter().map(|output| (output.clone(), objection(output))).collect()
+    }
 }
 
-/// The columns that `model` has.
+/// The standard columns that `model` has.
 pub fn available_outputs(model: &Model) -> Vec<Output> {
-    let available = objections(model).into_iter().filter(|(_, reason)| reason.is_none());
-    available.map(|(output, _)| output).collect()
+    let (mut outputs, outlook) = (Output::standard(model), Outlook::default());
+    outputs.retain(|output| objection(model, &outlook, output).is_none());
+    outputs
 }
 
 impl Solver {
-    pub fn new(model: &Model, question: &Question) -> Result<Self, JobError> {
+    pub fn new(model: &Model, outlook: &Outlook, question: &Question) -> Result<Self, JobError> {
         let formulas = Formulas::new(model, question);
         let question = &question.with_operands(model);
-        let objections = objections(model);
         for output in &question.outputs {
-            if let Some((_, Some(reason))) = objections.iter().find(|(known, _)| known == output) {
-                let available = objections.iter().filter(|(_, reason)| reason.is_none());
-                let names: Vec<&str> = available.map(|(output, _)| &output.name[..]).collect();
+            if let Some(reason) = objection(model, outlook, output) {
+                let names: Vec<String> =
+                    available_outputs(model).into_iter().map(|it| it.name).collect();
                 let cause = format!("this model has no `{}`: {reason}", output.name);
                 let remedy = format!("its columns are {}", names.join(", "));
                 return Err(JobError::new(cause, remedy).at("outputs"));
@@ -56,7 +54,7 @@ impl Solver {
         Ok(Self {
             model: model.clone(),
             outputs: question.outputs.len(),
-            threshold: Threshold::new(model, question)?,
+            threshold: outlook.threshold(model, question)?,
             epidemic: Epidemic::new(model, question),
             formulas,
         })

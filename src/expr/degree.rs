@@ -1,6 +1,6 @@
 //! The power of a factor by which an expression grows when its leaves do.
 
-use super::graph::{Graph, Leaf, NodeId};
+use super::graph::{Dependence, Graph, Leaf, Node, NodeId};
 use super::operation::{Algebra, Binary, Unary};
 use super::program::Program;
 
@@ -12,6 +12,18 @@ impl Graph {
     pub fn degrees(&self, roots: &[NodeId], of_leaf: impl Fn(Leaf) -> f64) -> Vec<Degree> {
         let term = |_: &mut Degrees, leaf| Term { degree: Some(of_leaf(leaf)), number: None };
         Program::new(self, roots).fold(&mut Degrees, term).iter().map(|term| term.degree).collect()
+    }
+
+    /// Whether the roots are affine in the leaves that change at least as fast as `variable`.
+    pub fn is_affine(&self, roots: &[NodeId], variable: Dependence) -> bool {
+        let is_constant = |id| self.dependence(id) < variable;
+        self.reachable(roots).into_iter().all(|id| match self.node(id) {
+            Node::Number(_) | Node::Leaf(_) => true,
+            Node::Unary(Unary::Neg, _) | Node::Binary(Binary::Add | Binary::Sub, ..) => true,
+            Node::Binary(Binary::Mul, x, y) => is_constant(x) || is_constant(y),
+            Node::Binary(Binary::Div, _, x) | Node::Select(x, _) => is_constant(x),
+            Node::Unary(..) | Node::Binary(..) => is_constant(id),
+        })
     }
 
     /// The degree of each root in one leaf.

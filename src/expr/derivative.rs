@@ -1,6 +1,8 @@
 //! Derivatives, as new nodes of a graph.
 
-use super::graph::{Graph, NodeId};
+use std::rc::Rc;
+
+use super::graph::{Graph, Leaf, NodeId};
 use super::operation::{Algebra, Binary, Unary};
 use super::program::Program;
 
@@ -13,6 +15,74 @@ impl Graph {
             Dual { value, slope: if value == variable { Self::ONE } else { Self::ZERO } }
         });
         duals.iter().map(|dual| dual.slope).collect()
+    }
+}
+
+/// The slopes that are not zero, each with the number of its variable, in ascending order.
+pub type Gradient = Rc<[(usize, NodeId)]>;
+
+impl Graph {
+    /// The gradient of each of `roots`, in one pass. `at` gives what stands for each leaf where the
+    /// slopes are taken, and the leaf's number if it is a variable.
+    pub fn gradients(
+        &mut self,
+        roots: &[NodeId],
+        at: impl Fn(Leaf) -> (Option<NodeId>, Option<usize>),
+    ) -> Vec<Gradient> {
+        let all = Program::new(self, roots).fold(&mut Gradients(self), |Gradients(graph), leaf| {
+            let (value, variable) = at(leaf);
+            let slopes = variable.map(|variable| (variable, Self::ONE)).into_iter().collect();
+            (value.unwrap_or_else(|| graph.leaf(leaf)), slopes)
+        });
+        all.into_iter().map(|(_, gradient)| gradient).collect()
+    }
+}
+
+struct Gradients<'a>(&'a mut Graph);
+
+impl Gradients<'_> {
+    /// Applies the rule for one variable to each that any operand depends on.
+    fn by_rule<const N: usize>(
+        &mut self,
+        operands: [&(NodeId, Gradient); N],
+        rule: impl Fn(&mut Slopes<'_>, [Dual; N]) -> Dual,
+    ) -> (NodeId, Gradient) {
+        let mut rests = operands.map(|operand| &operand.1[..]);
+        let held = operands.map(|operand| Dual { value: operand.0, slope: Graph::ZERO });
+        let mut slopes = Vec::new();
+        while let Some(variable) = rests.iter().filter_map(|rest| Some(rest.first()?.0)).min() {
+            let mut duals = held;
+            for (dual, rest) in duals.iter_mut().zip(&mut rests) {
+                if rest.first().is_some_and(|first| first.0 == variable) {
+                    (dual.slope, *rest) = (rest[0].1, &rest[1..]);
+                }
+            }
+            let slope = rule(&mut Slopes(self.0), duals).slope;
+            slopes.extend((slope != Graph::ZERO).then_some((variable, slope)));
+        }
+        (rule(&mut Slopes(self.0), held).value, slopes.into())
+    }
+}
+
+impl Algebra for Gradients<'_> {
+    type Value = (NodeId, Gradient);
+
+    fn number(&mut self, value: f64) -> Self::Value {
+        (self.0.number(value), Gradient::default())
+    }
+
+    fn unary(&mut self, op: Unary, x: &Self::Value) -> Self::Value {
+        self.by_rule([x], |slopes, [x]| slopes.unary(op, &x))
+    }
+
+    fn binary(&mut self, op: Binary, x: &Self::Value, y: &Self::Value) -> Self::Value {
+        self.by_rule([x, y], |slopes, [x, y]| slopes.binary(op, &x, &y))
+    }
+
+    fn select(&mut self, condition: &Self::Value, [a, b]: [&Self::Value; 2]) -> Self::Value {
+        self.by_rule([condition, a, b], |slopes, [condition, a, b]| {
+            slopes.select(&condition, [&a, &b])
+        })
     }
 }
 
@@ -95,7 +165,10 @@ impl Algebra for Slopes<'_> {
                 let by_base = graph.mul(y, power);
                 let log = graph.unary(Unary::Log, x);
                 let by_exponent = graph.mul(value, log);
-                let (left, right) = (graph.mul(by_base, dx), graph.mul(by_exponent, dy));
+                // At a base of 0, the term of what does not vary may be undefined.
+                let [left, right] = [(by_base, dx), (by_exponent, dy)].map(|(rate, slope)| {
+                    if slope == Graph::ZERO { slope } else { graph.mul(rate, slope) }
+                });
                 graph.add(left, right)
             }
             Binary::Min | Binary::Max => extreme_slope(graph, op, [x, dx], [y, dy]),

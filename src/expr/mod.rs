@@ -19,6 +19,7 @@ mod unit;
 mod value;
 
 pub use degree::Degree;
+pub use derivative::Gradient;
 pub use graph::{Dependence, Graph, Leaf, Node, NodeId};
 pub use interval::{Interval, Intervals};
 pub use lower::{Lowered, Namespace, PI};

@@ -15,7 +15,7 @@ pub struct Leaves<'a> {
 
 impl Leaves<'_> {
     #[inline]
-    fn value(&self, leaf: Leaf) -> f64 {
+    pub fn value(&self, leaf: Leaf) -> f64 {
         match leaf {
             Leaf::Parameter(slot) => self.point[slot],
             Leaf::Season(season) => self.seasons[season],

@@ -11,8 +11,10 @@ pub mod periodic;
 pub mod polynomial;
 pub mod quadrature;
 pub mod roots;
+mod scatter;
 pub mod simd_path;
 mod work;
 
 pub use log_sum::LogSum;
+pub use scatter::Scatter;
 pub use work::{Halt, Work};

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::interrupt::Interrupt;
+use crate::interrupt::{Interrupt, Interrupted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Halt {
@@ -22,6 +22,7 @@ pub enum Halt {
 /// Counts operations rather than time, so that a point fails or not on every machine alike.
 pub struct Work<'a> {
     interrupt: &'a Interrupt,
+    budget: u64,
     left: Cell<u64>,
 }
 
@@ -30,7 +31,23 @@ impl<'a> Work<'a> {
     const BUDGET: u64 = 60_000_000_000;
 
     pub fn new(interrupt: &'a Interrupt) -> Self {
-        Self { interrupt, left: Cell::new(Self::BUDGET) }
+        Self::with_budget(interrupt, Self::BUDGET)
+    }
+
+    pub fn with_budget(interrupt: &'a Interrupt, budget: u64) -> Self {
+        Self { interrupt, budget, left: Cell::new(budget) }
+    }
+
+    /// Runs `compute` with a whole budget, and none of the present one.
+    pub fn apart<T>(&self, compute: impl FnOnce() -> T) -> T {
+        let left = self.left.replace(self.budget);
+        let result = compute();
+        self.left.set(left);
+        result
+    }
+
+    pub fn check(&self) -> Result<(), Interrupted> {
+        self.interrupt.check()
     }
 
     /// Accounts for about this many arithmetic operations, and looks at the interrupt.

@@ -10,6 +10,7 @@ use super::scan::failed_checksums;
 use super::shard::spread;
 use super::table::ResultRows;
 use crate::analysis::solver::Solver;
+use crate::analysis::threshold::Outlook;
 use crate::error::{Error, Result, StoreFault};
 use crate::interrupt::Interrupt;
 use crate::point::{Question, Status};
@@ -155,7 +156,7 @@ impl Sweep {
     ) -> Result<()> {
         const POINTS_PER_ROUND: usize = 32;
         let question = Question { tolerance: report.tolerance, ..self.job.question().clone() };
-        let solver = Solver::new(self.job.model(), &question)
+        let solver = Solver::new(self.job.model(), &Outlook::default(), &question)
             .map_err(|error| Error::argument(error.cause(), error.remedy()))?;
         let by_point: Vec<&[Claim]> =
             claims.chunk_by(|a, b| a.grid_point == b.grid_point).collect();

@@ -1,38 +1,53 @@
 //! Each linear column: which models have it, what it depends on, and what computes it.
 
-use super::answer::answer;
-use super::flows::{Invasion, Linearisation, Quotient, UpperBound};
+use super::answer::{Answer, answer};
+use super::flows::{Invasion, Linearisation, Quotient, Transient, UpperBound, each_start};
 use super::kermack::Kermack;
 use super::limits::{MAX_GENERATION, whole_number};
 use super::linear::Linear;
 use super::memo::Memo;
-use crate::interrupt::{Interrupt, Interrupted};
-use crate::model::parameters::{CASES, EXTINCTION_HORIZON, GENERATION, R0, T0};
+use super::time::Start;
+use crate::interrupt::Interrupted;
+use crate::model::parameters::{CASES, EXTINCTION_HORIZON, GENERATION, PERIOD, R0, T0};
 use crate::model::{Model, Slot};
 use crate::numerics::periodic::refinement::Accuracy;
 use crate::numerics::{Halt, Work};
-use crate::point::{Points, Results, ThresholdValue};
+use crate::point::{Background, Points, Producer, Question, Results, ThresholdValue};
+
+/// The linear columns that are asked for, each with its place among the outputs.
+pub fn asked(question: &Question) -> impl Iterator<Item = (usize, ThresholdValue)> {
+    question.outputs.iter().enumerate().filter_map(|(column, output)| match output.producer {
+        Producer::Threshold(value) => Some((column, value)),
+        _ => None,
+    })
+}
 
 pub fn objection(model: &Model, linear: &Linear, output: ThresholdValue) -> Option<String> {
+    use ThresholdValue::{FinalSizeConstant, GenerationSize, GrowthRate, LowerBound, Scale};
     let reason = match (output, linear) {
-        (
-            ThresholdValue::R0
-            | ThresholdValue::Scale
-            | ThresholdValue::GrowthRate
-            | ThresholdValue::GenerationSize,
-            _,
-        ) => None,
+        (ThresholdValue::R0 | Scale | GrowthRate | GenerationSize, _) => None,
         (_, Linear::Renewal(_) | Linear::Matrix(_)) => Some("that is for models made of flows"),
-        (ThresholdValue::FinalSizeConstant | ThresholdValue::LowerBound, _) => {
-            Kermack::new(model).err()
-        }
+        (FinalSizeConstant | LowerBound, Linear::Flows(flows)) => Kermack::new(model, flows).err(),
         (ThresholdValue::UpperBound, Linear::Flows(flows)) => UpperBound::new(model, flows).err(),
         _ => None,
     };
     reason.map(String::from)
 }
 
-/// Whether the column is computed from the point's R0.
+/// Whether `background` bears on the column.
+pub fn has_background(output: ThresholdValue) -> bool {
+    use ThresholdValue::{ExtinctionProbability, GenerationSize, RApparent};
+    matches!(output, RApparent | ExtinctionProbability | GenerationSize)
+}
+
+/// Whether the column follows the path from the starting values, which may differ from the long run.
+pub fn is_transient(linear: &Linear, output: ThresholdValue, question: &Question) -> bool {
+    question.background == Some(Background::Start)
+        && has_background(output)
+        && linear.may_have_transient()
+}
+
+/// Whether the column is computed from the point's R0, in the long run.
 pub fn needs_r0(output: ThresholdValue) -> bool {
     use ThresholdValue::{ExtinctionProbability, FinalSizeConstant, LowerBound, UpperBound};
     matches!(
@@ -56,6 +71,10 @@ enum Source {
     UpperBound(Box<UpperBound>, Memo),
     /// It is costly, and so computed once for each distinct invasion.
     Computed(Memo),
+    /// Likewise, on the path from the starting values.
+    Transient(Memo),
+    /// One invasion serves every t0, which is the memo's last slot.
+    Shared(Memo),
 }
 
 impl LinearColumn {
@@ -64,15 +83,23 @@ impl LinearColumn {
         model: &Model,
         linear: &Linear,
         (column, output): (usize, ThresholdValue),
-        tolerance: f64,
+        question: &Question,
     ) -> Self {
         let memo = |more: &[Slot]| Memo::new([&linear.slots(), more].concat());
+        let own: &[Slot] = match output {
+            ThresholdValue::RApparent | ThresholdValue::ReproductiveValue => &[T0],
+            ThresholdValue::ExtinctionProbability => &[R0, CASES, EXTINCTION_HORIZON, T0],
+            ThresholdValue::GenerationSize => &[GENERATION, T0],
+            _ => &[],
+        };
         let special = match (output, linear) {
             (ThresholdValue::R0, _) => Some(Source::Slot(R0)),
             (ThresholdValue::Scale, _) => model.scales_r0.map(Source::Slot),
-            (ThresholdValue::FinalSizeConstant | ThresholdValue::LowerBound, _) => {
-                Kermack::new(model).ok().map(Source::Kermack)
-            }
+            _ if is_transient(linear, output, question) => Some(Source::Transient(memo(own))),
+            (
+                ThresholdValue::FinalSizeConstant | ThresholdValue::LowerBound,
+                Linear::Flows(flows),
+            ) => Kermack::new(model, flows).ok().map(Source::Kermack),
             (ThresholdValue::R0Averaged, Linear::Flows(flows)) => {
                 Quotient::of_means(flows).map(Source::Quotient)
             }
@@ -81,20 +108,17 @@ impl LinearColumn {
             }
             (ThresholdValue::UpperBound, Linear::Flows(flows)) => {
                 UpperBound::new(model, flows).ok().map(|bound| {
-                    let memo = memo(&[bound.slots(), &[T0, R0]].concat());
+                    let memo = memo(&[&bound.slots()[..], &[T0, R0]].concat());
                     Source::UpperBound(bound.into(), memo)
                 })
             }
             _ => None,
         };
-        let more: &[Slot] = match output {
-            ThresholdValue::RApparent | ThresholdValue::ReproductiveValue => &[T0],
-            ThresholdValue::ExtinctionProbability => &[T0, R0, CASES, EXTINCTION_HORIZON],
-            ThresholdValue::GenerationSize => &[T0, GENERATION],
-            _ => &[],
-        };
-        let source = special.unwrap_or_else(|| Source::Computed(memo(more)));
-        Self { column, output, accuracy: Accuracy::new(tolerance), source }
+        let source = special.unwrap_or_else(|| match linear {
+            Linear::Flows(_) if !own.is_empty() => Source::Shared(memo(own)),
+            _ => Source::Computed(memo(own)),
+        });
+        Self { column, output, accuracy: Accuracy::new(question.tolerance), source }
     }
 
     pub fn record(
@@ -102,7 +126,7 @@ impl LinearColumn {
         linear: &Linear,
         points: &Points,
         results: &mut Results,
-        interrupt: &Interrupt,
+        work: &Work<'_>,
     ) -> Result<(), Interrupted> {
         let rows = 0..points.len();
         let mut record = |row, value| results.record(self.column, row, value);
@@ -110,23 +134,27 @@ impl LinearColumn {
             Source::Slot(slot) => {
                 rows.for_each(|row| record(row, Ok(points.column(*slot).at(row))))
             }
-            Source::Kermack(kermack) if self.output == ThresholdValue::LowerBound => {
-                rows.for_each(|row| record(row, Ok(kermack.lower_bound(points, row))));
-            }
             Source::Kermack(kermack) => {
-                rows.for_each(|row| record(row, Ok(kermack.final_size(points, row))));
+                let sizes = kermack.final_sizes(points, self.output == ThresholdValue::LowerBound);
+                rows.zip(sizes).for_each(|(row, size)| record(row, Ok(size)));
             }
             Source::Quotient(quotient) => {
                 let [gains, losses] = quotient.of_batch(points);
                 let checked = |row| Quotient::checked(gains.at(row), losses.at(row));
                 rows.for_each(|row| record(row, checked(row).map(|(gain, loss)| gain / loss)));
             }
-            Source::UpperBound(_, memo) | Source::Computed(memo) => {
+            Source::UpperBound(_, memo) | Source::Computed(memo) | Source::Transient(memo) => {
                 let of_point = |point: &Vec<f64>| {
-                    interrupt.check()?;
-                    answer(self.compute(linear, point, &Work::new(interrupt)))
+                    work.check()?;
+                    answer(work.apart(|| self.compute(linear, point, work)))
                 };
                 let values = memo.column(points, |group| group.iter().map(of_point).collect())?;
+                rows.zip(values).for_each(|(row, value)| record(row, value));
+            }
+            Source::Shared(memo) => {
+                let values = memo.shared_column(points, |point, times| {
+                    self.at_times(linear, point, times, work)
+                })?;
                 rows.zip(values).for_each(|(row, value)| record(row, value));
             }
         }
@@ -139,10 +167,14 @@ impl LinearColumn {
             Linear::Flows(flows) => self.of_flows(flows, point, work),
             Linear::Renewal(renewal) => {
                 let kernels = renewal.at(point, self.accuracy, work)?;
-                if is_growth {
-                    kernels.growth_rate()
-                } else {
-                    kernels.generation_size(generation(point)?)
+                match self.source {
+                    _ if is_growth => kernels.growth_rate(),
+                    Source::Transient(_)
+                        if !kernels.calendar.holds_from(Start::of(point).lap, work)? =>
+                    {
+                        Err(Halt::NoSolution)
+                    }
+                    _ => kernels.generation_size(generation(point)?),
                 }
             }
             Linear::Matrix(steps) => {
@@ -157,17 +189,44 @@ impl LinearColumn {
     }
 
     fn of_flows(&self, flows: &Linearisation, point: &[f64], work: &Work<'_>) -> Result<f64, Halt> {
-        let invasion = Invasion::new(flows, point, self.accuracy, work)?;
+        let transient = || Transient::new(flows, point, self.accuracy, work);
+        let long_run = || Invasion::new(flows, point, self.accuracy, work);
         match (&self.source, self.output) {
-            (Source::UpperBound(bound, _), _) => bound.at(&invasion),
-            (_, ThresholdValue::R0Averaged) => invasion.r0_averaged(),
-            (_, ThresholdValue::RApparent) => invasion.r_apparent(),
-            (_, ThresholdValue::GrowthRate) => invasion.growth_rate(),
-            (_, ThresholdValue::ReproductiveValue) => invasion.reproductive_value(),
-            (_, ThresholdValue::ExtinctionProbability) => invasion.extinction_probability(),
-            (_, ThresholdValue::GenerationSize) => invasion.generation_size(generation(point)?),
+            (Source::UpperBound(bound, _), _) => bound.at(flows, point, self.accuracy, work),
+            (_, ThresholdValue::R0Averaged) => long_run()?.r0_averaged(),
+            (_, ThresholdValue::GrowthRate) => long_run()?.growth_rate(),
+            (_, ThresholdValue::RApparent) => transient()?.r_apparent(),
+            (_, ThresholdValue::ExtinctionProbability) => transient()?.extinction_probability(),
+            (_, ThresholdValue::GenerationSize) => transient()?.generation_size(generation(point)?),
             _ => Err(Halt::NoSolution),
         }
+    }
+
+    /// In the long run, with t0 at each of `times`.
+    fn at_times(
+        &self,
+        linear: &Linear,
+        point: &[f64],
+        times: &[f64],
+        work: &Work<'_>,
+    ) -> Result<Vec<Answer>, Interrupted> {
+        work.check()?;
+        let starts: Vec<Start> = times.iter().map(|time| Start::at(time / point[PERIOD])).collect();
+        let values = work.apart(|| {
+            let Linear::Flows(flows) = linear else { return Err(Halt::NoSolution) };
+            let invasion = Invasion::new(flows, point, self.accuracy, work)?;
+            match self.output {
+                ThresholdValue::ReproductiveValue => invasion.reproductive_values(&starts),
+                ThresholdValue::ExtinctionProbability => invasion.extinction_probabilities(&starts),
+                ThresholdValue::RApparent => {
+                    each_start(&starts, work, |start| invasion.r_apparent(start))
+                }
+                _ => each_start(&starts, work, |start| {
+                    invasion.generation_size(start, generation(point)?)
+                }),
+            }
+        });
+        values.unwrap_or_else(|halt| vec![Err(halt); times.len()]).into_iter().map(answer).collect()
     }
 }
 

@@ -1,41 +1,133 @@
 //! What Kermack and McKendrick's theory says of the final size, given R0.
 
+use super::flows::{Linearisation, affine_terms};
+use crate::expr::{Dependence, Graph, Leaf, NodeId, Program};
 use crate::model::parameters::R0;
-use crate::model::{Model, Slot};
-use crate::point::Points;
+use crate::model::{Flow, FlowModel, Model};
+use crate::point::{Columnwise, Points, Values};
+
+const SEVERAL_GROUPS: &str =
+    "it needs one group of hosts, infected once by mass action, and is false otherwise";
 
 pub struct Kermack {
-    immune: Slot,
-    /// The seeds that are hosts.
-    seeds: Vec<Slot>,
+    /// The numbers of a [`Hosts`], in order.
+    program: Program,
+}
+
+/// The hosts of one point.
+#[derive(Clone, Copy)]
+struct Hosts {
+    /// The susceptibles of the disease-free state, to whom R0 belongs.
+    free: f64,
+    /// The susceptible and the infected at t0.
+    susceptible: f64,
+    seed: f64,
+    /// The final size is `offset`, and `slope` for each host left susceptible, and `past` for each other.
+    offset: f64,
+    slope: f64,
+    past: f64,
 }
 
 impl Kermack {
     /// Or the reason that the theory does not apply.
-    pub fn new(model: &Model) -> Result<Self, &'static str> {
-        if model.builtin.is_none() {
-            return Err(
-                "it holds for the built-in models only, being false with several host groups",
-            );
+    pub fn new(model: &Model, system: &Linearisation) -> Result<Self, &'static str> {
+        let defined = model.flows().and_then(|flows| Some((flows, flows.final_size?)));
+        let (flows, final_size) = defined.ok_or("it defines no final size")?;
+        let mut graph = model.graph.clone();
+        let first = flows.flows.iter().find(|flow| flow.infection).ok_or(SEVERAL_GROUPS)?;
+        let source = first
+            .from
+            .filter(|_| system.is_at_rest && flows.events.is_empty())
+            .ok_or(SEVERAL_GROUPS)?;
+        let is_host = flows.moves().reached_from([source]);
+        if !flows.flows.iter().all(|flow| is_classic(flow, first, flows, &is_host, &mut graph)) {
+            return Err(SEVERAL_GROUPS);
         }
+        let uncounted = "its final size does not count everyone who was infected alike";
+        let terms = affine_terms(flows, final_size, &mut graph).ok_or(uncounted)?;
+        // The last place is outside the model.
+        let slope = |k: usize| terms.get(k + 1).copied().unwrap_or(Graph::ZERO);
+        let others = || (0..is_host.len()).filter(|&k| k != source && !flows.is_infected(k));
+        let past = others().find(|&k| is_host[k]).map(slope).ok_or(uncounted)?;
+        let is_moved = |k| flows.flows.iter().any(|flow| [flow.from, flow.to].contains(&Some(k)));
+        if others().any(|k| {
+            if is_host[k] { slope(k) != past } else { slope(k) != Graph::ZERO && is_moved(k) }
+        }) {
+            return Err(uncounted);
+        }
+        let counted = others().filter_map(|k| Some((slope(k), *flows.initial.get(k)?)));
+        let counted: Vec<NodeId> = counted.map(|(slope, start)| graph.mul(slope, start)).collect();
+        let offset = graph.sum(counted.into_iter().chain([terms[0]]));
+        let seed =
+            graph.sum(flows.infected.iter().filter(|&&k| is_host[k]).map(|&k| flows.initial[k]));
+        let is_seed = |leaf: Leaf| leaf.parameter().is_some_and(|slot| flows.seeds.contains(&slot));
+        let free = graph
+            .substitute(&[flows.initial[source]], |leaf| is_seed(leaf).then_some(Graph::ZERO))[0];
         Ok(Self {
-            immune: model.parameters.slot("r").ok_or("its hosts gain no immunity")?,
-            seeds: ["e", "i"].iter().filter_map(|name| model.parameters.slot(name)).collect(),
+            program: Program::new(
+                &graph,
+                &[free, flows.initial[source], seed, offset, slope(source), past],
+            ),
         })
     }
 
-    pub fn lower_bound(&self, points: &Points, row: usize) -> f64 {
-        let r0 = points.column(R0).at(row);
-        if r0 <= 1.0 { 0.0 } else { (1.0 - points.column(self.immune).at(row)) * (1.0 - 1.0 / r0) }
+    /// The final size of each row: without seasons, or the least that any season gives.
+    pub fn final_sizes(&self, points: &Points, is_least: bool) -> impl Iterator<Item = f64> {
+        let columns = self.program.fold(&mut Columnwise, |_, leaf| {
+            leaf.parameter().map_or(Values::Fixed(f64::NAN), |slot| points.column(slot).clone())
+        });
+        (0..points.len()).map(move |row| {
+            let [free, susceptible, seed, offset, slope, past] =
+                std::array::from_fn(|k| columns[k].at(row));
+            Hosts { free, susceptible, seed, offset, slope, past }
+                .final_size(points.column(R0).at(row), is_least)
+        })
     }
+}
 
-    /// The final size without seasons.
-    pub fn final_size(&self, points: &Points, row: usize) -> f64 {
-        let at = |slot| points.column(slot).at(row);
-        let not_immune = 1.0 - at(self.immune);
-        let seed: f64 = self.seeds.iter().map(|&slot| at(slot)).sum();
-        not_immune * share_infected(at(R0), seed / not_immune)
+impl Hosts {
+    fn final_size(self, r0: f64, is_least: bool) -> f64 {
+        let Self { free, seed, .. } = self;
+        // Seeds that are taken from the susceptibles give the same total, but for rounding.
+        let all = Some(self.susceptible + seed)
+            .filter(|all| (all - free).abs() > 1e-15 * free)
+            .unwrap_or(free);
+        let infected = match is_least {
+            _ if r0.is_nan() || self.past < self.slope => f64::NAN,
+            true => (all - free / r0).max((all - free).min(seed)).max(0.0),
+            false => all * share_infected(r0 * (all / free), seed / all),
+        };
+        (self.offset + self.slope * all) + (self.past - self.slope) * infected
     }
+}
+
+/// Whether a flow fits the theory, given the `first` infection.
+fn is_classic(
+    flow: &Flow,
+    first: &Flow,
+    flows: &FlowModel,
+    is_host: &[bool],
+    graph: &mut Graph,
+) -> bool {
+    let is_source = |leaf: Leaf| leaf.compartment() == first.from;
+    let is_infected = |end: Option<usize>| end.is_some_and(|k| flows.is_infected(k));
+    let [from_host, to_host] = [flow.from, flow.to].map(|end| end.is_some_and(|k| is_host[k]));
+    let mut rate = flow.rate;
+    if flow.infection {
+        let is_per_head = graph.degrees(&[rate], |leaf| f64::from(is_source(leaf))) == [Some(1.0)];
+        if !is_per_head || (flow.from, flow.to) != (first.from, first.to) {
+            return false;
+        }
+        rate = graph.substitute(&[rate], |leaf| is_source(leaf).then_some(Graph::ONE))[0];
+    } else if [flow.from, flow.to].contains(&first.from) || to_host && !from_host {
+        return false;
+    }
+    let is_linear = graph.is_affine(&[rate], Dependence::State)
+        && graph.degrees(&[rate], |leaf| f64::from(leaf.compartment().is_some())) == [Some(1.0)];
+    let reads_infected = graph.compartments(&[rate]).all(|k| flows.is_infected(k));
+    rate == Graph::ZERO
+        || !is_infected(flow.from) && !is_infected(flow.to)
+        || reads_infected && (is_linear || !from_host)
 }
 
 /// The largest x for which 1 − x = (1 − seed)·exp(−r0·x).

@@ -3,6 +3,7 @@
 use super::flows::Linearisation;
 use super::matrix::Steps;
 use super::renewal::Renewal;
+use super::time::Inputs;
 use crate::job_error::JobError;
 use crate::model::{Dynamics, Model, Slot};
 
@@ -21,10 +22,25 @@ impl Linear {
         })
     }
 
+    /// Everything that it reads of time.
+    pub fn inputs(&self) -> Vec<&Inputs> {
+        match self {
+            Self::Flows(flows) => flows.all_inputs().collect(),
+            Self::Renewal(renewal) => vec![&renewal.inputs],
+            Self::Matrix(_) => Vec::new(),
+        }
+    }
+
+    /// Whether the near future can differ from the long run.
+    pub fn may_have_transient(&self) -> bool {
+        matches!(self, Self::Flows(flows) if flows.background.is_some())
+            || self.inputs().iter().any(|inputs| inputs.is_dated())
+    }
+
     /// The parameters that R0 depends on.
     pub fn slots(&self) -> Vec<Slot> {
         match self {
-            Self::Flows(flows) => flows.inputs.slots.clone(),
+            Self::Flows(flows) => flows.slots(),
             Self::Renewal(renewal) => renewal.inputs.slots.clone(),
             Self::Matrix(steps) => steps.slots(),
         }

@@ -9,7 +9,7 @@ use super::flows::{CosineCycle, Invasion, Quotient};
 use super::limits::{r0_orders, whole_number};
 use super::linear::Linear;
 use super::memo::Memo;
-use crate::interrupt::{Interrupt, Interrupted};
+use crate::interrupt::Interrupted;
 use crate::job_error::JobError;
 use crate::model::parameters::{R0, R0_ORDER};
 use crate::model::{Model, Slot};
@@ -65,13 +65,13 @@ impl Reproduction {
         linear: &Linear,
         points: &mut Points,
         results: &mut Results,
-        interrupt: &Interrupt,
+        work: &Work<'_>,
     ) -> Result<(), Interrupted> {
         if let Some(quotient) = &self.closed_form {
             let [gains, losses] = quotient.of_batch(points);
             self.fill(points, results, |row| Quotient::checked(gains.at(row), losses.at(row)));
         } else {
-            let compute = |group: &mut [Vec<f64>]| self.of_group(linear, group, interrupt);
+            let compute = |group: &mut [Vec<f64>]| self.of_group(linear, group, work);
             let per_unit = self.memo.column(points, compute)?;
             self.fill(points, results, |row| per_unit[row].map(|r0| (r0, 1.0)));
         }
@@ -117,9 +117,9 @@ impl Reproduction {
         &self,
         linear: &Linear,
         group: &mut [Vec<f64>],
-        interrupt: &Interrupt,
+        work: &Work<'_>,
     ) -> Result<Vec<Answer>, Interrupted> {
-        interrupt.check()?;
+        work.check()?;
         if let Some(scale) = self.scale {
             group.iter_mut().for_each(|point| point[scale] = 1.0);
         }
@@ -127,7 +127,7 @@ impl Reproduction {
         let of_point = |(lane, point): (usize, &Vec<f64>)| {
             let is_unlimited = self.method == R0Method::Auto || point[R0_ORDER].is_nan();
             let quick = quick.and_then(|lanes| lanes[lane]).filter(|_| is_unlimited);
-            answer(quick.map_or_else(|| self.of_point(linear, point, &Work::new(interrupt)), Ok))
+            answer(quick.map_or_else(|| work.apart(|| self.of_point(linear, point, work)), Ok))
         };
         group.iter().enumerate().map(of_point).collect()
     }

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use super::scope::Scope;
 use super::variable::Written;
-use crate::analysis::solver::available_outputs;
+use crate::analysis::solver::{available_outputs, objection};
+use crate::analysis::threshold::Outlook;
 use crate::expr::NodeId;
 use crate::job::parse::{Document, key_of};
 use crate::job_error::JobError;
@@ -90,6 +91,7 @@ pub fn inputs(document: &Document, scope: &Scope, space: &Space) -> Vec<Input> {
 pub fn outputs(
     document: &Document,
     model: &Model,
+    outlook: &Outlook,
     inputs: &[Input],
 ) -> Result<Vec<Output>, JobError> {
     let is_input = |name: &str| inputs.iter().any(|input| input.name == name);
@@ -97,8 +99,9 @@ pub fn outputs(
     match &document.outputs {
         None if !model.columns.is_empty() => {}
         None => {
-            outputs = available_outputs(model);
+            outputs = Output::standard(model);
             outputs.retain(|output| output.is(FinalSize) || output.is(ThresholdValue::R0));
+            outputs.retain(|output| objection(model, outlook, output).is_none());
         }
         Some(names) if names.is_empty() && model.columns.is_empty() => {
             let remedy = "name at least one, or remove the key to get the default ones";

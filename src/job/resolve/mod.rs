@@ -22,6 +22,7 @@ pub use variable::{Binding, Written};
 
 use super::parse::{Document, ModelSpec, Parsed, Source, expressions_in};
 use super::remarks::Remarks;
+use crate::analysis::threshold::Outlook;
 use crate::expr::Expr;
 use crate::job_error::JobError;
 use crate::limits;
@@ -45,6 +46,7 @@ pub struct Resolved<'a> {
     pub definition: Definition,
     pub sections: Sections,
     pub model: Model,
+    pub outlook: Outlook,
     pub seasons: Vec<SeasonPlan>,
     pub names: Names,
     pub scope: Scope,
@@ -99,7 +101,8 @@ pub fn resolve<'a>(
 
     let mut inputs = columns::inputs(document, &scope, &space);
     headers::yield_to_outputs(&mut inputs, document, &model);
-    let outputs = columns::outputs(document, &model, &inputs)?;
+    let outlook = Outlook::default();
+    let outputs = columns::outputs(document, &model, &outlook, &inputs)?;
     let question = Question {
         outputs,
         tolerance,
@@ -117,6 +120,7 @@ pub fn resolve<'a>(
         definition,
         sections,
         model,
+        outlook,
         seasons,
         names,
         scope,

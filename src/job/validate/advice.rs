@@ -5,7 +5,6 @@ use std::f64::consts::TAU;
 use super::own_names;
 use super::prover::counterexample;
 use super::requirement::Requirement;
-use crate::analysis::threshold::objections;
 use crate::expr::{Graph, NodeId};
 use crate::job::resolve::{Resolved, Written};
 use crate::model::Shape;
@@ -28,7 +27,7 @@ fn missing_r0(job: &Resolved<'_>) -> Option<String> {
         && job.model.columns.is_empty()
         && !job.question.r0_given
         && !job.question.asks(ThresholdValue::R0);
-    let reason = is_left_out.then(|| objections(&job.model)(ThresholdValue::R0))??;
+    let reason = is_left_out.then(|| job.outlook.objection(&job.model, ThresholdValue::R0))??;
     Some(format!("R0 is left out: {reason}"))
 }
 

@@ -9,6 +9,7 @@ mod prover;
 mod rates;
 mod refusal;
 mod requirement;
+mod thresholds;
 mod times;
 mod units;
 
@@ -30,7 +31,7 @@ pub struct Validated<'a> {
 }
 
 pub fn validate(mut job: Resolved<'_>) -> Result<Validated<'_>, JobError> {
-    let solver = Solver::new(&job.model, &job.question)?;
+    let mut solver = Solver::new(&job.model, &job.outlook, &job.question)?;
     units::refuse_ambiguity(&job)?;
     let mut conditions = conditions(&mut job);
     prove(&mut conditions, &job)?;
@@ -41,6 +42,9 @@ pub fn validate(mut job: Resolved<'_>) -> Result<Validated<'_>, JobError> {
             "there are too many points to rule out beforehand that {fault}: any point where that \
              happens gets the status `undefined`"
         ));
+    }
+    if thresholds::review(&mut job)? == thresholds::Review::LeftOutR0 {
+        solver = Solver::new(&job.model, &job.outlook, &job.question)?;
     }
     let warnings = advice::warnings(&mut job);
     job.remarks.warnings.extend(warnings);

@@ -7,6 +7,7 @@ use crate::numerics::{Halt, Work};
 pub type Map<'a> = &'a mut dyn FnMut(&[f64]) -> Result<Vec<f64>, Halt>;
 
 /// The directions in which a point may move, orthonormal in the units `scales`.
+#[derive(Clone)]
 pub struct Directions {
     scales: Vec<f64>,
     basis: Vec<Vec<f64>>,
@@ -74,19 +75,69 @@ impl Derivative {
         Ok(Self { directions, matrix })
     }
 
+    /// Cancels the error of the differences, given `wider` from ones twice as long.
+    pub fn extrapolate(&mut self, wider: &Self) {
+        self.matrix.scale(2.0);
+        (0..self.matrix.size())
+            .for_each(|row| self.matrix.add_to_row(row, -1.0, wider.matrix.row(row)));
+    }
+
     /// Moves `point`, whose image is given, by Newton's step, and returns the step's length.
     pub fn improve(&self, point: &mut [f64], image: &[f64], work: &Work<'_>) -> Result<f64, Halt> {
         let mut step = self.directions.coordinates(point, image);
         Lu::new(self.matrix.subtracted_from(1.0), work)?.solve(&mut step);
-        for (direction, &distance) in self.directions.basis.iter().zip(&step) {
-            self.directions.displace(point, direction, distance);
-        }
-        Ok(largest(&step))
+        Ok(self.take(point, &step))
     }
 
-    /// Below 1 if the map draws its neighbours in.
-    pub fn spectral_radius(&self, work: &Work<'_>) -> Result<f64, Halt> {
-        let values = eigenvalues::of_real(&self.matrix, work)?;
-        Ok(values.into_iter().map(eigenvalues::modulus).fold(0.0, f64::max))
+    /// The same where the fixed points form a family. The step leaves out the directions in which
+    /// the map neither draws in nor pushes away, as the map's own iterates do.
+    pub fn improve_in_family(
+        &self,
+        point: &mut [f64],
+        image: &[f64],
+        gap: f64,
+        work: &Work<'_>,
+    ) -> Result<f64, Halt> {
+        let damping = gap / 64.0;
+        let damped = Lu::new(self.matrix.subtracted_from(1.0 + damping), work)?;
+        let mut step = self.directions.coordinates(point, image);
+        let mut neutral = step.clone();
+        damped.solve(&mut neutral);
+        step.iter_mut().zip(neutral).for_each(|(x, neutral)| *x -= damping * neutral);
+        damped.solve(&mut step);
+        Ok(self.take(point, &step))
     }
+
+    fn take(&self, point: &mut [f64], step: &[f64]) -> f64 {
+        for (direction, &distance) in self.directions.basis.iter().zip(step) {
+            self.directions.displace(point, direction, distance);
+        }
+        largest(step)
+    }
+
+    pub fn stability(&self, work: &Work<'_>) -> Result<Stability, Halt> {
+        const UNCERTAIN: f64 = 1e-8;
+        let (mut is_neutral, mut gap) = (false, 1.0_f64);
+        for value in eigenvalues::of_real(&self.matrix, work)? {
+            match eigenvalues::modulus(value - 1.0) {
+                ..=UNCERTAIN => is_neutral = true,
+                distance if eigenvalues::modulus(value) < 1.0 - UNCERTAIN => {
+                    gap = gap.min(distance)
+                }
+                _ => return Ok(Stability::Unstable),
+            }
+        }
+        Ok(if is_neutral { Stability::Neutral { gap } } else { Stability::Attracting })
+    }
+}
+
+/// What a map does with the neighbours of a fixed point.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stability {
+    Attracting,
+    /// It leaves some where they are, and draws the others in, by eigenvalues at least `gap` from 1.
+    Neutral {
+        gap: f64,
+    },
+    Unstable,
 }

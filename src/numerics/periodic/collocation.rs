@@ -65,6 +65,12 @@ pub fn interpolate(start: f64, stages: &Stages, fraction: f64) -> f64 {
     start + fraction * dot(&RADAU.basis(fraction), &rises)
 }
 
+/// The solution's slope at the start of a step of width 1.
+pub fn starting_slope(start: f64, stages: &Stages) -> f64 {
+    static BASIS: LazyLock<Stages> = LazyLock::new(|| RADAU.basis(0.0));
+    dot(&*BASIS, &from_fn::<_, STAGES, _>(|k| (stages[k] - start) / RADAU.nodes[k]))
+}
+
 /// Watches the sweeps of one step for convergence.
 #[derive(Default)]
 pub struct Iteration {

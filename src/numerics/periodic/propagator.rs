@@ -3,6 +3,7 @@
 //! A is given as a loss for each component and a rate for each link between components. Time runs
 //! along the mesh, so an adjoint equation is the reversed links on a backward mesh.
 
+use std::array::from_fn;
 use std::borrow::Cow;
 use std::f64::consts::LN_2;
 use std::rc::Rc;
@@ -21,7 +22,8 @@ pub struct Pattern {
     pub incoming: Vec<Vec<(usize, usize)>>,
 }
 
-/// The losses of the components and then the rates of the links, at the nodes of a step.
+/// The losses of the components and then the rates of the links, at the nodes of a step. For a
+/// jump, the share that each component keeps and then the share that each link carries.
 pub type Sampler<'a> = Box<dyn Fn(Step) -> Result<Vec<Stages>, Halt> + 'a>;
 
 /// A vector that may be far outside the range of a double: `values` times 2^`exponent`.
@@ -45,6 +47,10 @@ impl Scaled {
         libm::scalbn(self.values[component], self.exponent)
     }
 
+    pub fn unscaled(&self) -> Vec<f64> {
+        (0..self.values.len()).map(|component| self.get(component)).collect()
+    }
+
     /// Brings the values back near 1 if they have strayed, without rounding them.
     pub fn rescale(&mut self, lowest_exponent: i32) {
         let top = largest(&self.values);
@@ -62,13 +68,15 @@ impl Scaled {
 pub struct Prepared {
     /// Positive, whichever way the mesh runs.
     pub width: f64,
+    size: usize,
     samples: Vec<Stages>,
+    /// Empty for a jump.
     responses: Vec<Rc<Response>>,
 }
 
 impl Prepared {
     pub fn rate(&self, link: usize) -> &Stages {
-        &self.samples[self.responses.len() + link]
+        &self.samples[self.size + link]
     }
 
     /// The sum over `links` of weight·rate·source.
@@ -77,7 +85,7 @@ impl Prepared {
         let mut sum = [0.0; STAGES];
         for &(link, from) in links {
             let (weight, rate, source) = (weights[link], self.rate(link), &sources[from]);
-            sum = std::array::from_fn(|k| sum[k] + weight * rate[k] * source[k]);
+            sum = from_fn(|k| sum[k] + weight * rate[k] * source[k]);
         }
         sum
     }
@@ -104,7 +112,7 @@ impl<'a> Propagator<'a> {
         let mut propagator = Self { pattern, steps, sampler, kept: Vec::new(), work };
         let mut bytes = 0;
         while propagator.kept.len() < propagator.len() && bytes < Self::KEPT_BYTES {
-            let step = propagator.prepare(propagator.kept.len())?;
+            let step = propagator.prepare(propagator.steps[propagator.kept.len()])?;
             let own = step.responses.iter().filter(|r| Rc::strong_count(r) == 1).count();
             bytes += (step.samples.len() + 2) * size_of::<Stages>() + own * size_of::<Response>();
             propagator.kept.push(step);
@@ -118,23 +126,27 @@ impl<'a> Propagator<'a> {
     }
 
     pub fn step(&self, index: usize) -> Result<Cow<'_, Prepared>, Halt> {
-        self.kept
-            .get(index)
-            .map_or_else(|| self.prepare(index).map(Cow::Owned), |step| Ok(Cow::Borrowed(step)))
+        self.kept.get(index).map_or_else(
+            || self.prepare(self.steps[index]).map(Cow::Owned),
+            |step| Ok(Cow::Borrowed(step)),
+        )
     }
 
-    fn prepare(&self, index: usize) -> Result<Prepared, Halt> {
-        let width = self.steps[index].width.abs();
-        let samples = (self.sampler)(self.steps[index])?;
+    /// The step need not be one of the mesh's.
+    pub fn prepare(&self, step: Step) -> Result<Prepared, Halt> {
+        let (width, size) = (step.width.abs(), self.pattern.order.len());
+        let samples = (self.sampler)(step)?;
         let response = |(component, loss): (usize, &Stages)| match self.kept.last() {
-            Some(last) if last.width == width && last.samples[component] == *loss => {
+            Some(last)
+                if last.width == width && width > 0.0 && last.samples[component] == *loss =>
+            {
                 Ok(Rc::clone(&last.responses[component]))
             }
             _ => self.work.spend(Response::COST).map(|()| Rc::new(Response::new(width, loss))),
         };
-        let losses = samples[..self.pattern.order.len()].iter().enumerate();
+        let losses = samples[..size].iter().enumerate().filter(|_| step.jump.is_none());
         let responses = losses.map(response).collect::<Result<_, _>>()?;
-        Ok(Prepared { width, samples, responses })
+        Ok(Prepared { width, size, samples, responses })
     }
 
     /// Takes one step, leaving the solution within it in `stages`. Each link's rate is multiplied
@@ -143,20 +155,68 @@ impl<'a> Propagator<'a> {
         &self,
         step: &Prepared,
         weights: &[f64],
-        extra: impl Fn(usize, &[Stages]) -> Stages,
+        extra: impl Fn(usize) -> Stages,
         values: &mut [f64],
         stages: &mut Vec<Stages>,
     ) -> Result<(), Halt> {
+        self.sweep(step, weights, values, stages, |component, start, linked, _| {
+            let added = extra(component);
+            Ok(step.responses[component].solution(start, &from_fn(|k| linked[k] + added[k])))
+        })
+    }
+
+    /// Takes one step in which each component has a further loss, `drain`, that follows the solution.
+    pub fn advance_drained(
+        &self,
+        step: &Prepared,
+        weights: &[f64],
+        drain: impl Fn(usize, &[Stages]) -> Stages,
+        values: &mut [f64],
+        stages: &mut Vec<Stages>,
+    ) -> Result<(), Halt> {
+        // For each component whose drain is too fast for the sweeps, the part that is implicit.
+        let mut implicit: Vec<Option<Box<(Stages, Response)>>> = vec![None; values.len()];
+        self.sweep(step, weights, values, stages, |component, start, linked, stages| {
+            let (drain, implicit) = (drain(component, stages), &mut implicit[component]);
+            let mut rest =
+                implicit.as_ref().map_or(drain, |held| from_fn(|k| drain[k] - held.0[k]));
+            if step.width * largest(&rest) > 2.0 {
+                self.work.spend(Response::COST)?;
+                let held = drain.map(|x| x.max(0.0));
+                let loss = from_fn(|k| step.samples[component][k] + held[k]);
+                *implicit = Some(Box::new((held, Response::new(step.width, &loss))));
+                rest = drain.map(|x| x.min(0.0));
+            }
+            let response = implicit.as_ref().map_or(&*step.responses[component], |held| &held.1);
+            Ok(response.solution(start, &from_fn(|k| linked[k] - rest[k] * stages[component][k])))
+        })
+    }
+
+    /// `solve` gives a component's solution from its start, its links' input and all the solutions.
+    fn sweep(
+        &self,
+        step: &Prepared,
+        weights: &[f64],
+        values: &mut [f64],
+        stages: &mut Vec<Stages>,
+        mut solve: impl FnMut(usize, f64, Stages, &[Stages]) -> Result<Stages, Halt>,
+    ) -> Result<(), Halt> {
         stages.clear();
         stages.extend(values.iter().map(|&value| [value; STAGES]));
+        let linked =
+            |k: usize, stages: &[Stages]| step.inflow(&self.pattern.incoming[k], weights, stages);
+        if step.responses.is_empty() {
+            for (k, value) in values.iter_mut().enumerate() {
+                *value = step.samples[k][0] * *value + linked(k, stages)[0];
+            }
+            return Ok(());
+        }
         for count in 1..=Iteration::MOST {
             self.work.spend(Response::SOLUTION_COST * values.len() + 3 * STAGES * weights.len())?;
             let mut sweep = Iteration::default();
             for &component in &self.pattern.order {
-                let linked = step.inflow(&self.pattern.incoming[component], weights, stages);
-                let added = extra(component, stages);
-                let input = std::array::from_fn(|k| linked[k] + added[k]);
-                let solution = step.responses[component].solution(values[component], &input);
+                let solution =
+                    solve(component, values[component], linked(component, stages), stages)?;
                 sweep.update(&mut stages[component], solution);
             }
             if sweep.has_settled(count) {
@@ -167,19 +227,12 @@ impl<'a> Propagator<'a> {
         Err(Halt::Unresolved)
     }
 
-    /// Crosses the whole mesh with nothing added. `observe` sees each step's solution, and the
-    /// logarithm of its scale.
-    pub fn cross(
-        &self,
-        weights: &[f64],
-        state: &mut Scaled,
-        mut observe: impl FnMut(&Prepared, &[Stages], f64),
-    ) -> Result<(), Halt> {
+    /// Crosses the whole mesh with nothing added.
+    pub fn cross(&self, weights: &[f64], state: &mut Scaled) -> Result<(), Halt> {
         let mut stages = Vec::new();
         for index in 0..self.len() {
             let step = self.step(index)?;
-            self.advance(&step, weights, |_, _| [0.0; STAGES], &mut state.values, &mut stages)?;
-            observe(&step, &stages, state.log_scale());
+            self.advance(&step, weights, |_| [0.0; STAGES], &mut state.values, &mut stages)?;
             state.rescale(i32::MIN);
         }
         Ok(())
@@ -190,13 +243,18 @@ impl<'a> Propagator<'a> {
     pub fn log_multiplier(&self, weights: &[f64], vector: &mut [f64]) -> Result<f64, Halt> {
         let mut map = |vector: &mut [f64]| {
             let mut state = Scaled::new(vector.to_vec());
-            self.cross(weights, &mut state, |_, _, _| {})?;
+            self.cross(weights, &mut state)?;
             vector.copy_from_slice(&state.values);
             Ok(state.log_scale())
         };
         let log =
             crate::numerics::linear::dominant::log_eigenvalue(&mut map, vector, 1, self.work)?;
-        // The exact flow is invertible, so only too wide a step can annihilate a vector.
-        if log.is_finite() { Ok(log) } else { Err(Halt::Unresolved) }
+        // Between jumps the flow is invertible, so only too wide a step can annihilate a vector.
+        let has_jumps = || self.steps.iter().any(|step| step.jump.is_some());
+        if log.is_finite() || log == f64::NEG_INFINITY && has_jumps() {
+            Ok(log)
+        } else {
+            Err(Halt::Unresolved)
+        }
     }
 }

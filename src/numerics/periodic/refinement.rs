@@ -1,7 +1,8 @@
 //! Halving a mesh until the answer stops changing.
 //!
 //! The difference between two levels estimates the error of the coarser, and the finer is
-//! returned, whose error is a fraction of that.
+//! returned, whose error is a fraction of that. Two coarse levels can agree by chance, so a third
+//! must agree as well, unless the two are far closer than they need be.
 
 use crate::numerics::Halt;
 
@@ -11,7 +12,7 @@ pub struct Accuracy {
     pub goal: f64,
     /// The difference that will do if rounding puts the goal out of reach.
     pub acceptable: f64,
-    /// Whether two levels may agree by chance, so that the difference before must be small too.
+    /// Whether two levels may have the very same error, so that a third is always needed.
     pub is_erratic: bool,
 }
 
@@ -40,6 +41,7 @@ pub fn refine<T>(
     mut at_level: impl FnMut(u32) -> Result<T, Halt>,
 ) -> Result<T, Halt> {
     const LEVELS: u32 = 20;
+    const BEYOND_CHANCE: f64 = 1e-4;
     let mut coarse: Option<T> = None;
     let (mut last_change, mut stalls) = (f64::INFINITY, 0);
     for level in 0..LEVELS {
@@ -53,7 +55,9 @@ pub fn refine<T>(
         };
         let has_stalled = change > 0.5 * last_change;
         let is_close = change <= accuracy.goal || has_stalled && change <= accuracy.acceptable;
-        if is_close && (!accuracy.is_erratic || last_change <= accuracy.acceptable) {
+        let is_beyond_chance =
+            change <= BEYOND_CHANCE * accuracy.acceptable && !accuracy.is_erratic;
+        if is_close && (is_beyond_chance || last_change <= accuracy.acceptable) {
             return fine.ok_or(Halt::Unresolved);
         }
         // A small difference that will not fall is rounding, and the smaller the more surely.

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{SEIR, SIR, STEPS, assert_close, column, flow_model, solve};
+use super::{SEIR, SIR, STEPS, assert_close, column, flow_model, solve, warnings};
 
 /// Simpson's rule from 0 to `end`.
 fn integral(end: f64, function: impl Fn(f64) -> f64) -> f64 {
@@ -135,4 +135,42 @@ fn stages_after_the_infection_leave_the_disease_free_state_at_rest() {
     let settings = "beta=8 gamma=10 epsilon=0.8 t0=0.3 i=1e-4";
     let expected = column(SIR, "upper_bound", settings);
     assert_close(&column(with_hospital, "upper_bound", settings), &expected, 1e-8);
+}
+
+#[test]
+fn what_outpaces_its_linearisation_is_bounded_by_everyone() {
+    let job = |flow: &str| {
+        let flows = ["S => I: 40 * S * I / (1 + I)", "I -> : 50 * I", flow];
+        let model = flow_model(r#"S = "1 - i", I = "i""#, &["I"], &flows);
+        model.replace("seeds = [", "seeds = [\"x\", ") + "final_size = \"1 - S\""
+    };
+    let cases = ["S -> I: x * S", "S => I: x * S * I^2 * 1e4", "I -> : 9 * I / (1 + 1e4 * x * I)"];
+    for flow in cases {
+        let bounds = column(&job(flow), "upper_bound", "x=0,0.01");
+        assert!(bounds[0] < 1e-5 && bounds[1] == 1.0, "{flow}: {bounds:?}");
+        assert!(warnings(&job(flow), "outputs=upper_bound x=0.01").contains("can outpace"));
+        assert_eq!(warnings(&job(flow), "outputs=upper_bound x=0"), "");
+    }
+}
+
+#[test]
+fn a_typed_copy_has_the_columns_of_a_built_in_model() {
+    let flows = ["U => L: beta * U * Y", "L -> Y: 30 * L", "Y -> Z: 20 * Y"];
+    let model = flow_model(r#"U = "0.8 - i", L = 0, Y = "i", Z = 0.2"#, &["L", "Y"], &flows);
+    for output in ["final_size_constant", "lower_bound"] {
+        let expected = column(SEIR, output, "beta=10,60 delta=30 gamma=20 r=0.2 i=1e-3");
+        for final_size in ["0.8 - U", "Z - 0.2"] {
+            let job = format!("{model}final_size = \"{final_size}\"");
+            assert_close(&column(&job, output, "beta=10,60 i=1e-3"), &expected, 1e-12);
+        }
+    }
+}
+
+#[test]
+fn a_value_does_not_depend_on_the_other_t0_beside_it() {
+    for output in ["extinction_probability", "reproductive_value"] {
+        let at =
+            |t0| column(SEIR, output, &format!("R0=1.4 gamma=20 delta=90 epsilon=0.7 t0={t0}"));
+        assert_eq!(at("0.9,0.31,0")[1], at("0.31")[0]);
+    }
 }

@@ -6,8 +6,10 @@ mod floquet;
 mod matrix;
 mod methods;
 mod orbits;
+mod pulses;
 mod refusals;
 mod renewal;
+mod timing;
 
 use episweep::job::{Column, Table};
 
@@ -21,6 +23,10 @@ fn solve(text: &str, settings: &str) -> Table {
 fn statuses(table: &Table) -> Vec<&str> {
     let Some(Column::Text(texts)) = table.column("status") else { panic!("no status") };
     texts.iter().map(|text| text.as_deref().unwrap()).collect()
+}
+
+fn warnings(text: &str, settings: &str) -> String {
+    parse(text, settings).unwrap_or_else(|error| panic!("{error}")).warnings().join("\n")
 }
 
 /// One output of a job in which every point must succeed.

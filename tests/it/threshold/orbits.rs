@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{COSINE, assert_close, column, flow_model, solve, statuses};
+use super::{COSINE, assert_close, column, flow_model, solve, statuses, warnings};
 
 const INFECTION: &str = "S => I: beta * S * I";
 
@@ -64,4 +64,62 @@ fn r0_is_proportional_to_vectors_that_are_born_and_die() {
     let m = column(&job, "m", "R0=3 epsilon=0.5")[0];
     let unscaled = job.replace("scales_R0 = \"m\"", "");
     assert_close(&column(&unscaled, "R0", &format!("m={m} epsilon=0.5")), &[3.0], 1e-9);
+}
+
+/// Births per head follow a cosine and balance the deaths, so the population keeps any level.
+fn balanced(more: &[&str], initial: &str) -> String {
+    let flows =
+        [INFECTION, "I -> : 50 * I", " -> S: b * (S + R)", "S -> : mu * S", "R -> : mu * R"];
+    flow_model(initial, &["I"], &[&flows, more].concat()) + &COSINE.replace("beta", "b")
+}
+
+/// The mean of a population that is 1 at `t0`, with births and deaths at `rate` and amplitude 0.8.
+fn mean_population(rate: f64, t0: f64) -> f64 {
+    let level = |t: f64| (rate * 0.8 * (TAU * t).sin() / TAU).exp();
+    (0..64).map(|k| level(f64::from(k) / 64.0)).sum::<f64>() / 64.0 / level(t0)
+}
+
+#[test]
+fn a_neutral_orbit_has_the_starting_values_at_t0() {
+    // The immune die out slowly, while the total is neutral.
+    let job = balanced(&[], r#"S = 0.3, I = "i", R = 0.7"#);
+    for rate in [0.01, 1.0] {
+        let found =
+            column(&job, "R0", &format!("beta=50 b={rate} mu={rate} epsilon=0.8 t0=0,0.25,-7.25"));
+        assert_close(&found, &[0.0, 0.25, 0.75].map(|t0| mean_population(rate, t0)), 1e-9);
+    }
+}
+
+#[test]
+fn a_neutral_orbit_of_nonlinear_flows_is_the_one_that_is_reached() {
+    let job = balanced(&["R -> S: R * S / (S + R)"], r#"S = 0.3, I = "i", R = 0.7"#);
+    let found = column(&job, "R0", "beta=50 b=0.2 mu=0.2 epsilon=0.8 t0=0.25");
+    assert_close(&found, &[mean_population(0.2, 0.25)], 1e-9);
+}
+
+#[test]
+fn of_two_attracting_states_the_start_decides() {
+    let flows = [INFECTION, "I -> : 50 * I", " -> S: 0.05 * S * (S - 1) * (3 - S)"];
+    let job = flow_model(r#"S = "hosts", I = "i""#, &["I"], &flows);
+    assert_close(
+        &column(&job, "R0", "beta=50 hosts=0.5,0.99,1.01,2.1"),
+        &[0.0, 0.0, 3.0, 3.0],
+        1e-9,
+    );
+}
+
+#[test]
+fn a_slow_campaign_is_warned_of_and_can_be_asked_about() {
+    let flows = [INFECTION, "I -> : 73 * I", "S -> V: 0.1 * S"];
+    let job = flow_model(r#"S = "1 - i", I = "i", V = 0"#, &["I"], &flows) + COSINE;
+    let rates = "beta=146 epsilon=0.2 extinction_horizon=1";
+    assert!(warnings(&job, "beta=146 epsilon=0.2 outputs=R0").contains("nobody is susceptible"));
+    assert_eq!(warnings(&job, "beta=146 epsilon=0.2 outputs=R0 background=long_run"), "");
+    assert!(
+        warnings(&job, &format!("{rates} outputs=extinction_probability"))
+            .contains("changes `extinction")
+    );
+    let at_start = |output| column(&job, output, &format!("{rates} background=start"));
+    assert_close(&at_start("R_apparent"), &[2.4], 1e-12);
+    assert_close(&at_start("extinction_probability"), &[0.417_343_357_264_634_9], 1e-8);
 }

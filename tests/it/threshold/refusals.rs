@@ -51,8 +51,12 @@ fn a_method_that_does_not_apply_says_why() {
 
 #[test]
 fn a_column_that_a_model_lacks_says_why() {
-    let text = sir_with("beta * S * I") + "final_size = \"1 - S\"";
-    assert_refused(&text, "beta=1 outputs=lower_bound", "built-in models only");
+    for infection in ["beta * S^2 * I", "beta * S * I / (1 + I)"] {
+        let text = sir_with(infection) + "final_size = \"1 - S\"";
+        assert_refused(&text, "beta=1 outputs=lower_bound", "by mass action");
+    }
+    let groups = include_str!("../../reference/own-two-groups.toml").replace("points = ", "# ");
+    assert_refused(&groups, "school=1 home=1 gamma=1 i=1e-3 outputs=lower_bound", "one group");
     let ross = "bite=1 q=1 q_v=1 m=1 gamma=1 mu=1 outputs=upper_bound";
     assert_refused(r#"model = "ross""#, ross, "no final size");
 }

@@ -4,9 +4,9 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use crate::analysis::threshold::calendar::{Inputs, cosine_height};
 use crate::analysis::threshold::profile::{GAUSS, Profile, turn};
-use crate::expr::{Graph, Leaf, NodeId};
+use crate::analysis::threshold::time::{Inputs, cosine_height};
+use crate::expr::{Dependence, Graph, Leaf, NodeId};
 use crate::model::Slot;
 use crate::numerics::periodic::mesh::Mesh;
 use crate::numerics::periodic::refinement::{Accuracy, refine};
@@ -21,8 +21,8 @@ pub const NOT_A_COSINE: &str = "its kernel is not proportional to one cosine or 
 
 pub struct Cycle<'a> {
     pub profile: Profile,
-    /// f at a time, on the side of a corner where the second time lies.
-    pub factor: Box<dyn Fn(f64, f64) -> Result<f64, Halt> + 'a>,
+    /// f at a time.
+    pub factor: Box<dyn Fn(f64) -> Result<f64, Halt> + 'a>,
     pub mesh: Mesh,
 }
 
@@ -50,7 +50,7 @@ impl Cycle<'_> {
             for step in mesh.steps(0.0, 1.0, level)? {
                 work.spend(200 * coefficients.len())?;
                 for (&node, weight) in GAUSS.nodes.iter().zip(GAUSS.weights) {
-                    let value = (self.factor)(step.at(node), step.at(0.5))?;
+                    let value = (self.factor)(step.at(node))?;
                     let mut term = Complex64::from(weight * step.width * value);
                     mean_square += term.re * value;
                     let rotation = turn(-TAU * step.at(node));
@@ -78,9 +78,12 @@ pub struct Cosine {
 
 impl Cosine {
     pub fn of(graph: &Graph, factor: NodeId, inputs: &Inputs) -> Option<Self> {
-        match graph.leaves(&[factor]).filter_map(Leaf::season).collect::<Vec<_>>()[..] {
+        let is_proportional =
+            |index| graph.degrees_in(&[factor], Leaf::Season(index)) == [Some(1.0)];
+        let in_time = graph.leaves(&[factor]).filter(|leaf| leaf.dependence() == Dependence::Time);
+        match in_time.collect::<Vec<_>>()[..] {
             [] => Some(Self { amplitude: None }),
-            [index] if graph.degrees_in(&[factor], Leaf::Season(index)) == [Some(1.0)] => {
+            [Leaf::Season(index)] if is_proportional(index) => {
                 let season = inputs.seasons[index].as_ref()?;
                 Some(Self { amplitude: Some((season.amplitude, cosine_height(season)?)) })
             }

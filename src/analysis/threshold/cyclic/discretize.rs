@@ -54,10 +54,9 @@ fn radius(cycle: &Cycle<'_>, times: usize, work: &Work<'_>) -> Result<f64, Halt>
         None => wrapped_curves(&cycle.profile, ages, work)?,
     };
     kernel.rotate_right((skipped as usize + 1) % times);
-    let factor = |k: usize| {
-        let time = k as f64 / times as f64;
-        (cycle.factor)(time, time + 1e-14)
-    };
+    // At a corner, the value just after it.
+    let after = if cycle.mesh.corners.is_empty() { 0.0 } else { cycle.mesh.margin };
+    let factor = |k: usize| (cycle.factor)(k as f64 / times as f64 + after);
     let factors: Vec<f64> = (0..times).map(factor).collect::<Result<_, _>>()?;
     let entry = |k: usize, j: usize| factors[k] * spacing * kernel[(k + times - j) % times];
     perron::root(&Matrix::from_fn(times, entry), work)

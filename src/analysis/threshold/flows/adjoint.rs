@@ -2,42 +2,80 @@
 
 use super::invasion::Invasion;
 use super::part::Part;
+use super::shared::{Levels, Retrospect, each_start};
+use crate::analysis::threshold::time::Start;
 use crate::numerics::linear::{Lu, Matrix, dot};
 use crate::numerics::periodic::collocation::{RADAU, STAGES, Stages};
-use crate::numerics::periodic::propagator::{Prepared, Propagator, Scaled};
+use crate::numerics::periodic::propagator::{Pattern, Prepared, Propagator, Scaled};
 use crate::numerics::periodic::refinement::{absolute, refine};
 use crate::numerics::{Halt, LogSum};
 
+/// The dominant solution of the adjoint equations through one period.
+struct Worth {
+    solution: Retrospect,
+    growth: f64,
+    /// Of the first compartment's, with the growth taken out.
+    log_mean: f64,
+}
+
 impl Invasion<'_> {
-    /// For a case in the first infected compartment at t0, relative to its mean over t0.
-    pub fn reproductive_value(&self) -> Result<f64, Halt> {
-        if self.calendar.is_constant() {
-            return Ok(1.0);
+    /// For a case in the first infected compartment at each t0, relative to its mean over t0.
+    pub fn reproductive_values(&self, starts: &[Start]) -> Result<Vec<Result<f64, Halt>>, Halt> {
+        if self.is_constant() {
+            return Ok(vec![Ok(1.0); starts.len()]);
         }
-        let log_value = if self.system.size == 1 {
-            refine(self.accuracy, absolute, |level| self.single_log_reproductive_value(level))
-        } else {
-            let part = self.leading_to_fastest_growth()?;
-            refine(self.accuracy, absolute, |level| self.log_reproductive_value(&part, level))
-        };
-        log_value.map(libm::exp)
+        if self.is_single() {
+            return each_start(starts, self.work, |start| {
+                let at_level = |level| self.single_log_reproductive_value(start.phase, level);
+                refine(self.accuracy, absolute, at_level).map(libm::exp)
+            });
+        }
+        let part = self.leading_to_fastest_growth()?;
+        let (pattern, weights) = (part.adjoint_pattern(|_| true), part.weights(1.0));
+        let stepper = part.propagator(self, &pattern, Vec::new())?;
+        let mut levels = Levels::new(self.work, |level| self.worth(&part, &pattern, level));
+        each_start(starts, self.work, |start| {
+            let at_level = |level| {
+                let worth = levels.get(level)?;
+                let (step, mut state) = worth.solution.last_step_to(start, self.mesh.margin);
+                let nothing = |_| [0.0; STAGES];
+                stepper.advance(
+                    &stepper.prepare(step)?,
+                    &weights,
+                    nothing,
+                    &mut state.values,
+                    &mut Vec::new(),
+                )?;
+                let log = libm::log(state.values[0]) + state.log_scale();
+                let log = log - worth.growth * (1.0 - start.phase) - worth.log_mean;
+                Some(log).filter(|log| log.is_finite()).ok_or(Halt::Unresolved)
+            };
+            refine(self.accuracy, absolute, at_level).map(libm::exp)
+        })
     }
 
-    fn log_reproductive_value(&self, part: &Part, level: u32) -> Result<f64, Halt> {
-        let (pattern, weights) = (part.adjoint_pattern(|_| true), part.weights(1.0));
-        let propagator = part.propagator(self, &pattern, self.steps_back_to_start(level)?)?;
-        let mut at_start = vec![1.0; part.size()];
-        let growth = propagator.log_multiplier(&weights, &mut at_start)?;
-        let log_at_start = libm::log(at_start[0]);
-        let (mut mean, mut elapsed) = (LogSum::default(), 0.0);
-        propagator.cross(&weights, &mut Scaled::new(at_start), |step, stages, log_scale| {
+    fn worth(&self, part: &Part, pattern: &Pattern, level: u32) -> Result<Worth, Halt> {
+        let (steps, weights) = (self.mesh.steps_back([0.0, 1.0], level)?, part.weights(1.0));
+        let propagator = part.propagator(self, pattern, steps.clone())?;
+        let mut at_end = vec![1.0; part.size()];
+        let growth = propagator.log_multiplier(&weights, &mut at_end)?;
+        if !growth.is_finite() {
+            return Err(Halt::NotFinite);
+        }
+        let (mut state, mut states, mut stages) = (Scaled::new(at_end), Vec::new(), Vec::new());
+        let mut mean = LogSum::default();
+        for (index, step) in steps.iter().enumerate() {
+            states.push(state.clone());
+            let (prepared, nothing) = (propagator.step(index)?, |_| [0.0; STAGES]);
+            propagator.advance(&prepared, &weights, nothing, &mut state.values, &mut stages)?;
             let discounted: Stages = std::array::from_fn(|k| {
-                stages[0][k] * libm::exp(-growth * step.width * RADAU.nodes[k])
+                stages[0][k] * libm::exp(growth * step.width * RADAU.nodes[k])
             });
-            mean.add(step.width * dot(&RADAU.weights, &discounted), log_scale - growth * elapsed);
-            elapsed += step.width;
-        })?;
-        Some(log_at_start - mean.log()).filter(|log| log.is_finite()).ok_or(Halt::Unresolved)
+            let log_scale = state.log_scale() - growth * (1.0 - step.start);
+            mean.add(prepared.width * dot(&RADAU.weights, &discounted), log_scale);
+            state.rescale(i32::MIN);
+        }
+        Ok(Worth { solution: Retrospect { steps, states }, growth, log_mean: mean.log() })
     }
 
     /// The compartments between the first and the fastest-growing block that it leads to.
@@ -108,7 +146,7 @@ impl<'a> Forced<'a> {
         let mut period_map = Matrix::zeros(size);
         for column in (0..size).filter(|&k| self.is_fed[k]) {
             let mut state = Scaled::new((0..size).map(|k| f64::from(k == column)).collect());
-            self.propagator.cross(&self.weights, &mut state, |_, _, _| {})?;
+            self.propagator.cross(&self.weights, &mut state)?;
             (0..size).for_each(|row| period_map[(row, column)] = state.get(row));
         }
         Lu::of_m_matrix(period_map.subtracted_from(1.0), self.propagator.work)
@@ -135,7 +173,7 @@ impl<'a> Forced<'a> {
             self.propagator.advance(
                 &step,
                 &self.weights,
-                |k, _| added[k],
+                |k| added[k],
                 &mut state.values,
                 &mut stages,
             )?;

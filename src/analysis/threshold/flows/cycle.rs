@@ -1,12 +1,14 @@
 //! Recognising a cyclic model in the flows: one chain of stages that closes with an infection.
 
+use super::background::Background;
 use super::invasion::Invasion;
 use super::linearisation::Linearisation;
 use super::link::Ring;
 use crate::analysis::threshold::cyclic::fraction::{self, Chain};
 use crate::analysis::threshold::cyclic::{self, Cycle};
 use crate::analysis::threshold::profile::{Curve, Profile};
-use crate::expr::{Dependence, Leaves, NodeId, Program};
+use crate::analysis::threshold::time::Reading;
+use crate::expr::{Dependence, NodeId, Program};
 use crate::model::Slot;
 use crate::model::parameters::PERIOD;
 use crate::numerics::Halt;
@@ -16,6 +18,9 @@ use crate::point::R0Method;
 impl Linearisation {
     /// The ring, and the one link of it that may vary. The kernel is then f(t)·G(x).
     fn separable_ring(&self) -> Result<(&Ring, usize), &'static str> {
+        if self.background.as_ref().is_some_and(Background::has_jumps) {
+            return Err("an event changes its infected compartments");
+        }
         let ring = self
             .ring
             .as_ref()
@@ -67,11 +72,7 @@ impl Invasion<'_> {
         let links =
             ring.links.iter().map(|&place| if place == varying { 1.0 } else { self.means[place] });
         let mass: f64 = links.zip(losses()).map(|(link, loss)| link / loss).product();
-        let factor = move |time, inside| {
-            let mut seasons = Vec::new();
-            self.calendar.factors(time, inside, &mut seasons);
-            Ok(mass * self.rates_with(time, &seasons)?[varying])
-        };
+        let factor = move |time| Ok(mass * self.rates_at(time)?[varying]);
         Ok(Cycle {
             profile: Profile { curves: losses().map(Curve::Exponential).collect(), delay: 0.0 },
             factor: Box::new(factor),
@@ -84,7 +85,7 @@ impl Invasion<'_> {
 pub struct CosineCycle {
     /// Each stage's link and then its loss.
     program: Program,
-    mean_seasons: Vec<f64>,
+    means: Reading,
     amplitude: Option<(Slot, f64)>,
 }
 
@@ -96,7 +97,7 @@ impl CosineCycle {
         let roots: Vec<NodeId> = places.map(|place| system.rates[place]).collect();
         (system.background.is_none() && ring.losses.len() <= fraction::MOST_STAGES).then(|| Self {
             program: Program::new(&system.graph, &roots),
-            mean_seasons: vec![1.0; system.inputs.seasons.len()],
+            means: Reading::of_means(&system.inputs),
             amplitude: cosine.amplitude,
         })
     }
@@ -106,9 +107,7 @@ impl CosineCycle {
         let (mut chains, mut averaged) = ([Chain::default(); LANES], [None; LANES]);
         let mut scratch = Vec::with_capacity(64);
         for (lane, point) in points.iter().enumerate() {
-            let leaves =
-                Leaves { point, seasons: &self.mean_seasons, state: &[], ..Leaves::default() };
-            let mut rates = self.program.run(leaves, &mut scratch);
+            let mut rates = self.program.run(self.means.leaves(point, &[]), &mut scratch);
             let (mut r0, mut is_valid) = (1.0, true);
             for duration in &mut chains[lane].durations {
                 let Some((link, loss)) = rates.next().zip(rates.next()) else { break };

@@ -25,7 +25,7 @@ impl Invasion<'_> {
 
     /// Whether the rates commute, so that their means are all that matters.
     fn averages_exactly(&self, block: &Part) -> bool {
-        block.size() == 1 || self.calendar.is_constant()
+        (block.size() == 1 && !self.has_jumps()) || self.is_constant()
     }
 
     /// Finds the gain 1/R0 on the infections at which the multiplier is 1.
@@ -33,11 +33,11 @@ impl Invasion<'_> {
         let averaged = block.frozen_r0(&self.means, self.work);
         let mut root = match averaged {
             _ if self.averages_exactly(block) => return averaged,
-            Ok(r0) => Guess::near(-libm::log(r0)),
-            Err(Halt::NoSolution) => Guess::near(0.0),
+            Ok(r0) if r0 > 0.0 => Guess::near(-libm::log(r0)),
+            Ok(_) | Err(Halt::NoSolution | Halt::NotFinite) => Guess::near(0.0),
             Err(halt) => return Err(halt),
         };
-        let pattern = block.pattern();
+        let pattern = block.pattern(|_| true);
         let mut eigenvector = vec![1.0; block.size()];
         let log_gain = refine(self.accuracy, absolute, |level| {
             let propagator = block.propagator(self, &pattern, self.mesh.steps(0.0, 1.0, level)?)?;
@@ -45,9 +45,12 @@ impl Invasion<'_> {
             let mut vector = eigenvector.clone();
             let log_multiplier =
                 |gain| propagator.log_multiplier(&block.weights(gain), &mut vector);
-            root = roots::in_logarithm(log_multiplier, root, 0.1 * self.accuracy.goal)?;
-            eigenvector = vector;
-            Ok(root.at)
+            let found = roots::in_logarithm(log_multiplier, root, 0.1 * self.accuracy.goal)?;
+            // It is infinite if a jump ends every chain of infection.
+            if found.at.is_finite() {
+                (root, eigenvector) = (found, vector);
+            }
+            Ok(found.at)
         })?;
         Ok(libm::exp(-log_gain))
     }
@@ -56,7 +59,7 @@ impl Invasion<'_> {
         if self.averages_exactly(block) {
             return perron::root(&block.matrix(&self.means, 1.0), self.work);
         }
-        let (pattern, weights) = (block.pattern(), block.weights(1.0));
+        let (pattern, weights) = (block.pattern(|_| true), block.weights(1.0));
         let unit = self.calendar.point[PERIOD].min(1.0);
         let difference = |x: &f64, y: &f64| relative_above_one(&(x / unit), &(y / unit));
         refine(self.accuracy, difference, |level| {

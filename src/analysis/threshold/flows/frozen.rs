@@ -2,7 +2,7 @@
 
 use super::invasion::Invasion;
 use super::part::Part;
-use crate::analysis::threshold::calendar::start_phase;
+use crate::analysis::threshold::time::Start;
 use crate::numerics::linear::{Lu, Matrix, perron};
 use crate::numerics::{Halt, Work};
 
@@ -11,8 +11,8 @@ impl Invasion<'_> {
         self.frozen_r0(&self.means)
     }
 
-    pub fn r_apparent(&self) -> Result<f64, Halt> {
-        self.frozen_r0(&self.rates_at(start_phase(self.calendar.point))?)
+    pub fn r_apparent(&self, start: Start) -> Result<f64, Halt> {
+        self.frozen_r0(&self.rates_from(start)?)
     }
 
     fn frozen_r0(&self, rates: &[f64]) -> Result<f64, Halt> {

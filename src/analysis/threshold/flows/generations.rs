@@ -6,6 +6,7 @@
 use super::adjoint::{Forced, MOST_KEPT};
 use super::invasion::Invasion;
 use super::part::Part;
+use crate::analysis::threshold::time::Start;
 use crate::numerics::Halt;
 use crate::numerics::linear::largest;
 use crate::numerics::periodic::collocation::STAGES;
@@ -13,19 +14,25 @@ use crate::numerics::periodic::propagator::Prepared;
 use crate::numerics::periodic::refinement::{absolute, refine};
 
 impl Invasion<'_> {
-    /// From one case in the first infected compartment at t0.
-    pub fn generation_size(&self, generation: usize) -> Result<f64, Halt> {
+    /// The compartments that a new case leads to, and whether each can lead to an infection.
+    pub fn descendants(&self) -> (Part, Vec<bool>) {
         let graph = self.graph(&self.means);
         let reached = graph.reached_from([0]);
         let part = Part::of(self, |k| reached[k]);
         let infectious = self.links(&self.means).filter(|(_, link)| link.is_infection);
         let can_infect = graph.reversed().reached_from(infectious.map(|(_, link)| link.from));
-        let is_fed: Vec<bool> = part.members.iter().map(|&k| can_infect[k]).collect();
+        let can_infect = part.members.iter().map(|&k| can_infect[k]).collect();
+        (part, can_infect)
+    }
+
+    /// From one case in the first infected compartment at t0.
+    pub fn generation_size(&self, start: Start, generation: usize) -> Result<f64, Halt> {
+        let (part, is_fed) = self.descendants();
         let transitions = part.adjoint_pattern(|link| !link.is_infection);
         let infections = part.adjoint_pattern(|link| link.is_infection);
         let log_size = refine(self.accuracy, absolute, |level| {
             let propagator =
-                part.propagator(self, &transitions, self.steps_back_to_start(level)?)?;
+                part.propagator(self, &transitions, self.steps_back_to(start, 1.0, level)?)?;
             let mut last = vec![[1.0; STAGES]; (propagator.len() * part.size()).min(MOST_KEPT)];
             let mut forced = Forced::new(propagator, part.weights(1.0), &is_fed);
             let (mut next, mut log_scale, mut at_start) = (Vec::new(), 0.0, 1.0);

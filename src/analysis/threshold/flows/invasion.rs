@@ -2,9 +2,10 @@
 
 use super::linearisation::Linearisation;
 use super::link::Link;
-use super::orbit::Orbit;
-use crate::analysis::threshold::calendar::Calendar;
-use crate::expr::{Leaves, Program};
+use super::orbit;
+use super::path::Path;
+use crate::analysis::threshold::time::{Calendar, Reading, Start};
+use crate::expr::{Leaf, Program};
 use crate::model::parameters::PERIOD;
 use crate::numerics::digraph::Digraph;
 use crate::numerics::linear::{dot, largest};
@@ -20,95 +21,144 @@ pub struct Invasion<'a> {
     pub mesh: Mesh,
     pub accuracy: Accuracy,
     pub work: &'a Work<'a>,
+    /// A jump counts as the rates that would remove as many in one period.
     pub means: Vec<f64>,
-    orbit: Option<Orbit<'a>>,
+    pub path: Option<Path<'a>>,
 }
 
 impl<'a> Invasion<'a> {
+    /// In the long run.
     pub fn new(
         system: &'a Linearisation,
         point: &'a [f64],
         accuracy: Accuracy,
         work: &'a Work<'a>,
     ) -> Result<Self, Halt> {
-        let calendar = Calendar { inputs: &system.inputs, point };
-        let orbit = system
-            .background
-            .as_ref()
-            .map(|background| Orbit::find(background, calendar, accuracy, work));
-        let (orbit, mesh) = (orbit.transpose()?, calendar.mesh());
-        let mut invasion =
-            Self { system, calendar, mesh, accuracy, work, means: Vec::new(), orbit };
-        invasion.means = if system.is_affine || calendar.is_constant() {
-            invasion.rates_with(0.0, &vec![1.0; system.inputs.seasons.len()])?
+        let calendar = Calendar::long_run(&system.inputs, point, work)?;
+        let orbit =
+            system.background.as_ref().map(|background| orbit::find(background, point, work));
+        let mut invasion = Self::along(system, calendar, 0.0, orbit.transpose()?, accuracy, work)?;
+        invasion.means = if system.is_affine {
+            invasion.rates_with(&Reading::of_means(&system.inputs), &[])?
+        } else if invasion.is_constant() {
+            invasion.rates_at(0.5)?
         } else {
-            invasion.integrate_means()?
+            let difference = |coarse: &Vec<f64>, fine: &Vec<f64>| {
+                let pairs = coarse.iter().zip(fine);
+                pairs.map(|(x, y)| relative(x, y)).fold(0.0, f64::max)
+            };
+            refine(accuracy, difference, |level| invasion.integrate(0.0, level))?
         };
         Ok(invasion)
     }
 
-    /// The rates at one time, or just after it if it is a corner.
-    pub fn rates_at(&self, time: f64) -> Result<Vec<f64>, Halt> {
-        let mut seasons = Vec::new();
-        self.calendar.factors_from(time, &mut seasons);
-        self.rates_with(time, &seasons)
+    /// Through one lap from the phase `start` on. Its means are all 1, so that every link counts.
+    pub fn along(
+        system: &'a Linearisation,
+        calendar: Calendar<'a>,
+        start: f64,
+        path: Option<Path<'a>>,
+        accuracy: Accuracy,
+        work: &'a Work<'a>,
+    ) -> Result<Self, Halt> {
+        let mut mesh = calendar.mesh(start, work)?;
+        if let Some(path) = &path {
+            path.mark(&mut mesh);
+            let bounds = |leaf, span| match leaf {
+                Leaf::Compartment(compartment) => path.bounds(compartment, span),
+                _ => calendar.bounds(leaf, span),
+            };
+            system.features.mark(&mut mesh, start, &bounds, work)?;
+        }
+        let means = vec![1.0; system.rates.len()];
+        Ok(Self { system, calendar, mesh, accuracy, work, means, path })
     }
 
-    /// The rates at one time, with the seasons' factors given.
-    pub fn rates_with(&self, time: f64, seasons: &[f64]) -> Result<Vec<f64>, Halt> {
+    pub fn is_constant(&self) -> bool {
+        self.calendar.is_constant && self.path.as_ref().is_none_or(Path::is_steady)
+    }
+
+    pub fn has_jumps(&self) -> bool {
+        !self.mesh.jumps.is_empty()
+    }
+
+    pub fn rates_at(&self, phase: f64) -> Result<Vec<f64>, Halt> {
+        let (mut reading, mut state) = (Reading::default(), Vec::new());
+        self.read(phase, &mut reading, &mut state);
+        self.rates_with(&reading, &state)
+    }
+
+    /// The rates at t0, or just after it wherever they jump there.
+    pub fn rates_from(&self, start: Start) -> Result<Vec<f64>, Halt> {
+        start.just_after(self.mesh.margin, |phase| self.rates_at(phase))
+    }
+
+    fn read(&self, phase: f64, reading: &mut Reading, state: &mut Vec<f64>) {
+        self.calendar.read(phase, reading);
+        self.path.iter().for_each(|path| path.state(phase, state));
+    }
+
+    fn rates_with(&self, reading: &Reading, state: &[f64]) -> Result<Vec<f64>, Halt> {
         self.work.spend(self.system.cost + 200)?;
-        let (point, mut state) = (self.calendar.point, Vec::new());
-        self.orbit.iter().for_each(|orbit| orbit.state(time, &mut state));
-        let mut rates = self.system.program.evaluate(Leaves {
-            point,
-            seasons,
-            state: &state,
-            ..Leaves::default()
-        });
+        let point = self.calendar.point;
+        let mut rates = self.system.program.evaluate(reading.leaves(point, state));
         rates.iter_mut().for_each(|rate| *rate *= point[PERIOD]);
         check_rates(&mut rates)?;
         Ok(rates)
     }
 
-    /// The rates at the nodes of a step.
+    /// The rates at the nodes of a step. For a jump, the shares that are kept and carried.
     pub fn sample(&self, step: Step) -> Result<Vec<Stages>, Halt> {
-        let mut samples = self.sample_program(&self.system.program, step)?;
+        let mut samples = match step.jump {
+            Some(index) => self.shares(index).into_iter().map(|share| [share; STAGES]).collect(),
+            None => self.sample_program(&self.system.program, step)?,
+        };
         check_rates(samples.as_flattened_mut())?;
         Ok(samples)
+    }
+
+    /// What each compartment keeps in a jump, and then what each link carries.
+    pub fn shares(&self, jump: usize) -> Vec<f64> {
+        let mut shares = vec![0.0; self.system.rates.len()];
+        shares[..self.system.size].fill(1.0);
+        let changed = self.path.iter().flat_map(|path| &path.jumps[jump].1);
+        changed.for_each(|&(place, share)| shares[place] = share);
+        shares
     }
 
     /// The results of any program, per period, at the nodes of a step.
     pub fn sample_program(&self, program: &Program, step: Step) -> Result<Vec<Stages>, Halt> {
         self.work.spend(STAGES * (self.system.cost + 100))?;
         let point = self.calendar.point;
-        let (mut seasons, mut state, mut samples) = (Vec::new(), Vec::new(), Vec::new());
-        let mut scratch = Vec::with_capacity(self.system.cost / 4);
+        let (mut reading, mut state, mut samples) = (Reading::default(), Vec::new(), Vec::new());
+        let mut scratch = Vec::with_capacity(program.cost());
         for (k, &node) in RADAU.nodes.iter().enumerate() {
-            self.calendar.factors(step.at(node), step.at(0.5), &mut seasons);
-            self.orbit.iter().for_each(|orbit| orbit.state(step.at(node), &mut state));
-            let values = program.run(
-                Leaves { point, seasons: &seasons, state: &state, ..Leaves::default() },
-                &mut scratch,
-            );
+            self.read(step.within(node, self.mesh.margin), &mut reading, &mut state);
+            let values = program.run(reading.leaves(point, &state), &mut scratch);
             samples.resize(values.len(), [0.0; STAGES]);
             samples.iter_mut().zip(values).for_each(|(sample, x)| sample[k] = point[PERIOD] * x);
         }
         Ok(samples)
     }
 
-    fn integrate_means(&self) -> Result<Vec<f64>, Halt> {
-        let difference = |coarse: &Vec<f64>, fine: &Vec<f64>| {
-            coarse.iter().zip(fine).map(|(x, y)| relative(x, y)).fold(0.0, f64::max)
-        };
-        refine(self.accuracy, difference, |level| {
-            let mut means = vec![0.0; self.system.rates.len()];
-            for step in self.mesh.steps(0.0, 1.0, level)? {
-                for (mean, sample) in means.iter_mut().zip(self.sample(step)?) {
-                    *mean += step.width * dot(&RADAU.weights, &sample);
+    /// The integral of each rate from the phase `start` to the end of the lap.
+    pub fn integrate(&self, start: f64, level: u32) -> Result<Vec<f64>, Halt> {
+        let (size, mut sums) = (self.system.size, vec![0.0; self.system.rates.len()]);
+        for step in self.mesh.steps(start, 1.0 - start, level)? {
+            let samples = self.sample(step)?;
+            let term = |place: usize| match (step.jump, place.checked_sub(size)) {
+                (None, _) => step.width * dot(&RADAU.weights, &samples[place]),
+                (Some(_), None) => -libm::log(samples[place][0]),
+                (Some(_), Some(link)) => {
+                    match [place, self.system.links[link].from].map(|k| samples[k][0]) {
+                        [carried, kept] if carried == 0.0 || kept == 1.0 => carried,
+                        [carried, kept] => carried * libm::log(kept) / (kept - 1.0),
+                    }
                 }
-            }
-            Ok(means)
-        })
+            };
+            sums.iter_mut().enumerate().for_each(|(place, sum)| *sum += term(place));
+        }
+        Ok(sums)
     }
 
     /// The links, with their numbers, whose rate among `rates` is not zero.

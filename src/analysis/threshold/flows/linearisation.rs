@@ -5,13 +5,14 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::disease_free::{Background, DiseaseFree};
+use super::background::{Background, Jump};
+use super::disease_free::DiseaseFree;
 use super::link::{Link, Ring};
-use crate::analysis::threshold::calendar::Inputs;
-use crate::expr::{Binary, Graph, Node, NodeId};
-use crate::expr::{Dependence, Program, Unary};
+use crate::analysis::threshold::time::{Features, Inputs};
+use crate::expr::{Binary, Dependence, Gradient, Graph, Leaf, Node, NodeId, Program};
 use crate::job_error::JobError;
-use crate::model::{FlowModel, Model};
+use crate::model::event::Event;
+use crate::model::{FlowModel, Model, Slot};
 
 /// The derivative of one flow's rate with respect to one infected compartment.
 pub struct Slope {
@@ -32,7 +33,9 @@ pub struct Linearisation {
     /// About how many operations `program` takes.
     pub cost: usize,
     pub slopes: Vec<Slope>,
+    /// Of the rates, as are the features that follow the disease-free state.
     pub inputs: Inputs,
+    pub features: Features,
     /// Whether nothing at all moves without infection.
     pub is_at_rest: bool,
     /// What moves without infection and matters to the rates.
@@ -47,21 +50,30 @@ impl Linearisation {
         let mut graph = model.graph.clone();
         let disease_free = DiseaseFree::new(flows, &mut graph)?;
         let slopes = slopes(flows, &disease_free, &mut graph)?;
-        let (links, rates) = gather(flows, &slopes, &mut graph)?;
-        let background = disease_free.background(&mut graph, &rates);
-        let of_background = background
-            .iter()
-            .flat_map(|background| background.starts.iter().chain(&background.changes));
-        let roots: Vec<NodeId> = rates.iter().chain(of_background).copied().collect();
         let size = flows.infected.len();
+        let (mut rates, mut links) = gather(flows, &slopes, &mut graph)?;
+        let shares = shares(flows, &disease_free, &mut graph)?;
+        for (link, _) in shares.iter().flatten().filter(|(link, _)| link.from != link.to) {
+            links.entry(*link).or_insert(Graph::ZERO);
+        }
+        rates.extend(links.values());
+        let links: Vec<Link> = links.into_keys().collect();
+        let jumps: Vec<Jump> = shares.iter().map(|shares| jump(shares, size, &links)).collect();
+        let background = Background::new(model, &disease_free, jumps, &mut graph, &rates);
+        let (program, inputs) =
+            (Program::new(&graph, &rates), Inputs::new(model, &graph, &rates, &[]));
+        let has_jumps = background.as_ref().is_some_and(Background::has_jumps);
         Ok(Self {
             size,
-            ring: Ring::find(size, &links),
-            program: Program::new(&graph, &rates),
-            cost: 4 * graph.reachable(&rates).len() + 60 * model.seasons.len(),
-            inputs: Inputs::new(model, &graph, &roots),
+            ring: Ring::find(size, &links).filter(|_| !has_jumps),
+            cost: 4 * program.cost() + 60 * (model.seasons.len() + model.series.len()),
+            features: Features::new(&graph, &rates, Dependence::State),
             is_at_rest: disease_free.is_at_rest(),
-            is_affine: background.is_none() && is_affine_in_seasons(&graph, &rates),
+            is_affine: background.is_none()
+                && inputs.has_only_seasons()
+                && graph.is_affine(&rates, Dependence::Time),
+            program,
+            inputs,
             graph,
             links,
             rates,
@@ -69,9 +81,44 @@ impl Linearisation {
             background,
         })
     }
+
+    /// The parameters that the long run depends on.
+    pub fn slots(&self) -> Vec<Slot> {
+        let mut slots = self.inputs.slots.clone();
+        slots.extend(self.background.iter().flat_map(Background::slots));
+        slots.sort_unstable();
+        slots.dedup();
+        slots
+    }
+
+    /// Those of the rates, and those of the disease-free state.
+    pub fn all_inputs(&self) -> impl Iterator<Item = &Inputs> {
+        std::iter::once(&self.inputs)
+            .chain(self.background.iter().map(|background| &background.inputs))
+    }
 }
 
-/// Every slope that is not zero, of the flows into and out of the infected compartments.
+/// Each compartment's number among the infected.
+fn numbers(flows: &FlowModel) -> Vec<Option<usize>> {
+    let mut numbers = vec![None; flows.compartments.len()];
+    flows.infected.iter().enumerate().for_each(|(number, &k)| numbers[k] = Some(number));
+    numbers
+}
+
+/// With respect to the infected, at the disease-free state.
+fn gradients(
+    flows: &FlowModel,
+    disease_free: &DiseaseFree,
+    graph: &mut Graph,
+    roots: &[NodeId],
+) -> Vec<Gradient> {
+    let numbers = numbers(flows);
+    graph.gradients(roots, |leaf: Leaf| {
+        (disease_free.replacement(leaf), leaf.compartment().and_then(|k| numbers[k]))
+    })
+}
+
+/// Every slope of a flow that is not zero.
 fn slopes(
     flows: &FlowModel,
     disease_free: &DiseaseFree,
@@ -79,18 +126,13 @@ fn slopes(
 ) -> Result<Vec<Slope>, JobError> {
     let rates: Vec<NodeId> = flows.flows.iter().map(|flow| flow.rate).collect();
     let mut slopes = Vec::new();
-    for (infected, &compartment) in flows.infected.iter().enumerate() {
-        let variable = graph.compartment(compartment);
-        let derivatives = graph.derivatives(&rates, variable).into_iter().enumerate();
-        let nonzero = derivatives.filter(|&(_, node)| node != Graph::ZERO);
-        slopes.extend(nonzero.map(|(flow, node)| Slope { flow, infected, node }));
+    for (flow, gradient) in gradients(flows, disease_free, graph, &rates).iter().enumerate() {
+        slopes.extend(gradient.iter().map(|&(infected, node)| Slope { flow, infected, node }));
     }
-    let nodes: Vec<NodeId> = slopes.iter().map(|slope| slope.node).collect();
-    slopes.iter_mut().zip(disease_free.rewrite(graph, &nodes)).for_each(|(s, node)| s.node = node);
-    slopes.retain(|slope| slope.node != Graph::ZERO);
+    let numbers = numbers(flows);
     let touches_infected = |slope: &&Slope| {
         let flow = flows.flows[slope.flow];
-        flow.from.into_iter().chain(flow.to).any(|end| flows.is_infected(end))
+        flow.from.into_iter().chain(flow.to).any(|end| numbers[end].is_some())
     };
     let relevant: Vec<&Slope> = slopes.iter().filter(touches_infected).collect();
     let nodes: Vec<NodeId> = relevant.iter().map(|slope| slope.node).collect();
@@ -100,7 +142,7 @@ fn slopes(
             format!("a rate has no derivative in `{name}` at the disease-free state"),
             format!("make it proportional to `{name}` while `{name}` is small"),
         )
-        .at(format!("model.flows.{}.rate", slope.flow)));
+        .at(format!("model.flows.{}.rate", flows.flows[slope.flow].entry)));
     }
     Ok(slopes)
 }
@@ -124,8 +166,9 @@ fn gather(
     flows: &FlowModel,
     slopes: &[Slope],
     graph: &mut Graph,
-) -> Result<(Vec<Link>, Vec<NodeId>), JobError> {
-    let among_infected = |end: Option<usize>| flows.infected.iter().position(|&k| Some(k) == end);
+) -> Result<(Vec<NodeId>, BTreeMap<Link, NodeId>), JobError> {
+    let numbers = numbers(flows);
+    let among_infected = |end: Option<usize>| numbers[end?];
     let mut losses = vec![Graph::ZERO; flows.infected.len()];
     let mut links: BTreeMap<Link, NodeId> = BTreeMap::new();
     for &Slope { flow: index, infected, node } in slopes {
@@ -139,7 +182,7 @@ fn gather(
                     format!("a flow out of `{name}` goes on when `{name}` is empty"),
                     format!("make its rate proportional to `{name}`, or remove its `from`"),
                 )
-                .at(format!("model.flows.{index}.rate")));
+                .at(format!("model.flows.{}.rate", flow.entry)));
             }
             None => {}
         }
@@ -150,20 +193,43 @@ fn gather(
             *rate = graph.add(*rate, node);
         }
     }
-    losses.extend(links.values());
-    Ok((links.into_keys().collect(), losses))
+    Ok((losses, links))
 }
 
-fn is_affine_in_seasons(graph: &Graph, roots: &[NodeId]) -> bool {
-    let is_constant = |id| graph.dependence(id) == Dependence::Point;
-    graph.reachable(roots).into_iter().all(|id| match graph.node(id) {
-        Node::Unary(op, x) => op == Unary::Neg || is_constant(x),
-        Node::Binary(Binary::Mul, x, y) => is_constant(x) || is_constant(y),
-        Node::Binary(Binary::Div, _, y) => is_constant(y),
-        Node::Binary(Binary::Pow | Binary::Min | Binary::Max | Binary::Mod | Binary::Less, ..) => {
-            is_constant(id)
+/// For each event, the share of one infected compartment that it leaves in another or in the same,
+/// wherever that is not as it was.
+fn shares(
+    flows: &FlowModel,
+    disease_free: &DiseaseFree,
+    graph: &mut Graph,
+) -> Result<Vec<Vec<(Link, NodeId)>>, JobError> {
+    let numbers = numbers(flows);
+    let of_event = |(index, event): (usize, &Event)| {
+        let set = event.set.iter().filter_map(|&(k, value)| Some((numbers[k]?, value)));
+        let (ends, values): (Vec<usize>, Vec<NodeId>) = set.unzip();
+        let mut shares = Vec::new();
+        for (&to, gradient) in ends.iter().zip(gradients(flows, disease_free, graph, &values)) {
+            let link = |from| Link { from, to, is_infection: false, spawns: false };
+            let emptied = gradient.iter().all(|&(from, _)| from != to).then_some((to, Graph::ZERO));
+            let changed =
+                gradient.iter().copied().chain(emptied).filter(|&share| share != (to, Graph::ONE));
+            shares.extend(changed.map(|(from, share)| (link(from), share)));
         }
-        Node::Select(condition, _) => is_constant(condition),
-        Node::Number(_) | Node::Leaf(_) | Node::Binary(Binary::Add | Binary::Sub, ..) => true,
-    })
+        if first_singular(graph, &Vec::from_iter(shares.iter().map(|share| share.1))).is_some() {
+            let cause =
+                "what this event does to the infected has no derivative at the disease-free state";
+            let remedy = "make it proportional to the infected while they are few";
+            return Err(JobError::new(cause, remedy).at(format!("events.{index}.set")));
+        }
+        Ok(shares)
+    };
+    flows.events.iter().enumerate().map(of_event).collect()
+}
+
+fn jump(shares: &[(Link, NodeId)], size: usize, links: &[Link]) -> Jump {
+    let place = |link: &Link| match link.from == link.to {
+        true => link.to,
+        false => size + links.partition_point(|earlier| earlier < link),
+    };
+    shares.iter().map(|(link, share)| (place(link), *share)).collect()
 }

@@ -4,6 +4,7 @@
 //! one point, and each quantity is a method of it.
 
 mod adjoint;
+mod background;
 mod cycle;
 mod disease_free;
 mod extinction;
@@ -13,15 +14,24 @@ mod generations;
 mod invasion;
 mod linearisation;
 mod link;
+mod motion;
 mod orbit;
+mod pace;
 mod part;
+mod path;
 mod proportion;
 mod quotient;
+mod shared;
 mod single;
+mod survival;
+mod transient;
 mod upper_bound;
 
 pub use cycle::CosineCycle;
 pub use invasion::Invasion;
 pub use linearisation::Linearisation;
+pub use part::Part;
 pub use quotient::Quotient;
-pub use upper_bound::UpperBound;
+pub use shared::each_start;
+pub use transient::Transient;
+pub use upper_bound::{UpperBound, affine_terms};

@@ -2,7 +2,7 @@
 
 use super::invasion::Invasion;
 use super::link::Link;
-use crate::analysis::threshold::calendar::start_phase;
+use crate::analysis::threshold::time::Start;
 use crate::numerics::Halt;
 use crate::numerics::digraph::Digraph;
 use crate::numerics::linear::Matrix;
@@ -75,14 +75,19 @@ impl Part {
         matrix
     }
 
-    /// The pattern of the equations forward in time.
-    pub fn pattern(&self) -> Pattern {
-        // Few links but the infections close a cycle, so sweeps follow the others.
-        let onward = self.links.iter().filter(|link| !link.is_infection);
-        let graph = Digraph::new(self.size(), onward.map(|link| (link.from, link.to)));
+    /// The pattern of the equations forward in time, with only the links that `keeps` accepts.
+    pub fn pattern(&self, keeps: impl Fn(&Link) -> bool) -> Pattern {
         let mut incoming = vec![Vec::new(); self.size()];
-        self.links.iter().enumerate().for_each(|(k, link)| incoming[link.to].push((k, link.from)));
-        Pattern { order: graph.downstream_order(), incoming }
+        for (k, link) in self.links.iter().enumerate().filter(|(_, link)| keeps(link)) {
+            incoming[link.to].push((k, link.from));
+        }
+        Pattern { order: self.order(), incoming }
+    }
+
+    /// Few links but the infections close a cycle, so sweeps follow the others.
+    fn order(&self) -> Vec<usize> {
+        let onward = self.links.iter().filter(|link| !link.is_infection);
+        Digraph::new(self.size(), onward.map(|link| (link.from, link.to))).downstream_order()
     }
 
     /// The pattern of the adjoint equations, with only the links that `keeps` accepts.
@@ -91,7 +96,7 @@ impl Part {
         for (k, link) in self.links.iter().enumerate().filter(|(_, link)| keeps(link)) {
             incoming[link.from].push((k, link.to));
         }
-        Pattern { order: self.pattern().order.into_iter().rev().collect(), incoming }
+        Pattern { order: self.order().into_iter().rev().collect(), incoming }
     }
 
     /// The part's own rates at the nodes of a step.
@@ -111,8 +116,11 @@ impl Part {
 }
 
 impl Invasion<'_> {
-    /// A mesh that runs backward over one period and ends at t0.
-    pub fn steps_back_to_start(&self, level: u32) -> Result<Vec<Step>, Halt> {
-        self.mesh.steps(start_phase(self.calendar.point), -1.0, level)
+    /// A mesh that runs backward over `length` and ends at t0, short of any jump there.
+    pub fn steps_back_to(&self, start: Start, length: f64, level: u32) -> Result<Vec<Step>, Halt> {
+        let mut at_start =
+            self.mesh.jumps.iter().filter(|&jump| (jump - start.phase).abs() <= start.margin);
+        let phase = at_start.next_back().copied().unwrap_or(start.phase);
+        self.mesh.steps(phase + length.fract(), -length, level)
     }
 }

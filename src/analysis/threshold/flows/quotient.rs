@@ -3,9 +3,9 @@
 //! Around a single cycle, F·V⁻¹ has the spectral radius Π links / Π losses.
 
 use super::linearisation::Linearisation;
-use crate::analysis::threshold::calendar::{Calendar, Inputs, start_phase};
+use crate::analysis::threshold::time::{Calendar, Inputs, Start};
 use crate::expr::{Dependence, Graph, Leaf, NodeId, Program};
-use crate::model::Slot;
+use crate::model::{Shape, Slot};
 use crate::point::{Columnwise, Points, Status, Values};
 
 pub struct Quotient {
@@ -21,7 +21,7 @@ impl Quotient {
         // The products around a longer cycle could overflow.
         const LONGEST: usize = 8;
         let ring = system.ring.as_ref().filter(|ring| ring.losses.len() <= LONGEST)?;
-        system.background.is_none().then(|| {
+        (system.background.is_none() && system.inputs.has_only_seasons()).then(|| {
             let mut graph = system.graph.clone();
             let mut product = |places: &[usize]| {
                 places.iter().fold(Graph::ONE, |product, &k| graph.mul(product, system.rates[k]))
@@ -72,12 +72,19 @@ impl Quotient {
     }
 
     fn factors_at_start(&self, points: &Points, season: usize) -> Values {
-        let (mut point, mut factors) = (Vec::new(), Vec::new());
+        let is_smooth = self.inputs.seasons[season]
+            .iter()
+            .all(|season| matches!(season.shapes.all[0], Shape::Harmonics(_)));
+        let mut point = Vec::new();
         let factor = |row| {
             points.read_row(row, &mut point);
-            Calendar { inputs: &self.inputs, point: &point }
-                .factors_from(start_phase(&point), &mut factors);
-            factors[season]
+            let (calendar, start) =
+                (Calendar::of_lap(&self.inputs, &point, 0.0), Start::of(&point));
+            if is_smooth {
+                return calendar.season(season, start.phase);
+            }
+            let factors = start.just_after(0.0, |phase| Ok(vec![calendar.season(season, phase)]));
+            factors.map_or(f64::NAN, |factors| factors[0])
         };
         Values::Varying((0..points.len()).map(factor).collect())
     }

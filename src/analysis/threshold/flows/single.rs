@@ -6,7 +6,6 @@ use std::array::from_fn;
 use std::sync::LazyLock;
 
 use super::invasion::Invasion;
-use crate::analysis::threshold::calendar::start_phase;
 use crate::numerics::linear::dot;
 use crate::numerics::periodic::collocation::{RADAU, Response, STAGES, Stages};
 use crate::numerics::{Halt, LogSum};
@@ -17,13 +16,13 @@ static INTEGRAL: LazyLock<Response> = LazyLock::new(|| Response::new(1.0, &[0.0;
 impl Invasion<'_> {
     /// The logarithm of exp(−Φ) at t0 over its mean, with the trend taken out of Φ (Bacaër & Gomes
     /// 2009, section 2).
-    pub fn single_log_reproductive_value(&self, level: u32) -> Result<f64, Halt> {
-        Ok(-self.log_discounted(|_| 1.0, self.mean_growth(), 1.0, level)?.0)
+    pub fn single_log_reproductive_value(&self, start: f64, level: u32) -> Result<f64, Halt> {
+        Ok(-self.log_discounted(|_| 1.0, self.mean_growth(), [start, 1.0], level)?.0)
     }
 
     /// Kendall's probability of survival for this many periods, or for ever if that is NaN: the
     /// reciprocal of exp(−Φ) at the horizon plus the integral of a·exp(−Φ).
-    pub fn single_survival(&self, periods: f64, level: u32) -> Result<f64, Halt> {
+    pub fn single_survival(&self, start: f64, periods: f64, level: u32) -> Result<f64, Halt> {
         let growth = self.mean_growth();
         let whole = if periods.is_nan() { f64::INFINITY } else { periods.floor() };
         let mut reciprocal = LogSum::default();
@@ -36,14 +35,21 @@ impl Invasion<'_> {
                     log_largest + libm::log(libm::expm1(-pace * whole) / libm::expm1(-pace))
                 }
             };
-            reciprocal.add(1.0, log_repeats + self.log_discounted(|a| a, 0.0, 1.0, level)?.0);
+            reciprocal
+                .add(1.0, log_repeats + self.log_discounted(|a| a, 0.0, [start, 1.0], level)?.0);
         }
         if whole.is_finite() {
-            let (log_rest, phi) = self.log_discounted(|a| a, 0.0, periods - whole, level)?;
+            let (log_rest, phi) =
+                self.log_discounted(|a| a, 0.0, [start, periods - whole], level)?;
             reciprocal.add(1.0, log_rest - growth * whole);
             reciprocal.add(1.0, -phi - growth * whole);
         }
         Ok(libm::exp(-reciprocal.log()))
+    }
+
+    /// Whether these quadratures apply.
+    pub fn is_single(&self) -> bool {
+        self.system.size == 1 && !self.has_jumps()
     }
 
     fn mean_growth(&self) -> f64 {
@@ -56,11 +62,11 @@ impl Invasion<'_> {
         &self,
         weight: impl Fn(f64) -> f64,
         trend: f64,
-        length: f64,
+        [start, length]: [f64; 2],
         level: u32,
     ) -> Result<(f64, f64), Halt> {
         let (mut sum, mut phi) = (LogSum::default(), 0.0);
-        for step in self.mesh.steps(start_phase(self.calendar.point), length, level)? {
+        for step in self.mesh.steps(start, length, level)? {
             let samples = self.sample(step)?;
             let births: Stages = from_fn(|k| samples[1..].iter().map(|rate| rate[k]).sum());
             let rises = INTEGRAL

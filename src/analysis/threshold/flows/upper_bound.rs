@@ -1,18 +1,20 @@
 //! The final size of the linearised model, which bounds the true one below the threshold
-//! (Bacaër & Gomes 2009, equation 5).
+//! (Bacaër & Gomes 2009, equation 5) as long as nothing outpaces the linearisation. Otherwise the
+//! bound is the final size if everyone were infected.
 
 use super::adjoint::Forced;
 use super::invasion::Invasion;
 use super::linearisation::Linearisation;
+use super::pace::Pace;
 use super::part::Part;
-use crate::analysis::threshold::calendar::Inputs;
-use crate::expr::{Dependence, Graph, Leaves, NodeId, Program};
+use crate::analysis::threshold::time::Start;
+use crate::expr::{Dependence, Graph, Leaf, Leaves, NodeId, Program};
 use crate::model::parameters::R0;
 use crate::model::{FlowModel, Model, Slot};
-use crate::numerics::Halt;
 use crate::numerics::linear::dot;
 use crate::numerics::periodic::propagator::{Prepared, Propagator};
-use crate::numerics::periodic::refinement::{refine, relative_above_one};
+use crate::numerics::periodic::refinement::{Accuracy, refine, relative_above_one};
+use crate::numerics::{Halt, Work};
 
 pub struct UpperBound {
     initial: Program,
@@ -24,7 +26,7 @@ pub struct UpperBound {
     /// For each compartment, where its members can end up. The last place is outside the model.
     destinations: Vec<Vec<bool>>,
     infected: Vec<usize>,
-    slots: Vec<Slot>,
+    pace: Pace,
 }
 
 impl UpperBound {
@@ -32,6 +34,9 @@ impl UpperBound {
     pub fn new(model: &Model, system: &Linearisation) -> Result<Self, &'static str> {
         let defined = model.flows().and_then(|flows| Some((flows, flows.final_size?)));
         let (flows, final_size) = defined.ok_or("it defines no final size")?;
+        if !flows.events.is_empty() {
+            return Err("it has events, so no linear model bounds its final size");
+        }
         if !system.is_at_rest {
             return Err("its disease-free state moves, so no linear model bounds its final size");
         }
@@ -55,9 +60,11 @@ impl UpperBound {
             let term = graph.mul(gain, slope.node);
             growth[slope.infected] = graph.add(growth[slope.infected], term);
         }
-        let inputs = Inputs::new(model, &graph, &[&flows.initial[..], &size, &growth].concat());
-        let mut seasons = inputs.seasons.iter().zip(&system.inputs.seasons);
-        if seasons.any(|(used, known)| used.is_some() && known.is_none()) {
+        let known: Vec<Leaf> = graph.leaves(&system.rates).collect();
+        if graph
+            .leaves(&growth)
+            .any(|leaf| leaf.dependence() == Dependence::Time && !known.contains(&leaf))
+        {
             return Err("its final size follows a season that the infection does not");
         }
         Ok(Self {
@@ -67,18 +74,42 @@ impl UpperBound {
             growth: Program::new(&graph, &growth),
             destinations,
             infected: flows.infected.clone(),
-            slots: inputs.slots,
+            pace: Pace::new(model, flows, &graph, &growth),
         })
     }
 
-    pub fn slots(&self) -> &[Slot] {
-        &self.slots
+    pub fn slots(&self) -> Vec<Slot> {
+        let own = self.initial.parameters().chain(self.size.parameters());
+        own.chain(self.pace.inputs.slots.iter().copied()).collect()
     }
 
-    pub fn at(&self, invasion: &Invasion<'_>) -> Result<f64, Halt> {
-        let point = invasion.calendar.point;
-        let leaves = Leaves { point, ..Leaves::default() };
-        let (initial, terms) = (self.initial.evaluate(leaves), self.size.evaluate(leaves));
+    /// The starting values, and the terms of the final size.
+    fn start(&self, point: &[f64]) -> [Vec<f64>; 2] {
+        [&self.initial, &self.size]
+            .map(|program| program.evaluate(Leaves { point, ..Leaves::default() }))
+    }
+
+    /// The linearised model, if it bounds the true one.
+    pub fn linearised<'a>(
+        &self,
+        system: &'a Linearisation,
+        point: &'a [f64],
+        accuracy: Accuracy,
+        work: &'a Work<'a>,
+    ) -> Result<Option<Invasion<'a>>, Halt> {
+        let mut invasion = Invasion::new(system, point, accuracy, work)?;
+        let [initial, terms] = self.start(point);
+        Ok(self.pace.is_kept(&mut invasion, &initial, &terms[1..])?.then_some(invasion))
+    }
+
+    pub fn at(
+        &self,
+        system: &Linearisation,
+        point: &[f64],
+        accuracy: Accuracy,
+        work: &Work<'_>,
+    ) -> Result<f64, Halt> {
+        let [initial, terms] = self.start(point);
         let (when_empty, slopes) = (terms[0], &terms[1..]);
         // The most that the final size can be: everyone goes where they count for most.
         let best = |places: &Vec<bool>| {
@@ -93,12 +124,15 @@ impl UpperBound {
             r0 if r0 >= 1.0 => Ok(cap),
             _ => {
                 let seeds: Vec<f64> = self.infected.iter().map(|&k| initial[k]).collect();
-                self.linearised(invasion, &seeds, when_empty + dot(&initial, slopes), cap)
+                let Some(invasion) = self.linearised(system, point, accuracy, work)? else {
+                    return Ok(cap);
+                };
+                self.size_of(&invasion, &seeds, when_empty + dot(&initial, slopes), cap)
             }
         }
     }
 
-    fn linearised(
+    fn size_of(
         &self,
         invasion: &Invasion<'_>,
         seeds: &[f64],
@@ -117,7 +151,7 @@ impl UpperBound {
                 Ok([part.sample(invasion, step)?, invasion.sample_program(&self.growth, step)?]
                     .concat())
             });
-            let steps = invasion.steps_back_to_start(level)?;
+            let steps = invasion.steps_back_to(Start::of(invasion.calendar.point), 1.0, level)?;
             let propagator = Propagator::new(&pattern, steps, sampler, invasion.work)?;
             let still_to_come = match Forced::new(propagator, part.weights(1.0), &is_fed)
                 .solve(&source, &mut Vec::new())
@@ -133,7 +167,11 @@ impl UpperBound {
 }
 
 /// The expression's value with every compartment empty and then its slopes, if it is affine.
-fn affine_terms(flows: &FlowModel, expression: NodeId, graph: &mut Graph) -> Option<Vec<NodeId>> {
+pub fn affine_terms(
+    flows: &FlowModel,
+    expression: NodeId,
+    graph: &mut Graph,
+) -> Option<Vec<NodeId>> {
     let mut terms = graph.substitute(&[expression], |leaf| leaf.compartment().map(|_| Graph::ZERO));
     for compartment in 0..flows.compartments.len() {
         let variable = graph.compartment(compartment);

@@ -1,9 +1,10 @@
 //! A renewal model's kernels at one point.
 
-use crate::analysis::threshold::calendar::Calendar;
 use crate::analysis::threshold::cyclic::Cycle;
 use crate::analysis::threshold::profile::Profile;
-use crate::expr::{Leaves, Program};
+use crate::analysis::threshold::time::{Calendar, Reading};
+use crate::expr::Program;
+use crate::numerics::periodic::mesh::Mesh;
 use crate::numerics::periodic::refinement::Accuracy;
 use crate::numerics::{Halt, Work};
 
@@ -24,22 +25,18 @@ pub struct Kernels<'a> {
     pub kernels: Vec<Transmission>,
     pub weights: &'a Program,
     pub calendar: Calendar<'a>,
+    pub mesh: Mesh,
     pub accuracy: Accuracy,
     pub work: &'a Work<'a>,
 }
 
 impl Kernels<'_> {
-    /// Each kernel's weight times its mass, on the side of a corner where `inside` lies.
-    pub fn factors(&self, time: f64, inside: f64) -> Result<Vec<f64>, Halt> {
-        self.work.spend(500 + 20 * self.kernels.len())?;
-        let mut seasons = Vec::new();
-        self.calendar.factors(time, inside, &mut seasons);
-        let weights = self.weights.evaluate(Leaves {
-            point: self.calendar.point,
-            seasons: &seasons,
-            state: &[],
-            ..Leaves::default()
-        });
+    /// Each kernel's weight times its mass.
+    pub fn factors(&self, time: f64) -> Result<Vec<f64>, Halt> {
+        self.work.spend(500 + 4 * self.weights.cost())?;
+        let mut reading = Reading::default();
+        self.calendar.read(time, &mut reading);
+        let weights = self.weights.evaluate(reading.leaves(self.calendar.point, &[]));
         self.kernels
             .iter()
             .map(|kernel| non_negative(weights[kernel.index] * kernel.mass))
@@ -50,8 +47,8 @@ impl Kernels<'_> {
     pub fn cycle(&self) -> Cycle<'_> {
         Cycle {
             profile: self.kernels[0].profile.clone(),
-            factor: Box::new(|time, inside| Ok(self.factors(time, inside)?[0])),
-            mesh: self.calendar.mesh(),
+            factor: Box::new(|time| Ok(self.factors(time)?[0])),
+            mesh: self.mesh.clone(),
         }
     }
 }

@@ -5,10 +5,10 @@ mod kernels;
 mod operator;
 mod quantities;
 
-use super::calendar::{Calendar, Inputs};
 use super::cyclic::{self, Cosine};
 use super::profile::{Curve, Profile};
 use super::scaling::{self, Edge};
+use super::time::{Calendar, Inputs};
 use crate::expr::{Graph, Leaf, Leaves, NodeId, Program};
 use crate::model::parameters::PERIOD;
 use crate::model::{KernelStage, Model, RenewalModel, Slot};
@@ -36,7 +36,7 @@ impl Renewal {
         let weights: Vec<NodeId> = renewal.kernels.iter().map(|kernel| kernel.weight).collect();
         let numbers: Vec<NodeId> =
             renewal.kernels.iter().flat_map(|k| numbers_of(&k.stages)).collect();
-        let inputs = Inputs::new(model, &model.graph, &[&weights[..], &numbers].concat());
+        let inputs = Inputs::new(model, &model.graph, &[&weights[..], &numbers].concat(), &[]);
         Self {
             model: renewal.clone(),
             is_cosine: Cosine::of(&model.graph, weights[0], &inputs).is_some(),
@@ -99,8 +99,9 @@ impl Renewal {
                 profile,
             });
         }
-        let calendar = Calendar { inputs: &self.inputs, point };
-        let has_corners = !calendar.mesh().corners.is_empty();
+        let calendar = Calendar::long_run(&self.inputs, point, work)?;
+        let mesh = calendar.mesh(0.0, work)?;
+        let has_corners = !mesh.corners.is_empty();
         let accuracy = Accuracy {
             // A gamma stage is singular at 0, so after a corner it converges at a low order.
             goal: accuracy.goal * if has_corners { 0.1 } else { 1.0 },
@@ -113,6 +114,7 @@ impl Renewal {
             kernels,
             weights: &self.weights,
             calendar,
+            mesh,
             accuracy,
             work,
         })

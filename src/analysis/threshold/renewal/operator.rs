@@ -89,7 +89,7 @@ impl<'a> Operator<'a> {
         discounted: &'a [Discounted<'a>],
         level: u32,
     ) -> Result<Self, Halt> {
-        let panels = model.calendar.mesh().steps(0.0, 1.0, level)?;
+        let panels = model.mesh.steps(0.0, 1.0, level)?;
         let per_panel = size_of::<Block>() * (model.types.pow(2) + 8 * model.kernels.len());
         let mut bytes_left =
             MOST_BYTES.checked_sub(panels.len() * per_panel).ok_or(Halt::OutOfWork)?;
@@ -107,7 +107,7 @@ impl<'a> Operator<'a> {
         }
         for (index, panel) in panels.iter().enumerate() {
             for (point, &node) in PANEL.nodes.iter().enumerate() {
-                let factors = model.factors(panel.at(node), panel.at(0.5))?;
+                let factors = model.factors(panel.at(node))?;
                 for ((chain, factor), discounted) in chains.iter_mut().zip(factors).zip(discounted)
                 {
                     chain.factors[index][point] = factor * discounted.mass;

@@ -2,8 +2,8 @@
 
 use super::kernels::{Kernels, Transmission};
 use super::operator::{Discounted, Operator};
-use crate::analysis::threshold::calendar::start_phase;
 use crate::analysis::threshold::profile::{Curve, GAUSS};
+use crate::analysis::threshold::time::Start;
 use crate::model::parameters::PERIOD;
 use crate::numerics::Halt;
 use crate::numerics::digraph::Digraph;
@@ -30,7 +30,7 @@ impl<'a> Kernels<'a> {
             return Ok(1.0);
         }
         let discounted = Discounted::all(self, 0.0)?.ok_or(Halt::NotFinite)?;
-        let start = start_phase(self.calendar.point);
+        let start = Start::of(self.calendar.point).phase;
         refine(self.accuracy, relative, |level| {
             Operator::new(self, &discounted, level)?.generation_size(start, generation)
         })
@@ -38,13 +38,13 @@ impl<'a> Kernels<'a> {
 
     /// The mean of each factor. It only guides the search, unless there is no season.
     fn means(&self) -> Result<Vec<f64>, Halt> {
-        if self.calendar.is_constant() {
-            return self.factors(0.0, 0.0);
+        if self.calendar.is_constant {
+            return self.factors(0.5);
         }
         let mut means = vec![0.0; self.kernels.len()];
-        for step in self.calendar.mesh().steps(0.0, 1.0, 0)? {
+        for step in self.mesh.steps(0.0, 1.0, 0)? {
             for (&node, weight) in GAUSS.nodes.iter().zip(GAUSS.weights) {
-                let factors = self.factors(step.at(node), step.at(0.5))?;
+                let factors = self.factors(step.at(node))?;
                 means
                     .iter_mut()
                     .zip(factors)
@@ -66,7 +66,12 @@ impl<'a> Kernels<'a> {
                 Some(Transmission { from: from?, to: to?, ..kernel.clone() })
             };
             let kernels: Vec<Transmission> = active().filter_map(renumbered).collect();
-            (!kernels.is_empty()).then_some(Self { types: members.len(), kernels, ..*self })
+            (!kernels.is_empty()).then_some(Self {
+                types: members.len(),
+                kernels,
+                mesh: self.mesh.clone(),
+                ..*self
+            })
         };
         let graph = Digraph::new(self.types, active().map(|kernel| (kernel.from, kernel.to)));
         Ok(graph.blocks().into_iter().filter_map(block).collect())
@@ -85,7 +90,7 @@ impl<'a> Kernels<'a> {
     fn irreducible_r0(&self) -> Result<f64, Halt> {
         let discounted = Discounted::all(self, 0.0)?.ok_or(Halt::NotFinite)?;
         let mut root = Guess::near(-self.log_averaged(&self.means()?, &discounted)?);
-        if self.calendar.is_constant() {
+        if self.calendar.is_constant {
             return Ok(libm::exp(-root.at));
         }
         let log_gain = refine(self.accuracy, absolute, |level| {
@@ -109,7 +114,7 @@ impl<'a> Kernels<'a> {
             None => Ok(f64::INFINITY),
         };
         let averaged = roots::of_increasing(averaged, Guess::near(0.0), 4.0, 1e-3 * tolerance)?;
-        if self.calendar.is_constant() {
+        if self.calendar.is_constant {
             return Ok(-averaged.at);
         }
         let mut root = Guess::near(averaged.at);
