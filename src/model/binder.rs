@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 
 use super::definition::{Definition, Forcing};
 use super::family::{Entry, Family};
-use super::names::{Meaning, NameTable, Named, TIME};
+use super::names::{AGE, Meaning, NameTable, Named, TIME};
 use super::parameters::{Parameters, R0, Role, Slot};
 use super::sections::{MeasureDefinition, Sections};
 use super::strata::{Member, Subscript, unbound};
@@ -72,6 +72,7 @@ pub struct Binder<'a> {
     pub sections: &'a Sections,
     pub table: &'a NameTable<'a>,
     seeds: &'a [String],
+    has_age: bool,
     /// Of the expression that is being bound.
     key: String,
     frame: Frame,
@@ -98,6 +99,7 @@ impl<'a> Binder<'a> {
             sections,
             table,
             seeds: &definition.seeds,
+            has_age: definition.has_age(),
             key: String::new(),
             frame: Frame::default(),
             done: HashMap::new(),
@@ -114,19 +116,6 @@ impl<'a> Binder<'a> {
         let node = self.lower(expr).map_err(|error| error.at(key));
         (self.key, self.frame.mode) = outer;
         node
-    }
-
-    /// Does the `work` with `name` standing for `node`.
-    pub fn with_local<T>(
-        &mut self,
-        name: &str,
-        node: NodeId,
-        work: impl FnOnce(&mut Self) -> T,
-    ) -> T {
-        self.frame.locals.push((name.to_owned(), node, None));
-        let result = work(self);
-        self.frame.locals.pop();
-        result
     }
 
     /// Does the `work` with the name of each member's stratum standing for the member.
@@ -292,6 +281,7 @@ impl<'a> Binder<'a> {
         }
         match name {
             TIME if !is_given => return Ok(self.graph.leaf(Leaf::Time)),
+            AGE if self.has_age => return Ok(self.graph.compartment(0)),
             PI if !is_given => return Ok(self.graph.number(consts::PI)),
             _ if is_new && !is_given && self.table.measures.contains_key(name) => {
                 let cause = format!("`{name}` is a measure, which is known only after the run");

@@ -33,6 +33,9 @@ pub struct Definition {
     /// For `kind = "renewal"`: who infects whom, and how long after their own infection.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub kernels: Vec<KernelDefinition>,
+    /// For `kind = "renewal"`: how the infected change type, keeping their age of infection.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub moves: Vec<MoveDefinition>,
     /// For `kind = "matrix"`: for each step, the births into each row from each column.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub births: Vec<Vec<Vec<Expr>>>,
@@ -73,6 +76,11 @@ impl Kind {
 }
 
 impl Definition {
+    /// Whether its expressions may use the age of infection.
+    pub(super) fn has_age(&self) -> bool {
+        self.kernels.iter().any(|kernel| kernel.infectivity.is_some())
+    }
+
     /// A key that is set although it belongs to another kind of model, with that kind.
     pub(super) fn stray_key(&self) -> Option<(&'static str, Kind)> {
         let keys = [
@@ -83,6 +91,7 @@ impl Definition {
             ("final_size", Kind::Flows, self.final_size.is_some()),
             ("prevalence", Kind::Flows, self.prevalence.is_some()),
             ("kernels", Kind::Renewal, !self.kernels.is_empty()),
+            ("moves", Kind::Renewal, !self.moves.is_empty()),
             ("births", Kind::Matrix, !self.births.is_empty()),
             ("survival", Kind::Matrix, !self.survival.is_empty()),
         ];
@@ -108,7 +117,8 @@ pub struct FlowDefinition {
     pub infection: bool,
 }
 
-/// The rate at which one case causes new ones: a weight times a profile in its age of infection.
+/// The rate at which one case causes new ones: a `weight` times a profile of `stages`, or an
+/// `infectivity` until its `removal`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct KernelDefinition {
@@ -119,9 +129,29 @@ pub struct KernelDefinition {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub to: Option<String>,
     /// The kernel's factor. A forced parameter is read at the time of the new infection.
-    pub weight: Expr,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight: Option<Expr>,
     /// The stages, whose convolution is the profile.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub stages: Vec<KernelStage<Expr>>,
+    /// The rate at which a case that is not yet removed infects, in `t` and `age`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub infectivity: Option<Expr>,
+    /// The rate at which cases of the type `from` are removed, in `t` and `age`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub removal: Option<Expr>,
+}
+
+/// A change of type among the infected.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct MoveDefinition {
+    /// The type that is left.
+    pub from: String,
+    /// The type that is entered.
+    pub to: String,
+    /// The rate for each case, in `t` and `age`.
+    pub rate: Expr,
 }
 
 /// A function of the time x since the stage began.

@@ -3,6 +3,7 @@
 //! One [`Definition`] yields a model's equations, its linearisation, its stopping bound and its
 //! branching process, so a new model needs no new code.
 
+mod ageing;
 mod binder;
 pub mod builtin;
 mod columns;
@@ -25,6 +26,7 @@ mod shape;
 mod strata;
 pub mod structure;
 
+pub use ageing::{Ageing, Passage};
 pub use columns::{ColumnSource, MeasureColumn};
 pub use definition::{Definition, Forcing, KernelStage, Kind};
 pub use flows::{Flow, FlowModel};

@@ -13,6 +13,8 @@ use crate::wording::count;
 
 /// The name of the time, unless a job has its own use for it.
 pub const TIME: &str = "t";
+/// The time since infection, in a renewal model that gives an infectivity.
+pub const AGE: &str = "age";
 
 /// What kind of thing a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,5 +1,6 @@
 //! Tests of the linear quantities.
 
+mod ageing;
 mod branching;
 mod columns;
 mod floquet;

@@ -33,7 +33,7 @@ pub fn accumulate(mut sum: Values, block: &Block, values: &Values) -> Values {
 }
 
 pub struct Convolution {
-    /// Equal panels equally far apart share a block. The first block is zero.
+    /// Equal panels equally far apart can share a block.
     blocks: Vec<Block>,
     /// For each panel, the other panels that reach it, each with the number of its block.
     others: Vec<Vec<(u32, u32)>>,
@@ -84,6 +84,32 @@ impl Convolution {
             others.push(reaching);
         }
         Ok(Self { blocks: catalogue.blocks, others, own, cost })
+    }
+
+    /// Any kernel, from its `responses` to an impulse at each point of each panel.
+    pub fn of_responses<'a>(
+        responses: impl Iterator<Item = &'a Vec<Values>>,
+        panels: &[Step],
+    ) -> Self {
+        let count = panels.len();
+        let mut blocks = vec![Block::default(); count * count];
+        for (index, response) in responses.enumerate() {
+            let (column, point) = (index / POINTS, index % POINTS);
+            let weight = panels[column].width * PANEL.weights[point];
+            for (row, values) in response.iter().enumerate() {
+                blocks[row * count + column][point] = values.map(|value| weight * value);
+            }
+        }
+        let others = |row: usize| {
+            let reaches =
+                |&column: &usize| column != row && blocks[row * count + column] != Block::default();
+            (0..count)
+                .filter(reaches)
+                .map(|column| (column as u32, (row * count + column) as u32))
+                .collect()
+        };
+        let (others, own) = (0..count).map(|row| (others(row), row * count + row)).unzip();
+        Self { blocks, others, own, cost: 2 * POINTS * POINTS * count * (count + 2) }
     }
 
     /// How a panel reaches itself.

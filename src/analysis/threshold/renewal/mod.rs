@@ -1,5 +1,6 @@
 //! The linear quantities of a renewal model (Bacaër & Ait Dads 2011, section 2).
 
+mod ageing;
 mod convolution;
 mod kernels;
 mod operator;
@@ -11,11 +12,12 @@ use super::scaling::{self, Edge};
 use super::time::{Calendar, Inputs};
 use crate::expr::{Graph, Leaf, Leaves, NodeId, Program};
 use crate::model::parameters::PERIOD;
-use crate::model::{KernelStage, Model, RenewalModel, Slot};
+use crate::model::{Ageing, KernelStage, Model, Passage, RenewalModel, Slot};
 use crate::numerics::gamma::Gamma;
 use crate::numerics::periodic::refinement::Accuracy;
 use crate::numerics::{Halt, Work};
 use crate::point::R0Method;
+use ageing::Rates;
 use kernels::{Kernels, Transmission, non_negative};
 
 pub struct Renewal {
@@ -24,6 +26,7 @@ pub struct Renewal {
     weights: Program,
     /// Every number of every stage, in order.
     numbers: Program,
+    rates: Option<Rates>,
     is_cosine: bool,
 }
 
@@ -33,12 +36,17 @@ fn numbers_of(stages: &[KernelStage<NodeId>]) -> Vec<NodeId> {
 
 impl Renewal {
     pub fn new(model: &Model, renewal: &RenewalModel) -> Self {
-        let weights: Vec<NodeId> = renewal.kernels.iter().map(|kernel| kernel.weight).collect();
+        // The last serves the kernels that are given by rates.
+        let weights: Vec<NodeId> =
+            renewal.kernels.iter().map(|kernel| kernel.weight).chain([Graph::ONE]).collect();
+        let rates: Vec<NodeId> = renewal.ageing.iter().flat_map(Ageing::nodes).collect();
         let numbers: Vec<NodeId> =
             renewal.kernels.iter().flat_map(|k| numbers_of(&k.stages)).collect();
-        let inputs = Inputs::new(model, &model.graph, &[&weights[..], &numbers].concat(), &[]);
+        let inputs =
+            Inputs::new(model, &model.graph, &[&weights[..], &numbers, &rates].concat(), &[]);
         Self {
             model: renewal.clone(),
+            rates: renewal.ageing.as_ref().map(|ageing| Rates::new(&model.graph, ageing)),
             is_cosine: Cosine::of(&model.graph, weights[0], &inputs).is_some(),
             weights: Program::new(&model.graph, &weights),
             numbers: Program::new(&model.graph, &numbers),
@@ -53,16 +61,43 @@ impl Renewal {
             let degree = degrees(&[kernel.weight])[0].filter(|_| keeps_timing);
             Edge { from: kernel.from, to: kernel.to, is_infection: true, degree }
         };
-        scaling::is_proportional(
-            self.model.types,
-            &self.model.kernels.iter().map(edge).collect::<Vec<_>>(),
-        )
+        let mut edges: Vec<Edge> = self.model.kernels.iter().map(edge).collect();
+        if let Some(ageing) = &self.model.ageing {
+            let degree = |node| graph.degrees_in(&[node], Leaf::Parameter(scale))[0];
+            if ageing
+                .moves
+                .iter()
+                .map(|it| it.rate)
+                .chain(ageing.removals.clone())
+                .any(|rate| degree(rate) != Some(0.0))
+            {
+                return false;
+            }
+            for (passages, is_infection) in [(&ageing.moves, false), (&ageing.infections, true)] {
+                let edge = |&Passage { from, to, rate }| Edge {
+                    from,
+                    to,
+                    is_infection,
+                    degree: degree(rate),
+                };
+                edges.extend(passages.iter().map(edge));
+            }
+        }
+        scaling::is_proportional(self.model.types, &edges)
     }
 
     /// Why a method other than `auto` does not apply, if it does not.
     pub fn objection_to(&self, method: R0Method) -> Option<&'static str> {
-        let stages =
-            self.model.kernels[0].stages.iter().filter(|s| !matches!(s, KernelStage::Delay(_)));
+        if self.rates.is_some() && method != R0Method::Floquet {
+            return Some("a kernel with `infectivity` is not a weight times a function of the age");
+        }
+        let stages = self
+            .model
+            .kernels
+            .iter()
+            .take(1)
+            .flat_map(|kernel| &kernel.stages)
+            .filter(|s| !matches!(s, KernelStage::Delay(_)));
         let is_tractable = stages.clone().count() <= 2
             || stages.clone().all(|s| matches!(s, KernelStage::Exponential(_)));
         match method {
@@ -97,6 +132,19 @@ impl Renewal {
                 to: kernel.to,
                 mass: non_negative(mass)?,
                 profile,
+                ageing: None,
+            });
+        }
+        for [from, to] in self.rates.iter().flat_map(Rates::pairs) {
+            let (index, profile) =
+                (self.model.kernels.len(), Profile { curves: Vec::new(), delay: 0.0 });
+            kernels.push(Transmission {
+                index,
+                from,
+                to,
+                mass: 1.0,
+                profile,
+                ageing: Some([from, to]),
             });
         }
         let calendar = Calendar::long_run(&self.inputs, point, work)?;
@@ -109,15 +157,11 @@ impl Renewal {
             is_erratic: has_corners && kernels.iter().any(|kernel| kernel.profile.has_edges()),
             ..accuracy
         };
-        Ok(Kernels {
-            types: self.model.types,
-            kernels,
-            weights: &self.weights,
-            calendar,
-            mesh,
-            accuracy,
-            work,
-        })
+        let (types, weights, rates) = (self.model.types, &self.weights, self.rates.as_ref());
+        let mut kernels =
+            Kernels { types, kernels, weights, rates, calendar, mesh, accuracy, work };
+        kernels.mark_echoes()?;
+        Ok(kernels)
     }
 }
 

@@ -18,14 +18,22 @@ const MOST_BYTES: usize = 96 << 20;
 /// A kernel's profile times exp(−discount·age).
 pub struct Discounted<'a> {
     spreads: Vec<Spread<'a>>,
-    pub mass: f64,
+    discount: f64,
+    /// What the spreads leave out.
+    mass: f64,
+    /// The same, or for a kernel given by rates, roughly its mass for a case at a random time.
+    pub average: f64,
 }
 
 impl<'a> Discounted<'a> {
     /// One for each kernel. None if any has no finite mass.
     pub fn all(model: &'a Kernels<'_>, discount: f64) -> Result<Option<Vec<Self>>, Halt> {
-        let mut all = Vec::new();
-        for kernel in &model.kernels {
+        let (mut all, panels) = (Vec::new(), model.mesh.steps(0.0, 1.0, 0)?);
+        let points = points(&panels);
+        let Some(responses) = model.responses(&points, discount, &[Step::new(0.0, 1.0)], 0)? else {
+            return Ok(None);
+        };
+        for (kernel, responses) in model.kernels.iter().zip(responses) {
             let spreads =
                 kernel.profile.curves.iter().map(|curve| Spread::new(curve, discount, model.work));
             let Some(spreads) = spreads.collect::<Result<Option<Vec<_>>, _>>()? else {
@@ -35,10 +43,21 @@ impl<'a> Discounted<'a> {
                 spreads.iter().map(|s| s.log_mass).sum::<f64>() - discount * kernel.profile.delay;
             // A search may stray far from the root, where only the side that it is on matters.
             let mass = if discount == 0.0 { 1.0 } else { libm::exp(log_mass.clamp(-600.0, 600.0)) };
-            all.push(Self { spreads, mass });
+            let weights =
+                panels.iter().flat_map(|panel| PANEL.weights.map(|weight| weight * panel.width));
+            let caused = responses
+                .iter()
+                .zip(weights)
+                .map(|(on, weight)| weight * dot(&PANEL.weights, &on[0]).abs());
+            let average = if kernel.ageing.is_some() { caused.sum() } else { mass };
+            all.push(Self { spreads, discount, mass, average });
         }
         Ok(Some(all))
     }
+}
+
+fn points(panels: &[Step]) -> Vec<f64> {
+    panels.iter().flat_map(|panel| PANEL.nodes.map(|node| panel.at(node))).collect()
 }
 
 /// One kernel on the mesh.
@@ -81,6 +100,7 @@ pub struct Operator<'a> {
     panels: Vec<Step>,
     chains: Vec<Chain>,
     signals: usize,
+    level: u32,
 }
 
 impl<'a> Operator<'a> {
@@ -94,13 +114,24 @@ impl<'a> Operator<'a> {
         let mut bytes_left =
             MOST_BYTES.checked_sub(panels.len() * per_panel).ok_or(Halt::OutOfWork)?;
         let (mut chains, mut signals) = (Vec::new(), model.types);
-        for (kernel, discounted) in model.kernels.iter().zip(discounted) {
+        let tables = model.kernels.iter().filter(|kernel| kernel.ageing.is_some()).count();
+        bytes_left = bytes_left
+            .checked_sub(2 * tables * panels.len().pow(2) * size_of::<Block>())
+            .ok_or(Halt::OutOfWork)?;
+        let responses = model
+            .responses(&points(&panels), discounted[0].discount, &panels, level)?
+            .ok_or(Halt::Unresolved)?;
+        for ((kernel, discounted), responses) in model.kernels.iter().zip(discounted).zip(responses)
+        {
             let stage = |(k, spread)| {
                 let delay = if k == 0 { kernel.profile.delay } else { 0.0 };
                 Convolution::new(spread, delay, &panels, &mut bytes_left, model.work)
             };
-            let stages: Vec<_> =
+            let mut stages: Vec<_> =
                 discounted.spreads.iter().enumerate().map(stage).collect::<Result<_, _>>()?;
+            stages.extend(
+                kernel.ageing.map(|_| Convolution::of_responses(responses.iter(), &panels)),
+            );
             let (first_signal, factors) = (signals, vec![[0.0; POINTS]; panels.len()]);
             signals += stages.len();
             chains.push(Chain { from: kernel.from, to: kernel.to, stages, factors, first_signal });
@@ -114,7 +145,7 @@ impl<'a> Operator<'a> {
                 }
             }
         }
-        Ok(Self { model, discounted, panels, chains, signals })
+        Ok(Self { model, discounted, panels, chains, signals, level })
     }
 
     fn cost(&self) -> usize {
@@ -181,12 +212,18 @@ impl<'a> Operator<'a> {
     pub fn generation_size(&self, start: f64, generation: usize) -> Result<f64, Halt> {
         let nothing = vec![vec![[0.0; POINTS]; self.panels.len()]; self.model.types];
         let mut incidence = nothing.clone();
+        let mut first = self
+            .model
+            .responses(&[start], 0.0, &self.panels, self.level)?
+            .ok_or(Halt::NotFinite)?;
         for count in 0..generation {
             let parents = std::mem::replace(&mut incidence, nothing.clone());
             for (index, chain) in
                 self.chains.iter().enumerate().filter(|(_, chain)| count > 0 || chain.from == 0)
             {
-                let mut values = if count == 0 {
+                let mut values = if let Some(response) = first[index].pop().filter(|_| count == 0) {
+                    response
+                } else if count == 0 {
                     let delayed = start + self.model.kernels[index].profile.delay;
                     impulse_response(
                         &self.discounted[index].spreads[0],

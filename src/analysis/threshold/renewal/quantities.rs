@@ -56,7 +56,11 @@ impl<'a> Kernels<'a> {
 
     /// The groups of types that infect each other in a cycle, each as a model of its own.
     fn blocks(&self) -> Result<Vec<Self>, Halt> {
-        let means = self.means()?;
+        let mut means = self.means()?;
+        if self.rates.is_some() {
+            let discounted = Discounted::all(self, 0.0)?.ok_or(Halt::NoSolution)?;
+            means.iter_mut().zip(discounted).for_each(|(mean, it)| *mean *= it.average);
+        }
         let active =
             || self.kernels.iter().zip(&means).filter(|(_, mean)| **mean > 0.0).map(|pair| pair.0);
         let block = |members: Vec<usize>| {
@@ -81,7 +85,7 @@ impl<'a> Kernels<'a> {
     fn log_averaged(&self, means: &[f64], discounted: &[Discounted<'_>]) -> Result<f64, Halt> {
         let mut matrix = Matrix::zeros(self.types);
         for ((kernel, mean), discounted) in self.kernels.iter().zip(means).zip(discounted) {
-            matrix[(kernel.to, kernel.from)] += mean * discounted.mass;
+            matrix[(kernel.to, kernel.from)] += mean * discounted.average;
         }
         Ok(libm::log(perron::root(&matrix, self.work)?))
     }
@@ -90,7 +94,7 @@ impl<'a> Kernels<'a> {
     fn irreducible_r0(&self) -> Result<f64, Halt> {
         let discounted = Discounted::all(self, 0.0)?.ok_or(Halt::NotFinite)?;
         let mut root = Guess::near(-self.log_averaged(&self.means()?, &discounted)?);
-        if self.calendar.is_constant {
+        if self.is_constant() {
             return Ok(libm::exp(-root.at));
         }
         let log_gain = refine(self.accuracy, absolute, |level| {
@@ -114,7 +118,7 @@ impl<'a> Kernels<'a> {
             None => Ok(f64::INFINITY),
         };
         let averaged = roots::of_increasing(averaged, Guess::near(0.0), 4.0, 1e-3 * tolerance)?;
-        if self.calendar.is_constant {
+        if self.is_constant() {
             return Ok(-averaged.at);
         }
         let mut root = Guess::near(averaged.at);

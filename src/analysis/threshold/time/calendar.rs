@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use super::inputs::Inputs;
 use crate::expr::{Algebra, Binary, Interval, Intervals, Leaf, Leaves, Unary};
-use crate::model::Shape;
 use crate::model::parameters::{PERIOD, T0};
+use crate::model::{Shape, Shapes};
 use crate::numerics::periodic::mesh::Mesh;
 use crate::numerics::{Halt, Work};
 
@@ -177,6 +177,23 @@ impl<'a> Calendar<'a> {
         let Some(series) = &self.inputs.series[index] else { return 0.0 };
         let shape = series.shapes.at(self.point);
         if series.repeats { shape.value(phase) } else { shape.at(self.time(phase)) }
+    }
+
+    /// Bounds on a leaf over the whole lap.
+    pub fn range(&self, leaf: Leaf) -> Interval {
+        let of = |shapes: &Shapes| <[f64; 2]>::from(shapes.at(self.point).range());
+        let ends = match leaf {
+            Leaf::Season(index) => self.inputs.seasons[index]
+                .as_ref()
+                .map(|season| of(&season.shapes).map(|x| 1.0 + self.point[season.amplitude] * x)),
+            Leaf::Series(index) => {
+                self.inputs.series[index].as_ref().map(|series| of(&series.shapes))
+            }
+            Leaf::Parameter(_) | Leaf::Time | Leaf::Compartment(_) => {
+                return self.bounds(leaf, [0.0, 1.0]);
+            }
+        };
+        ends.map_or(Interval::UNKNOWN, |ends| Interval::around(&ends))
     }
 
     /// Bounds on a leaf between two phases that no corner of a table lies between.

@@ -87,7 +87,8 @@ impl History {
         Self {
             regime: Regime::new(graph, roots, events, (&model.seasons, &model.series)),
             values: Program::new(graph, roots),
-            compartments: model.flows().map_or(0, |flows| flows.compartments.len()),
+            // In a renewal model, the age stands in the place of one.
+            compartments: model.flows().map_or(1, |flows| flows.compartments.len()),
             timed,
             timetables: Program::new(graph, times.as_flattened()),
         }
