@@ -30,6 +30,9 @@ impl Job {
             Content::Carried(column) => {
                 self.space.rows.columns[column].cells.select(&selection, &self.space.axes[0])
             }
+            Content::Label { places, axis } => {
+                self.space.places[places].select(&selection, &self.space.axes[axis])
+            }
             Content::Parameter(node) => {
                 Column::Float(match self.space.values(&[node], &selection).remove(0) {
                     Values::Fixed(value) => vec![value; selection.len()],

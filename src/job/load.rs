@@ -10,7 +10,6 @@ use super::validate::validate;
 use crate::expr::Expr;
 use crate::job_error::JobError;
 use crate::model::builtin;
-use crate::space::Rows;
 
 impl Job {
     /// Reads the job file at `path`, with `settings` laid over it.
@@ -46,35 +45,19 @@ impl Job {
         blocks: impl IntoIterator<Item = Vec<u8>>,
         settings: &[Setting],
     ) -> Result<Self, JobError> {
-        Self::from_recipe(recipe, Rows::from_blocks(blocks)?, settings, IdleKeys::Refused)
+        build("the stored job", recipe, settings, Context::stored(blocks, IdleKeys::Refused)?)
     }
 
     /// This job with more settings, to look at a few of its points.
     pub(crate) fn inspected(&self, settings: &[Setting]) -> Result<Self, JobError> {
-        Self::from_recipe(
-            self.recipe(),
-            Rows::from_blocks(self.row_blocks())?,
-            settings,
-            IdleKeys::Ignored,
-        )
+        let context = Context::stored(self.row_blocks(), IdleKeys::Ignored)?;
+        build("the stored job", self.recipe(), settings, context)
     }
 
     /// This job with more expressions bound in its model, as [`Model::watched`](crate::model::Model).
     pub(crate) fn watching(&self, watched: &[Expr]) -> Result<Self, JobError> {
-        let stored_rows = Some(Rows::from_blocks(self.row_blocks())?);
-        let context =
-            Context { stored_rows, watched, ..Context::new(Path::new(""), IdleKeys::Ignored) };
+        let context = Context { watched, ..Context::stored(self.row_blocks(), IdleKeys::Ignored)? };
         build("the job", self.recipe(), &[], context)
-    }
-
-    fn from_recipe(
-        recipe: &str,
-        rows: Rows,
-        settings: &[Setting],
-        idle_keys: IdleKeys,
-    ) -> Result<Self, JobError> {
-        let context = Context { stored_rows: Some(rows), ..Context::new(Path::new(""), idle_keys) };
-        build("the stored job", recipe, settings, context)
     }
 
     fn from_file(path: &Path, settings: &[Setting], idle_keys: IdleKeys) -> Result<Self, JobError> {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::identity::Identified;
 use super::remarks::Remarks;
-use super::resolve::{Input, STATUS};
+use super::resolve::{Data, Input, STATUS};
 use super::validate::{Condition, Validated};
 use crate::analysis::solver::Solver;
 use crate::expr::{NodeId, Unit};
@@ -36,6 +36,8 @@ pub struct Job {
     pub(super) inputs: Vec<Input>,
     time_unit: Option<Unit>,
     time_axes: usize,
+    /// What the recipe does not spell out.
+    data: Vec<Data>,
     reduced_axes: Vec<usize>,
     fixed: Vec<(String, f64)>,
     pub(super) conditions: Vec<Condition>,
@@ -48,6 +50,7 @@ impl Job {
         let Validated { job, solver, conditions } = validated;
         Self {
             fixed: job.fixed(),
+            data: job.attached_data().cloned().collect(),
             model: job.model,
             question: job.question,
             space: job.space,
@@ -146,9 +149,9 @@ impl Job {
         &self.identity.recipe
     }
 
-    /// The contents of the points file, a few megabytes at a time.
+    /// The contents of the points file and of the data's files, a few megabytes at a time.
     pub(crate) fn row_blocks(&self) -> impl Iterator<Item = Vec<u8>> {
-        self.space.rows.blocks()
+        self.space.rows.blocks().chain(self.data.iter().flat_map(Data::blocks))
     }
 }
 

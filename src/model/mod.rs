@@ -17,6 +17,7 @@ mod matrix;
 mod measure;
 mod names;
 pub mod parameters;
+mod pieces;
 mod purpose;
 mod regime;
 mod renewal;
@@ -34,11 +35,12 @@ pub use matrix::MatrixModel;
 pub use measure::{Measure, MeasureKind};
 pub use names::{Named, TIME};
 pub use parameters::{Parameters, Role, Slot};
+pub use pieces::{Interpolation, Piece, Pieces};
 pub use regime::Regime;
 pub use renewal::{RenewalKernel, RenewalModel};
 pub use season::{Season, Series, Shapes};
 pub use sections::{Array, EventDefinition, MeasureDefinition, Sections};
-pub use shape::{Harmonic, Piece, Shape};
+pub use shape::{Harmonic, Shape};
 pub use strata::Strata;
 
 use indexmap::IndexMap;
@@ -142,6 +144,11 @@ impl Model {
         })
     }
 
+    /// A slot with this name, whose value the job computes.
+    pub fn computed_slot(&mut self, name: &str) -> Slot {
+        self.parameters.declare(name, Role::Computed)
+    }
+
     pub fn flows(&self) -> Option<&FlowModel> {
         match &self.dynamics {
             Dynamics::Flows(flows) => Some(flows),
@@ -235,7 +242,11 @@ fn set_defaults(definition: &Definition, binder: &mut Binder<'_>) -> Result<(), 
 fn season(index: usize, forcing: &Forcing, binder: &mut Binder<'_>) -> Result<Season, JobError> {
     let name = &forcing.parameter;
     let key = format!("forcing.{name}");
-    let parameter = binder.known_parameter(&key, name)?;
+    let parameter = binder.known_parameter(&key, name).map_err(|error| {
+        let remedy = "under [parameters] it stands for its mean: move what uses it to [define]";
+        let is_given = binder.sections.given.contains(name);
+        if is_given { JobError::new(error.cause(), remedy).at(&key) } else { error }
+    })?;
     if !binder.graph.contains(Leaf::Season(index)) {
         let cause = format!("`{name}` is in none of the model's rates, so it cannot be seasonal");
         return Err(JobError::new(cause, "put the forcing on a rate's parameter").at(key));
@@ -245,6 +256,6 @@ fn season(index: usize, forcing: &Forcing, binder: &mut Binder<'_>) -> Result<Se
         parameter,
         amplitude: slot("amplitude"),
         phase: slot("phase"),
-        shapes: forcing.shape.clone().into(),
+        shapes: Shapes::new([forcing.shape.clone()].into(), None),
     })
 }

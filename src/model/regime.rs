@@ -57,9 +57,8 @@ impl Repetition {
 pub struct Regime {
     expressions: Program,
     timetables: Program,
-    /// With the range of each one's shapes.
-    seasons: Vec<(Season, (f64, f64))>,
-    series: Vec<(Series, (f64, f64))>,
+    seasons: Vec<Season>,
+    series: Vec<Series>,
 }
 
 impl Regime {
@@ -78,8 +77,8 @@ impl Regime {
         Self {
             expressions: Program::new(graph, &roots),
             timetables: Program::new(graph, &Vec::from_iter(times)),
-            seasons: seasons.iter().map(|season| (season.clone(), season.shapes.range())).collect(),
-            series: series.iter().map(|series| (series.clone(), series.shapes.range())).collect(),
+            seasons: seasons.to_vec(),
+            series: series.to_vec(),
         }
     }
 
@@ -117,18 +116,23 @@ impl Regime {
             Leaf::Compartment(_) => ([0.0, f64::INFINITY], 0.0, Some(Repetition::NONE)),
             Leaf::Time => ([now, f64::INFINITY], 1.0, Some(Repetition::NONE)),
             Leaf::Season(index) => {
-                let (season, (low, high)) = &self.seasons[index];
+                let season = &self.seasons[index];
+                let (low, high) = season.shapes.range_at(point);
                 ([low, high].map(|shape| 1.0 + point[season.amplitude] * shape), 0.0, yearly)
             }
             Leaf::Series(index) => {
-                let (series, range) = &self.series[index];
+                let series = &self.series[index];
                 match series.shapes.at(point) {
                     Shape::Pieces(pieces)
                         if !series.repeats && pieces.find(now) + 1 == pieces.len() =>
                     {
                         return Futures.number(series.value(point, now));
                     }
-                    _ => ((*range).into(), 0.0, yearly.filter(|_| series.repeats)),
+                    _ => (
+                        series.shapes.range_at(point).into(),
+                        0.0,
+                        yearly.filter(|_| series.repeats),
+                    ),
                 }
             }
         };

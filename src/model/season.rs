@@ -44,9 +44,14 @@ pub struct Shapes {
     pub all: Arc<[Shape]>,
     /// The slot that holds the index of a point's shape, if there are several.
     pub by: Option<Slot>,
+    ranges: Arc<[(f64, f64)]>,
 }
 
 impl Shapes {
+    pub fn new(all: Arc<[Shape]>, by: Option<Slot>) -> Self {
+        Self { ranges: all.iter().map(Shape::range).collect(), all, by }
+    }
+
     pub fn index(&self, point: &[f64]) -> usize {
         self.by.map_or(0, |slot| point[slot] as usize)
     }
@@ -60,15 +65,14 @@ impl Shapes {
         self.by.is_none().then(|| &self.all[0])
     }
 
+    /// The lowest and the highest value of a point's own shape.
+    pub fn range_at(&self, point: &[f64]) -> (f64, f64) {
+        self.ranges[self.index(point)]
+    }
+
     /// The lowest and the highest value of any of them.
     pub fn range(&self) -> (f64, f64) {
         let widen = |(low, high): (f64, f64), (a, b)| (low.min(a), high.max(b));
-        self.all.iter().map(Shape::range).fold((f64::INFINITY, f64::NEG_INFINITY), widen)
-    }
-}
-
-impl From<Shape> for Shapes {
-    fn from(shape: Shape) -> Self {
-        Self { all: Arc::new([shape]), by: None }
+        self.ranges.iter().copied().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
     }
 }

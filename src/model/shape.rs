@@ -1,6 +1,9 @@
 //! The shapes of seasons and series: harmonics, or straight pieces.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use super::pieces::{Interpolation, Pieces};
 
 /// A function w. That of a season has period 1 and mean 0.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,45 +17,6 @@ pub enum Shape {
 pub struct Harmonic {
     pub cos: f64,
     pub sin: f64,
-}
-
-/// w(x) = value + slope·(x − start) for start ≤ x < end.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Piece {
-    pub start: f64,
-    pub end: f64,
-    pub value: f64,
-    pub slope: f64,
-}
-
-impl Piece {
-    pub fn at(&self, x: f64) -> f64 {
-        self.value + self.slope * (x - self.start)
-    }
-}
-
-/// Straight pieces in order. In a shape that repeats they run from 0 to 1; in one that does not,
-/// from `f64::MIN` to `f64::MAX`, and the outermost are flat.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Pieces(Vec<Piece>);
-
-impl Pieces {
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    pub fn get(&self, index: usize) -> Piece {
-        self.0[index]
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = Piece> + Clone {
-        (0..self.len()).map(|index| self.get(index))
-    }
-
-    /// The index of the piece that holds `x`.
-    pub fn find(&self, x: f64) -> usize {
-        self.0.partition_point(|piece| piece.start <= x).saturating_sub(1)
-    }
 }
 
 impl Shape {
@@ -71,22 +35,9 @@ impl Shape {
         Self::Harmonics((0..cos.len().max(sin.len())).map(harmonic).collect())
     }
 
-    /// Each value held through its bin. The values need a positive mean.
-    pub fn step_table(values: &[f64]) -> Self {
-        let bins = values.len() as f64;
-        Self::normalised(values.iter().zip(0..).map(|(&v, k)| (f64::from(k) / bins, v, 0.0)))
-    }
-
-    /// The bins' midpoints joined around the year. The values need a positive mean.
-    pub fn linear_table(values: &[f64]) -> Self {
-        let bins = values.len() as f64;
-        let (first, last) = (values[0], values[values.len() - 1]);
-        let new_year = (0.0, (first + last) / 2.0, (first - last) * bins);
-        let from_midpoint = |k: usize| {
-            let rise = values[(k + 1) % values.len()] - values[k];
-            ((k as f64 + 0.5) / bins, values[k], rise * bins)
-        };
-        Self::normalised(std::iter::once(new_year).chain((0..values.len()).map(from_midpoint)))
+    /// v/mean(v) − 1 for values v in equal bins. They need a positive mean.
+    pub fn table(values: Arc<[f64]>, interpolation: Interpolation) -> Self {
+        Self::Pieces(Pieces::bins(values, interpolation).normalised())
     }
 
     /// 0 in each span of days and 1 elsewhere. A span that ends before it starts crosses the
@@ -101,28 +52,14 @@ impl Shape {
                 if from <= to { from <= day && day < to } else { from <= day || day < to }
             })
         };
-        Self::normalised(edges.iter().map(|&day| (day / 365.0, f64::from(!is_closed(day)), 0.0)))
+        let values = edges.iter().map(|&day| f64::from(!is_closed(day))).collect();
+        let edges = edges.iter().map(|day| day / 365.0).collect();
+        Self::Pieces(Pieces::steps(edges, values).normalised())
     }
 
-    /// v/mean(v) − 1 for the v given as (start, value, slope), with no needless corner.
-    fn normalised(lines: impl Iterator<Item = (f64, f64, f64)>) -> Self {
-        let mut pieces: Vec<Piece> = Vec::new();
-        for (start, value, slope) in lines {
-            match pieces.last_mut() {
-                Some(last) if last.slope == 0.0 && slope == 0.0 && last.value == value => continue,
-                Some(last) => last.end = start,
-                None => {}
-            }
-            pieces.push(Piece { start, end: 1.0, value, slope });
-        }
-        let area =
-            |piece: &Piece| (piece.end - piece.start) * piece.at(piece.start.midpoint(piece.end));
-        let mean: f64 = pieces.iter().map(area).sum();
-        for piece in &mut pieces {
-            piece.value = piece.value / mean - 1.0;
-            piece.slope /= mean;
-        }
-        Self::Pieces(Pieces(pieces))
+    /// The times of its first and last knots, unless it repeats.
+    pub fn ends(&self) -> Option<[f64; 2]> {
+        if let Self::Pieces(pieces) = self { pieces.ends() } else { None }
     }
 
     /// Its value in a repeating shape.
@@ -195,8 +132,8 @@ mod tests {
     #[test]
     fn tables_have_the_shape_of_their_data() {
         let values = [1.0, 3.0, 0.0, 4.0];
-        assert_near(Shape::step_table(&values).value(0.3), 0.5);
-        let linear = Shape::linear_table(&values);
+        assert_near(Shape::table(values.into(), Interpolation::Step).value(0.3), 0.5);
+        let linear = Shape::table(values.into(), Interpolation::Linear);
         assert_near(linear.value(0.375), 0.5);
         assert_near(linear.value(0.25), 0.0);
         assert_near(linear.value(-1.0), 0.25);

@@ -1,12 +1,14 @@
 //! The points of a job: from a point's number to its parameters' values.
 
 mod axis;
+mod places;
 mod range;
 pub mod rows;
 mod sample;
 mod selection;
 
 pub use axis::Axis;
+pub use places::Places;
 pub use range::{Range, Scale, Span};
 pub use rows::Rows;
 pub use sample::{Sample, SampleSpec};
@@ -30,6 +32,8 @@ pub enum Supply {
     File(usize),
     /// This dimension of the sample.
     Sample(usize),
+    /// The place of each row of the points file, among these places.
+    Place(usize),
 }
 
 pub struct Space {
@@ -41,6 +45,7 @@ pub struct Space {
     /// Without columns if the job has no points file.
     pub rows: Rows,
     pub sample: Option<Sample>,
+    pub places: Vec<Places>,
 }
 
 impl Space {
@@ -52,6 +57,7 @@ impl Space {
     pub fn stored(&self, coordinate: &Coordinate) -> &[f64] {
         match coordinate.supply {
             Supply::File(column) => self.rows.numbers(column),
+            Supply::Place(places) => &self.places[places].of_rows,
             Supply::Grid | Supply::Sample(_) => &self.axes[coordinate.axis].values,
         }
     }

@@ -21,7 +21,6 @@ mod vocabulary;
 pub use column::{Column, ColumnKind};
 pub use dates::{DateOrder, TimeUnit};
 pub use formats::decode;
-#[allow(unused_imports)]
 pub use keys::Origin;
 pub use keys::{FileKeys, Filter, Literals, ReadOptions};
 pub use numbers::{DecimalMark, Numbers, is_missing};

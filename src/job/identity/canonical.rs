@@ -71,6 +71,14 @@ fn sections(job: &Resolved<'_>) -> impl Iterator<Item = (&'static str, Value)> {
         ("strata", by_name(json!(strata.0))),
         ("arrays", by_name(Value::Object(arrays.iter().map(array).collect()))),
         ("define", by_name(json!(define))),
+        (
+            "series",
+            job.series
+                .iter()
+                .map(|x| (x.name.clone(), x.canonical()))
+                .collect::<Map<_, _>>()
+                .into(),
+        ),
         ("events", json!(events)),
         ("measures", json!(measures)),
     ];
@@ -107,6 +115,7 @@ fn forcing(job: &Resolved<'_>) -> Map<String, Value> {
     let seasons = job.seasons.iter().zip(&job.scope.seasons);
     let entries = seasons.map(|(season, [amplitude, phase])| {
         let mut entry = json!(season.shape_spec);
+        season.by_place().inspect(|data| entry["values"] = data.canonical());
         entry["amplitude"] = formula(amplitude, &season.amplitude, space);
         entry["phase"] = formula(phase, &season.phase, space);
         (season.name().to_owned(), entry)

@@ -31,7 +31,11 @@ fn compare(path: &str, old: &Value, new: &Value, lines: &mut Vec<String>) {
     match (old, new) {
         // Equality alone ignores the order of a model's compartments.
         _ if old == new && text(old) == text(new) => {}
-        _ if path == "points.sha256" => lines.push("points: the file's contents changed".into()),
+        _ if let Some(owner) =
+            path.strip_suffix(".sha256").filter(|&owner| owner != "parameters") =>
+        {
+            lines.push(format!("{owner}: the file's contents changed"))
+        }
         (Value::Object(_), Value::Object(_)) if old == new => {
             lines.push(format!("{name}: the order changed"))
         }

@@ -3,14 +3,15 @@
 use indexmap::IndexMap;
 use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
+use super::data::{ForcingSpec, SeriesSpec};
 use super::groups::{ArraySpec, StratumSpec};
 use crate::expr::{Expr, Unit};
 use crate::model::{Definition, EventDefinition, MeasureDefinition, builtin};
 use crate::point::{Background, R0Method};
 use crate::space::{SampleSpec, Scale};
-use crate::tabular::{DateOrder, DecimalMark, FileKeys, Filter, Literals, TimeUnit};
+use crate::tabular::{DecimalMark, FileKeys, Filter, Literals};
 
 /// The keys that stand before any section. Any other bare KEY in a setting is a parameter.
 pub const TOP_KEYS: [&str; 9] = [
@@ -26,8 +27,9 @@ pub const TOP_KEYS: [&str; 9] = [
 ];
 
 /// More keys of the job itself, which yield to a parameter of the same name.
-pub const YIELDING_KEYS: [&str; 9] = [
+pub const YIELDING_KEYS: [&str; 10] = [
     "time_unit",
+    "intended",
     "background",
     "define",
     "series",
@@ -94,6 +96,24 @@ pub struct Document {
     /// More columns: questions about the course, and arithmetic over their answers.
     #[serde(default)]
     pub measures: IndexMap<String, MeasureDefinition>,
+    /// Functions of time that are given by data.
+    #[serde(default)]
+    pub series: IndexMap<String, SeriesSpec>,
+    /// What you do mean, though a warning doubts it. Each warning says what to list.
+    #[serde(default)]
+    pub intended: Vec<String>,
+    /// For a `by` column, the labels that [parameters] lists under its name.
+    #[serde(skip)]
+    pub places: IndexMap<String, Vec<String>>,
+}
+
+impl Document {
+    /// Whether some section has one table for each value of a column with this name.
+    pub fn is_split_by(&self, column: &str) -> bool {
+        let of_forcing = self.forcing.iter().flatten().map(|(_, spec)| &spec.by);
+        let all = of_forcing.chain(self.series.values().map(|spec| &spec.by));
+        all.flatten().any(|by| by.to_lowercase() == column.to_lowercase())
+    }
 }
 
 #[derive(Debug, JsonSchema)]
@@ -173,74 +193,4 @@ impl PointsFile {
         let (sheet, decimal) = (self.sheet.as_deref(), self.decimal);
         FileKeys { sheet, decimal, filter, missing, ..FileKeys::default() }
     }
-}
-
-/// Multiplies a parameter by 1 + amplitude·w(t/period − phase), where w has mean 0.
-#[derive(Debug, Default, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct ForcingSpec {
-    /// The shape of w. Default: the one that the other keys imply, or else cos.
-    pub shape: Option<ShapeName>,
-    /// Default: "epsilon".
-    pub amplitude: Option<Expr>,
-    /// The delay, as a fraction of the period. Default: 0.
-    pub phase: Option<Expr>,
-    /// For fourier: the coefficients of cos 2πkx, from k = 1.
-    pub cos: Option<Vec<f64>>,
-    /// For fourier: the coefficients of sin 2πkx, from k = 1.
-    pub sin: Option<Vec<f64>>,
-    /// For terms: the [from, to] spans in which school is closed, in days of a 365-day year.
-    pub closed: Option<Vec<Vec<f64>>>,
-    /// For table: the values of equal bins through the period.
-    pub values: Option<Vec<f64>>,
-    /// For table: how the values are joined. Default: linear.
-    pub interpolation: Option<Interpolation>,
-    /// For table: a CSV, xlsx or Parquet file in place of `values`, relative to the job file.
-    pub file: Option<String>,
-    /// The file's column of values, if several hold numbers.
-    pub column: Option<String>,
-    /// The file's column of months, weeks or dates, if it is not recognised.
-    pub time: Option<String>,
-    /// What the time column counts; for dates, the bins that they are averaged into.
-    pub time_unit: Option<TimeUnit>,
-    /// How to read a date such as 03/04/2020.
-    pub date_order: Option<DateOrder>,
-    /// The worksheet, if several hold data.
-    pub sheet: Option<String>,
-    /// The decimal mark, if the numbers leave it in doubt.
-    pub decimal: Option<DecimalMark>,
-    /// Only the rows that hold these values, such as { site = "coast" }.
-    #[serde(rename = "where")]
-    pub filter: Option<Filter>,
-    /// The values that stand for a blank, such as [-999].
-    pub missing: Option<Literals>,
-}
-
-impl ForcingSpec {
-    pub fn file_keys(&self) -> FileKeys<'_> {
-        let Self { time_unit, date_order, decimal, .. } = *self;
-        let [column, time, sheet] = [&self.column, &self.time, &self.sheet].map(Option::as_deref);
-        let (filter, missing) = (self.filter.as_ref(), self.missing.as_ref());
-        FileKeys { column, time, by: None, time_unit, date_order, sheet, decimal, filter, missing }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub enum ShapeName {
-    Cos,
-    Sin,
-    Fourier,
-    Table,
-    Terms,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub enum Interpolation {
-    /// Straight lines between the bins' midpoints.
-    #[default]
-    Linear,
-    /// Each value held through its bin.
-    Step,
 }

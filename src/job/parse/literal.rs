@@ -3,9 +3,10 @@
 use toml::de::DeValue;
 
 /// Keys whose value is a name or a path, whatever it looks like.
-pub const TEXT_KEYS: [&str; 5] = ["file", "column", "time", "sheet", "decimal"];
+pub const TEXT_KEYS: [&str; 6] = ["file", "by", "column", "time", "sheet", "decimal"];
 /// Keys whose value is a list, even of one item.
-const LIST_KEYS: [&str; 7] = ["outputs", "reduce", "cos", "sin", "values", "infected", "seeds"];
+const LIST_KEYS: [&str; 9] =
+    ["outputs", "intended", "times", "reduce", "cos", "sin", "values", "infected", "seeds"];
 /// Deeper than any key or value of a job.
 pub const MAX_DEPTH: usize = 8;
 

@@ -1,5 +1,6 @@
 //! The first stage: a job's text, with its settings laid over it, as typed keys.
 
+mod data;
 mod document;
 mod file;
 pub mod groups;
@@ -7,13 +8,14 @@ mod literal;
 mod mistakes;
 mod mixed;
 mod own;
+mod places;
 mod setting;
 pub mod shapes;
 mod source;
 
+pub use data::{ForcingSpec, SeriesSpec, ShapeName};
 pub use document::{
-    Document, ForcingSpec, Interpolation, ModelSpec, ParameterSpec, PointsSpec, RangeSpec,
-    ShapeName, YIELDING_KEYS, key_of, schema,
+    Document, ModelSpec, ParameterSpec, PointsSpec, RangeSpec, YIELDING_KEYS, key_of, schema,
 };
 pub use file::read_job_file;
 pub use literal::quoted;

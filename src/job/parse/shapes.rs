@@ -1,6 +1,6 @@
 //! Which keys of a `[forcing.NAME]` section belong to which shape.
 
-use super::document::ShapeName;
+use super::data::ShapeName;
 
 /// Each shape that has keys of its own: its name, and those keys.
 pub const SHAPES: [(ShapeName, &str, &[&str]); 3] = [
@@ -9,8 +9,8 @@ pub const SHAPES: [(ShapeName, &str, &[&str]); 3] = [
     (ShapeName::Fourier, "fourier", &["cos", "sin"]),
 ];
 /// The keys that say how to read a `file`.
-pub const FILE_KEYS: [&str; 8] =
-    ["column", "time", "time_unit", "date_order", "sheet", "decimal", "where", "missing"];
+pub const FILE_KEYS: [&str; 9] =
+    ["column", "time", "by", "time_unit", "date_order", "sheet", "decimal", "where", "missing"];
 
 /// The keys that cannot stand beside `key`. `value` is its new text.
 pub fn displaced_by(key: &str, value: &str) -> Vec<&'static str> {

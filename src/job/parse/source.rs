@@ -9,7 +9,7 @@ use toml::de::{DeTable, DeValue, ValueDeserializer};
 use super::document::{Document, TOP_KEYS};
 use super::groups::ARRAY_FILE_KEYS;
 use super::setting::Setting;
-use super::{mistakes, own, shapes};
+use super::{mistakes, own, places, shapes};
 use crate::job_error::{Excerpt, JobError};
 use crate::message::{Term, message};
 
@@ -18,7 +18,7 @@ pub struct Source<'a> {
     text: &'a str,
     /// What setting k brings in has a span that starts k + 1 bytes past the end of the text.
     settings: &'a [Setting],
-    /// The path of each key that a setting gave a value to.
+    /// The path of each setting's key.
     set_paths: Vec<&'a [String]>,
     root: Spanned<DeValue<'a>>,
 }
@@ -36,7 +36,7 @@ impl<'a> Source<'a> {
         for ((setting, path), start) in settings.iter().zip(paths).zip(text.len() + 1..) {
             let span = start..start;
             source.make_way_for(setting, path);
-            source.set_paths.extend(setting.literal.as_ref().map(|_| path));
+            source.set_paths.push(path);
             apply(setting, path, source.root.get_mut(), &span).map_err(|e| source.show(e, span))?;
         }
         Ok(source)
@@ -48,6 +48,8 @@ impl<'a> Source<'a> {
         let ([section, name, key], Some(literal)) = (path, &setting.literal) else { return None };
         let displaced = match (section.as_str(), key.as_str()) {
             ("forcing", _) => shapes::displaced_by(key, literal.trim_matches(['"', '\''])),
+            ("series", "file") => vec!["values", "times"],
+            ("series", "values") => [&shapes::FILE_KEYS[..], &["file", "origin"]].concat(),
             ("arrays", "file") => vec!["values"],
             ("arrays", "values") => ARRAY_FILE_KEYS.to_vec(),
             _ => return None,
@@ -79,9 +81,12 @@ impl<'a> Source<'a> {
                 return Err(self.show(mistakes::misplaced(key), span));
             }
         }
-        Document::deserialize(ValueDeserializer::from(self.root.clone())).map_err(|error| {
+        let mut root = self.root.clone();
+        let places = places::take(root.get_mut());
+        let document = Document::deserialize(ValueDeserializer::from(root)).map_err(|error| {
             self.show(mistakes::in_content(error.message()), error.span().unwrap_or_default())
-        })
+        })?;
+        Ok(Document { places, ..document })
     }
 
     pub fn root(&self) -> &DeValue<'a> {
@@ -96,7 +101,13 @@ impl<'a> Source<'a> {
     /// Whether a setting gave the key with this dotted path, or one inside it.
     pub fn is_setting(&self, key: &str) -> bool {
         let path: Vec<String> = key.split('.').map(str::to_owned).collect();
-        self.set_paths.iter().any(|set| set.starts_with(&path))
+        let mut settings = self.settings.iter().zip(&self.set_paths);
+        settings.any(|(setting, set)| setting.literal.is_some() && set.starts_with(&path))
+    }
+
+    /// Whether a setting gave or removed that key, one inside it, or a section around it.
+    pub fn is_changed(&self, key: &str) -> bool {
+        self.set_paths.iter().any(|set| set.iter().zip(key.split('.')).all(|(a, b)| a == b))
     }
 
     /// `error` with the line of the key that it blames, or of the nearest section around that.

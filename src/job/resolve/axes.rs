@@ -1,4 +1,4 @@
-//! Which parameters make which axes: the points file, then the sample, then the grid.
+//! Which parameters make which axes: the points file, the sample, places, then the grid.
 
 use std::collections::HashSet;
 
@@ -12,11 +12,12 @@ use crate::job::parse::{Document, ParameterSpec, key_of};
 use crate::job_error::JobError;
 use crate::limits;
 use crate::model::Model;
-use crate::space::{Axis, Coordinate, Rows, Sample, Scale, Space, Supply};
+use crate::space::{Axis, Coordinate, Places, Rows, Sample, Scale, Space, Supply};
 use crate::wording::{count, names};
 
 pub struct AxisPlan {
     rows: Rows,
+    places: Vec<Places>,
     coordinates: IndexMap<String, (usize, Supply)>,
 }
 
@@ -60,7 +61,7 @@ impl AxisPlan {
     /// The axes of the `times` come last.
     pub fn new(
         document: &Document,
-        rows: Rows,
+        (rows, places): (Rows, Vec<Places>),
         times: &[&String],
         idle_keys: IdleKeys,
     ) -> Result<Self, JobError> {
@@ -80,7 +81,11 @@ impl AxisPlan {
             }
             _ => {}
         }
-        if let Some((name, _)) = grid.get(limits::AXES) {
+        let of_places: Vec<&String> =
+            places.iter().filter(|x| x.is_axis()).map(|x| &x.column).collect();
+        if let Some(name) =
+            of_places.iter().chain(grid.iter().map(|(name, _)| name)).nth(limits::AXES)
+        {
             let cause = format!("the grid has more than the limit of {} axes", limits::AXES);
             return Err(JobError::new(cause, "use `sample` for so many").at(key_of(name)));
         }
@@ -89,14 +94,22 @@ impl AxisPlan {
         let from_file = rows.parameters().map(|(k, name)| (name.to_owned(), (0, Supply::File(k))));
         let drawn = (sampled.iter().enumerate())
             .map(|(k, (name, _))| (name.to_string(), (sample_axis, Supply::Sample(k))));
-        let of_grid = (grid.iter().zip(first_grid_axis..))
-            .map(|((name, _), axis)| (name.to_string(), (axis, Supply::Grid)));
-        let coordinates = from_file.chain(drawn).chain(of_grid).collect();
-        Ok(Self { rows, coordinates })
+        let placed = places.iter().enumerate().filter(|(_, places)| !places.is_axis());
+        let placed = placed.map(|(k, x)| (Places::index_name(&x.column), (0, Supply::Place(k))));
+        let names = of_places.iter().map(|column| Places::index_name(column));
+        let names = names.chain(grid.iter().map(|(name, _)| name.to_string()));
+        let of_grid = names.zip(first_grid_axis..).map(|(name, axis)| (name, (axis, Supply::Grid)));
+        let coordinates = from_file.chain(placed).chain(drawn).chain(of_grid).collect();
+        Ok(Self { rows, places, coordinates })
     }
 
     pub fn file_parameters(&self) -> Vec<String> {
         self.rows.parameters().map(|(_, name)| name.to_owned()).collect()
+    }
+
+    /// The name of each coordinate that holds the index of a point's place.
+    pub fn place_indices(&self) -> impl Iterator<Item = String> {
+        self.places.iter().map(|places| Places::index_name(&places.column))
     }
 
     pub fn coordinate_and_axis(&self, name: &str) -> (usize, usize) {
@@ -131,12 +144,20 @@ impl AxisPlan {
             (self.rows.len() > 0).then(|| axis("points", self.rows.len() as u64, false)),
         );
         axes.extend(sample.as_ref().map(|sample| axis("sample", sample.len, false)));
-        let first_grid_axis = axes.len();
-        axes.extend(self.coordinates.keys().filter_map(|name| match &variables[name].written {
-            Written::List(values) => Some(axis(name, values.len() as u64, false)),
-            Written::Range(range) => Some(axis(name, range.len, range.span.scale == Scale::Log)),
-            _ => None,
+        axes.extend(self.places.iter().filter(|places| places.is_axis()).map(|places| {
+            let values: Vec<f64> = (0..places.labels.len()).map(|index| index as f64).collect();
+            Axis { values, ..axis(&places.column, places.labels.len() as u64, false) }
         }));
+        let first_grid_axis = axes.len();
+        axes.extend(self.coordinates.keys().filter_map(
+            |name| match &variables.get(name)?.written {
+                Written::List(values) => Some(axis(name, values.len() as u64, false)),
+                Written::Range(range) => {
+                    Some(axis(name, range.len, range.span.scale == Scale::Log))
+                }
+                _ => None,
+            },
+        ));
         // First, so that a job that is too large is refused before its axes take any memory.
         set_strides(&mut axes)?;
         for axis in &mut axes[first_grid_axis..] {
@@ -151,7 +172,14 @@ impl AxisPlan {
             axis,
             supply,
         });
-        Ok(Space { axes, graph, coordinates: coordinates.collect(), rows: self.rows, sample })
+        Ok(Space {
+            axes,
+            graph,
+            coordinates: coordinates.collect(),
+            rows: self.rows,
+            sample,
+            places: self.places,
+        })
     }
 }
 

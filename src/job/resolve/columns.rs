@@ -53,9 +53,10 @@ impl Origin {
 pub enum Content {
     Parameter(NodeId),
     Carried(usize),
+    Label { places: usize, axis: usize },
 }
 
-/// The columns of the points file, then the job's parameters that vary, each in file order.
+/// The columns of the points file, any axes of places, then the job's parameters that vary, each in file order.
 pub fn inputs(document: &Document, scope: &Scope, space: &Space) -> Vec<Input> {
     let parameter = |name: &String| {
         let variable = &scope.variables[name];
@@ -84,7 +85,19 @@ pub fn inputs(document: &Document, scope: &Scope, space: &Space) -> Vec<Input> {
             content: Content::Carried(index),
         })
     });
-    from_file.chain(document.parameters.keys().filter_map(parameter)).collect()
+    let labels = space.places.iter().enumerate().filter_map(|(index, places)| {
+        let axis =
+            space.axes.iter().rposition(|axis| places.is_axis() && axis.name == places.column)?;
+        let (name, content) = (places.column.clone(), Content::Label { places: index, axis });
+        Some(Input {
+            name,
+            kind: places.kind(),
+            origin: Origin::Axis(axis),
+            axes: vec![axis],
+            content,
+        })
+    });
+    from_file.chain(labels).chain(document.parameters.keys().filter_map(parameter)).collect()
 }
 
 /// What is asked of the solver: the outputs, bar one that is an input column too.

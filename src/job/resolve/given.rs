@@ -14,6 +14,8 @@ use crate::space::Rows;
 use crate::spelling::{nearest, resembled, suggest};
 use crate::wording;
 
+const EULER: &str = "write exp(x) for a power of Euler's number";
+
 pub struct Given<'a> {
     pub document: &'a Document,
     pub model: &'a Model,
@@ -112,6 +114,7 @@ impl<'a> Given<'a> {
                 let guess = nearest(name, known).filter(|near| near != name);
                 let guess =
                     guess.map_or(String::new(), |near| format!("did you mean `{near}`? If not, "));
+                let guess = if name == "e" { format!("{EULER}; or else ") } else { guess };
                 let remedy = format!("{guess}give it a value under [parameters]");
                 JobError::new(format!("`{name}` has no value"), remedy)
             };
@@ -154,6 +157,9 @@ impl<'a> Given<'a> {
         {
             remedy =
                 format!("if the points file's column `{column}` is meant, rename it `{first}`");
+        }
+        if missing.contains(&"e") {
+            remedy += &format!("; {EULER}");
         }
         let cause = format!("no value is given for {}", wording::names(&missing));
         let error = JobError::new(cause, remedy);

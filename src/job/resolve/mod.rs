@@ -3,20 +3,26 @@
 mod axes;
 mod columns;
 mod context;
+mod data;
 mod given;
 mod groups;
 mod headers;
 mod names;
 mod order;
 mod points;
+mod reading;
 mod scope;
 mod seasons;
 mod sections;
+mod series;
+mod tables;
 mod variable;
 
 pub use columns::{Content, Input, Origin, STATUS};
 pub use context::{Context, IdleKeys};
+pub use data::Data;
 pub use names::keyed_expressions;
+pub use seasons::ShapeSpec;
 pub use sections::{CONSTANTS, reads_as_parameter};
 pub use variable::{Binding, Written};
 
@@ -34,8 +40,11 @@ use crate::spelling::suggest;
 use crate::wording::number;
 use given::Given;
 use names::Names;
+use reading::Reader;
 use scope::Scope;
 use seasons::SeasonPlan;
+use series::SeriesPlan;
+use tables::Tables;
 
 const DEFAULT_TOLERANCE: f64 = 1e-8;
 
@@ -48,6 +57,7 @@ pub struct Resolved<'a> {
     pub model: Model,
     pub outlook: Outlook,
     pub seasons: Vec<SeasonPlan>,
+    pub series: Vec<SeriesPlan>,
     pub names: Names,
     pub scope: Scope,
     pub space: Space,
@@ -63,6 +73,14 @@ impl Resolved<'_> {
     /// Whether any expression has this name in it.
     pub fn uses(&self, name: &str) -> bool {
         expressions_in(self.source.root()).iter().flat_map(Expr::names).any(|used| used == name)
+    }
+
+    /// The data that a store keeps beside the recipe.
+    pub fn attached_data(&self) -> impl Iterator<Item = &Data> {
+        let from_files =
+            self.series.iter().filter(|x| self.document.series[&x.name].file.is_some());
+        let from_files = from_files.map(|series| &series.data);
+        self.seasons.iter().filter_map(SeasonPlan::by_place).chain(from_files)
     }
 
     /// The parameters that have one value throughout, bar defaults that play no part.
@@ -82,21 +100,26 @@ pub fn resolve<'a>(
     let mut remarks = Remarks::default();
     let tolerance = tolerance(document)?;
     let (builtin, definition) = definition(document)?;
-    let sections = sections::plan(parsed, &definition, &context, &mut remarks)?;
+    let days_per_unit = document.time_unit.unwrap_or_default().days();
+    let mut reader = Reader { source, context: &context, remarks: &mut remarks, days_per_unit };
+    let mut series = series::plan(document, &mut reader)?;
+    let sections = sections::plan(parsed, &definition, &series, &context, reader.remarks)?;
     // A definition in place of the seasonal parameter has its season written into it.
     let seasonal = definition.seasonal.as_ref().filter(|name| !sections.declares(name));
-    let seasons = seasons::plan(parsed, seasonal, &context, &mut remarks)?;
+    let mut seasons = seasons::plan(parsed, seasonal, &mut reader)?;
     let forcings: Vec<Forcing> = seasons.iter().map(|season| season.forcing.clone()).collect();
     let builtin = builtin.filter(|builtin| is_unchanged(builtin, &sections));
-    let model = Model { builtin, ..Model::new(&definition, &forcings, &sections)? };
+    let mut model = Model { builtin, ..Model::new(&definition, &forcings, &sections)? };
 
     let names = Names::new(document, &model, &seasons, &sections)?;
     let rows = points::load(parsed, &model, &names, &mut context, &mut remarks)?;
+    let tables = Tables { seasons: &mut seasons, series: &mut series };
+    let places = tables.attach(&mut model, document, &names, &rows)?;
     let r0_given =
         Given { document, model: &model, seasons: &seasons, names: &names }.check(&rows)?;
     let times = axes::of_times(document, &model, &seasons);
     remarks.notes.extend(axes::note_on_times(&times));
-    let axes = axes::AxisPlan::new(document, rows, &times, context.idle_keys)?;
+    let axes = axes::AxisPlan::new(document, (rows, places), &times, context.idle_keys)?;
     let (scope, space) = scope::resolve(document, &model, &seasons, axes)?;
 
     let mut inputs = columns::inputs(document, &scope, &space);
@@ -122,6 +145,7 @@ pub fn resolve<'a>(
         model,
         outlook,
         seasons,
+        series,
         names,
         scope,
         space,

@@ -32,7 +32,9 @@ pub fn load(
         Some(stored) => reclaim(stored, &uses),
         None => {
             let (written, keys) = path_and_keys(spec);
-            let is_heading = |cell: &str| by_lowercase.contains_key(&cell.to_lowercase());
+            let is_heading = |cell: &str| {
+                by_lowercase.contains_key(&cell.to_lowercase()) || document.is_split_by(cell)
+            };
             let path = context.find(source, "points", written);
             remarks.files.extend(path.canonicalize());
             let sheet = Sheet::open(&path, read_options(keys, &is_heading));
@@ -46,7 +48,7 @@ pub fn load(
         }
     };
     let rows = rows.map_err(|error| error.at("points"))?;
-    if rows.parameters().next().is_none() {
+    if rows.parameters().next().is_none() && !rows.carried().any(|(_, x)| document.is_split_by(x)) {
         if context.idle_keys == IdleKeys::Ignored {
             return Ok(Rows::default());
         }
@@ -92,6 +94,11 @@ fn uses(
     source: &Source<'_>,
 ) -> Result<Vec<ColumnUse>, JobError> {
     let decide = |column: &String| {
+        if let Some(by) = document.places.keys().find(|by| by.eq_ignore_ascii_case(column)) {
+            let cause = format!("`{by}` is given both here and in the points file");
+            let twice = JobError::new(cause, "remove one of the two").at(key_of(by));
+            return source.is_setting(&key_of(by)).then_some(ColumnUse::Overridden).ok_or(twice);
+        }
         let is_free = |name: &&&str| !header.iter().any(|other| other == **name);
         let loosely = by_lowercase.get(&column.to_lowercase()).filter(is_free).copied();
         let Some(name) = names.has_effect(column).then_some(&column[..]).or(loosely) else {

@@ -56,6 +56,10 @@ pub fn resolve(
     for (season, [amplitude, phase]) in model.seasons.iter().zip(&seasons) {
         (slots[season.amplitude], slots[season.phase]) = (amplitude.node, phase.node);
     }
+    for name in axis_plan.place_indices() {
+        let index = graph.parameter(axis_plan.coordinate_and_axis(&name).0);
+        model.parameters.slot(&name).inspect(|&slot| slots[slot] = index);
+    }
     let space = axis_plan.into_space(document, graph, &variables)?;
     Ok((Scope { variables, seasons, slots }, space))
 }

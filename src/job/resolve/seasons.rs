@@ -2,23 +2,24 @@
 
 use serde::Serialize;
 
-use super::context::Context;
+use super::data::{Data, Table};
+use super::reading::{File, Reader, all_finite, within_limit};
 use crate::expr::Expr;
 use crate::job::parse::shapes::{FILE_KEYS, SHAPES};
-use crate::job::parse::{ForcingSpec, Interpolation, Parsed, ShapeName};
-use crate::job::remarks::Remarks;
+use crate::job::parse::{ForcingSpec, Parsed, ShapeName};
 use crate::job_error::JobError;
 use crate::limits;
-use crate::model::{Forcing, Shape};
-use crate::tabular::series::{self, Reading};
-use crate::wording::{count, number};
+use crate::model::{Forcing, Interpolation, Shape};
+use crate::tabular::series;
+use crate::wording::number;
 
 pub struct SeasonPlan {
     pub forcing: Forcing,
     pub shape_spec: ShapeSpec,
     pub amplitude: Expr,
     pub phase: Expr,
-    has_file: bool,
+    /// What a table's file holds.
+    pub data: Option<Data>,
 }
 
 /// A shape with its keys, as the resolved job shows it.
@@ -27,9 +28,18 @@ pub struct SeasonPlan {
 pub enum ShapeSpec {
     Cos,
     Sin,
-    Fourier { cos: Vec<f64>, sin: Vec<f64> },
-    Table { interpolation: Interpolation, values: Vec<f64> },
-    Terms { closed: Vec<[f64; 2]> },
+    Fourier {
+        cos: Vec<f64>,
+        sin: Vec<f64>,
+    },
+    /// With `by`, the values are those of the first place.
+    Table {
+        interpolation: Interpolation,
+        values: Vec<f64>,
+    },
+    Terms {
+        closed: Vec<[f64; 2]>,
+    },
 }
 
 impl SeasonPlan {
@@ -40,13 +50,36 @@ impl SeasonPlan {
     /// What to do about a table's values below 0, if it has any.
     pub fn below_zero(&self) -> Option<String> {
         let ShapeSpec::Table { values, .. } = &self.shape_spec else { return None };
-        series::below_zero(values)
+        let of_places = self.by_place().into_iter().flat_map(|data| &data.tables);
+        let mut all = of_places.map(|(_, table)| &table.values[..]);
+        all.find_map(series::below_zero)
+            .or_else(|| series::below_zero(values).filter(|_| self.by_place().is_none()))
     }
 
-    /// The values of a table that came from a file.
+    /// Its data, if each place has its own.
+    pub fn by_place(&self) -> Option<&Data> {
+        self.data.as_ref().filter(|data| data.by.is_some())
+    }
+
+    /// The shape of each place.
+    pub fn shapes(&self) -> Result<Vec<Shape>, JobError> {
+        let (Some(data), ShapeSpec::Table { interpolation, .. }) = (&self.data, &self.shape_spec)
+        else {
+            return Ok(vec![self.forcing.shape.clone()]);
+        };
+        let shape = |(label, Table { values, .. }): &(String, Table)| {
+            usable(values).map_err(|error| data.blame(label, &error))?;
+            Ok(Shape::table(values.clone(), *interpolation))
+        };
+        data.tables.iter().map(shape).collect()
+    }
+
+    /// The values of a table that came from a file, unless each place has its own.
     pub fn file_values(&self) -> Option<&[f64]> {
         match &self.shape_spec {
-            ShapeSpec::Table { values, .. } if self.has_file => Some(values),
+            ShapeSpec::Table { values, .. } if self.data.is_some() && self.by_place().is_none() => {
+                Some(values)
+            }
             _ => None,
         }
     }
@@ -56,8 +89,7 @@ impl SeasonPlan {
 pub fn plan(
     Parsed { source, document }: &Parsed<'_>,
     seasonal: Option<&String>,
-    context: &Context<'_>,
-    remarks: &mut Remarks,
+    reader: &mut Reader<'_, '_>,
 ) -> Result<Vec<SeasonPlan>, JobError> {
     let cosine = ForcingSpec::default();
     let mut specs: Vec<(&String, &ForcingSpec)> = match &document.forcing {
@@ -71,24 +103,19 @@ pub fn plan(
     specs.sort_by_key(|(name, _)| *name);
     let season = |(name, spec): (&String, &ForcingSpec)| {
         let key = format!("forcing.{name}");
-        let read = |written: &str| {
-            let key = format!("{key}.file");
-            let path = context.find(source, &key, written);
-            remarks.files.extend(path.canonicalize());
-            let Reading { mut groups, note, warnings, negative } =
-                series::bins(&path, spec.file_keys()).map_err(|error| error.at(key))?;
-            remarks.notes.push(format!("forcing.{name}: {note}"));
-            remarks.warnings.extend(warnings.into_iter().chain(negative));
-            Ok(groups.swap_remove(0).1)
-        };
         let named = shape_name(&key, spec, |part| source.has(&["forcing", name, part]))?;
-        let shape_spec = shape_spec(&key, named, spec, read).map_err(|error| error.at(&key))?;
+        let file = spec.file.as_ref().filter(|_| spec.values.is_none());
+        let read =
+            |path: &String| reader.bins(File { key: &key, path, keys: spec.file_keys() }, false);
+        let data = file.map(read).transpose()?;
+        let shape_spec =
+            shape_spec(&key, named, spec, data.as_ref()).map_err(|error| error.at(&key))?;
         Ok(SeasonPlan {
             forcing: Forcing { parameter: name.clone(), shape: shape(&shape_spec) },
             shape_spec,
             amplitude: spec.amplitude.clone().unwrap_or_else(|| Expr::Name("epsilon".into())),
             phase: spec.phase.clone().unwrap_or(Expr::Number(0.0)),
-            has_file: spec.file.is_some(),
+            data,
         })
     };
     specs.into_iter().map(season).collect()
@@ -99,11 +126,8 @@ fn shape(shape_spec: &ShapeSpec) -> Shape {
         ShapeSpec::Cos => Shape::cosine(),
         ShapeSpec::Sin => Shape::sine(),
         ShapeSpec::Fourier { cos, sin } => Shape::fourier(cos, sin),
-        ShapeSpec::Table { interpolation: Interpolation::Step, values } => {
-            Shape::step_table(values)
-        }
-        ShapeSpec::Table { interpolation: Interpolation::Linear, values } => {
-            Shape::linear_table(values)
+        ShapeSpec::Table { interpolation, values } => {
+            Shape::table(values[..].into(), *interpolation)
         }
         ShapeSpec::Terms { closed } => Shape::terms(closed),
     }
@@ -113,7 +137,7 @@ fn shape_spec(
     key: &str,
     shape: ShapeName,
     spec: &ForcingSpec,
-    read: impl FnOnce(&str) -> Result<Vec<f64>, JobError>,
+    data: Option<&Data>,
 ) -> Result<ShapeSpec, JobError> {
     let at = |part: &'static str| move |error: JobError| error.at(format!("{key}.{part}"));
     match shape {
@@ -123,8 +147,17 @@ fn shape_spec(
         ShapeName::Terms => terms(spec.closed.as_deref()).map_err(at("closed")),
         ShapeName::Table => {
             let values = match (&spec.values, &spec.file) {
-                (Some(values), None) => usable(values.clone()).map_err(at("values"))?,
-                (None, Some(file)) => usable(read(file)?).map_err(at("file"))?,
+                (Some(values), None) => {
+                    usable(values).map(|()| values.clone()).map_err(at("values"))?
+                }
+                (None, Some(_)) if let Some(data) = data => {
+                    let values = data.tables[0].1.values.to_vec();
+                    // Which places count is not known yet.
+                    if data.by.is_none() {
+                        usable(&values).map_err(at("file"))?;
+                    }
+                    values
+                }
                 _ => {
                     let cause = "a table needs either `values` or `file`";
                     return Err(JobError::new(cause, "give exactly one of them"));
@@ -160,28 +193,6 @@ fn shape_name(
     Ok(shape.unwrap_or(ShapeName::Cos))
 }
 
-fn within_limit(len: usize, limit: usize, things: &str) -> Result<(), JobError> {
-    if len <= limit {
-        return Ok(());
-    }
-    let cause = format!(
-        "there are {} {things}, and the limit is {}",
-        count(len as u64),
-        count(limit as u64)
-    );
-    Err(JobError::new(cause, "describe the season less finely"))
-}
-
-fn all_finite<'a>(values: impl IntoIterator<Item = &'a f64>) -> Result<(), JobError> {
-    match values.into_iter().find(|value| !value.is_finite() || value.abs() > 1e100) {
-        Some(value) => {
-            let cause = format!("{} cannot be part of a season", number(*value));
-            Err(JobError::new(cause, "give finite numbers of ordinary size"))
-        }
-        None => Ok(()),
-    }
-}
-
 fn fourier(spec: &ForcingSpec) -> Result<ShapeSpec, JobError> {
     let [mut cos, mut sin] = [&spec.cos, &spec.sin].map(|terms| terms.clone().unwrap_or_default());
     within_limit(cos.len().max(sin.len()), limits::HARMONICS, "harmonics")?;
@@ -196,19 +207,19 @@ fn fourier(spec: &ForcingSpec) -> Result<ShapeSpec, JobError> {
     Ok(ShapeSpec::Fourier { cos, sin })
 }
 
-fn usable(values: Vec<f64>) -> Result<Vec<f64>, JobError> {
+fn usable(values: &[f64]) -> Result<(), JobError> {
     within_limit(values.len(), limits::TABLE_VALUES, "values")?;
-    all_finite(&values)?;
+    all_finite(values)?;
     let size: f64 = values.iter().map(|value| value.abs()).sum();
     if values.iter().sum::<f64>() <= (size * 1e-9).max(1e-100) {
         let cause = "a table is divided by its mean, and this one's is not positive";
         return Err(JobError::new(
             cause,
-            series::below_zero(&values)
+            series::below_zero(values)
                 .unwrap_or_else(|| "give counts or rates, at least one of them above 0".into()),
         ));
     }
-    Ok(values)
+    Ok(())
 }
 
 fn terms(spans: Option<&[Vec<f64>]>) -> Result<ShapeSpec, JobError> {

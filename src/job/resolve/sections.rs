@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::context::Context;
 use super::groups::GroupReader;
 use super::points;
+use super::series::SeriesPlan;
 use crate::expr::{Expr, PI};
 use crate::job::parse::{Parsed, Source, expressions_in};
 use crate::job::remarks::Remarks;
@@ -18,6 +19,7 @@ pub const CONSTANTS: [(&str, &str); 2] = [(TIME, "the time"), (PI, "3.14159...")
 pub fn plan(
     parsed: &Parsed<'_>,
     definition: &Definition,
+    series: &[SeriesPlan],
     context: &Context<'_>,
     remarks: &mut Remarks,
 ) -> Result<Sections, JobError> {
@@ -31,7 +33,7 @@ pub fn plan(
         arrays: groups.arrays(&strata)?,
         strata,
         define: document.define.clone(),
-        series: Vec::new(),
+        series: series.iter().map(|series| series.name.clone()).collect(),
         events: document.events.clone(),
         measures: document.measures.clone(),
         watched: context.watched.iter().map(|expr| (String::new(), expr.clone())).collect(),

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::own_names;
 use super::prover::counterexample;
 use super::requirement::Requirement;
-use crate::expr::{Graph, NodeId};
+use crate::expr::{Graph, Leaf, NodeId};
 use crate::job::resolve::{Resolved, Written};
 use crate::model::Shape;
 use crate::model::parameters::PERIOD;
@@ -17,6 +17,7 @@ pub fn warnings(job: &mut Resolved<'_>) -> Vec<String> {
     warnings.extend(own_names::warnings(job));
     warnings.extend(missing_r0(job));
     warnings.extend(flat_seasons(job));
+    warnings.extend(idle_series(job));
     warnings.extend(negative_vector_births(job));
     warnings
 }
@@ -37,6 +38,13 @@ fn idle_parameters(job: &Resolved<'_>) -> Vec<String> {
     let given = job.document.parameters.keys().map(String::as_str).chain(in_file);
     let warning = |name| Some(format!("`{name}` has no effect: {}", job.names.why_idle(name)?));
     given.filter_map(warning).collect()
+}
+
+fn idle_series(job: &Resolved<'_>) -> Vec<String> {
+    let idle =
+        job.series.iter().enumerate().filter(|&(k, _)| !job.model.graph.contains(Leaf::Series(k)));
+    idle.map(|(_, x)| format!("the series `{}` has no effect: no expression uses it", x.name))
+        .collect()
 }
 
 /// A forcing that was written out, but whose amplitude is still the default of 0.

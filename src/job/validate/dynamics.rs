@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::conditions::{Conditions, Subject};
 use super::rates;
 use super::requirement::Requirement;
-use crate::expr::{Graph, Leaf, NodeId};
+use crate::expr::{Dependence, Graph, Leaf, NodeId};
 use crate::job::parse::key_of;
 use crate::job::resolve::Resolved;
 use crate::model::parameters::PERIOD;
@@ -144,7 +144,7 @@ impl Conditions<'_> {
 
     /// Each of `roots` by its index: at t0 with the seasons at their means, then with each season at
     /// its extremes, then at some times if it repeats with `t`. The words say which. Those that read
-    /// a series are left out.
+    /// a series are only taken at its extremes.
     fn through_time(
         &mut self,
         from: &Graph,
@@ -174,6 +174,41 @@ impl Conditions<'_> {
             !from_data.contains(&roots[k])
                 && (when != AT_SOME_TIME || !drifting.contains(&roots[k]))
         });
+        all.extend(self.at_extremes_of_series(from, roots, &from_data));
+        all
+    }
+
+    /// Those of `roots` that change through one series alone, at its lowest and highest values.
+    fn at_extremes_of_series(
+        &mut self,
+        from: &Graph,
+        roots: &[NodeId],
+        from_data: &HashSet<NodeId>,
+    ) -> Vec<(usize, NodeId, &'static str)> {
+        let Resolved { series, space, .. } = self.job;
+        let changing =
+            |root| from.leaves(&[root]).filter(|x| x.dependence() == Dependence::Time).collect();
+        let read = roots.iter().enumerate().filter(|(_, root)| from_data.contains(root));
+        let read: Vec<(usize, Vec<Leaf>)> = read.map(|(k, &root)| (k, changing(root))).collect();
+        let mut all = Vec::new();
+        for (index, series) in series.iter().enumerate() {
+            let own: Vec<usize> =
+                read.iter().filter(|x| x.1 == [Leaf::Series(index)]).map(|x| x.0).collect();
+            let nodes: Vec<NodeId> = own.iter().map(|&k| roots[k]).collect();
+            let values = || series.data.tables.iter().flat_map(|(_, table)| &table.values[..]);
+            for pick in [f64::min, f64::max].into_iter().filter(|_| !own.is_empty()) {
+                let extreme = self.graph.number(values().copied().fold(f64::NAN, pick));
+                let varied = self.import(from, &nodes, Some((Leaf::Series(index), extreme)));
+                // One place's extreme need not meet another's parameters.
+                let is_of_rows = |k: usize| space.rows.len() > 0 && space.coordinates[k].axis == 0;
+                let holds = |node: NodeId| {
+                    series.data.by.is_none()
+                        || !self.graph.leaves(&[node]).filter_map(Leaf::parameter).any(is_of_rows)
+                };
+                let found = own.iter().zip(varied).filter(|&(_, node)| holds(node));
+                all.extend(found.map(|(&k, node)| (k, node, " at some values of its series")));
+            }
+        }
         all
     }
 }

@@ -5,10 +5,12 @@ mod conditions;
 mod dynamics;
 mod own_names;
 mod parameters;
+mod probe;
 mod prover;
 mod rates;
 mod refusal;
 mod requirement;
+mod slips;
 mod thresholds;
 mod times;
 mod units;
@@ -34,7 +36,7 @@ pub fn validate(mut job: Resolved<'_>) -> Result<Validated<'_>, JobError> {
     let mut solver = Solver::new(&job.model, &job.outlook, &job.question)?;
     units::refuse_ambiguity(&job)?;
     let mut conditions = conditions(&mut job);
-    prove(&mut conditions, &job)?;
+    prove(&mut conditions, &job).map_err(|error| slips::explained(error, &job))?;
     conditions.retain(|condition| condition.is_proved || !condition.is_spot_check);
     if let Some(Condition { fault, .. }) = conditions.iter().find(|condition| !condition.is_proved)
     {
@@ -46,7 +48,8 @@ pub fn validate(mut job: Resolved<'_>) -> Result<Validated<'_>, JobError> {
     if thresholds::review(&mut job)? == thresholds::Review::LeftOutR0 {
         solver = Solver::new(&job.model, &job.outlook, &job.question)?;
     }
-    let warnings = advice::warnings(&mut job);
+    let mut warnings = advice::warnings(&mut job);
+    warnings.extend(slips::warnings(&job));
     job.remarks.warnings.extend(warnings);
     Ok(Validated { job, solver, conditions })
 }

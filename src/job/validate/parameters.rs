@@ -10,6 +10,7 @@ use crate::expr::Graph;
 use crate::job::parse::key_of;
 use crate::job::resolve::Resolved;
 use crate::model::{Kind, Model};
+use crate::point::ThresholdValue;
 
 impl Conditions<'_> {
     pub fn parameters(&mut self) {
@@ -67,12 +68,24 @@ impl Conditions<'_> {
 
     /// The parameters that every model takes.
     fn common(&mut self) {
+        use ThresholdValue::{ExtinctionProbability, GenerationSize};
+        let Resolved { question, model, .. } = self.job;
+        let question = question.with_operands(model);
+        // A job may have its own use for the name of a setting whose column it does not ask for.
+        let [has_cases, has_generation] =
+            [("cases", ExtinctionProbability), ("generation", GenerationSize)].map(
+                |(name, column)| question.asks(column) || self.job.names.why_idle(name).is_some(),
+            );
         for name in ["period", "cases", "wave_threshold"] {
-            self.positive(name);
+            if name != "cases" || has_cases {
+                self.positive(name);
+            }
         }
         self.not_negative("R0");
         self.not_negative("extinction_horizon");
-        self.whole("generation", 0..=MAX_GENERATION);
+        if has_generation {
+            self.whole("generation", 0..=MAX_GENERATION);
+        }
         if let Some(orders) = r0_orders(self.job.question.r0_method) {
             self.whole("R0_order", orders);
         }

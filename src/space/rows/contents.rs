@@ -41,6 +41,22 @@ impl Rows {
         self.named(false)
     }
 
+    /// The column with this name, or else with these letters in another case.
+    pub fn column_named(&self, name: &str) -> Option<usize> {
+        let lowercase = name.to_lowercase();
+        let loosely = || self.columns.iter().position(|x| x.name.to_lowercase() == lowercase);
+        self.columns.iter().position(|column| column.name == name).or_else(loosely)
+    }
+
+    /// A cell as text.
+    pub fn label(&self, column: usize, row: usize) -> String {
+        match &self.columns[column].cells {
+            FileCells::Float(values) => wording::number(values[row]),
+            FileCells::Integer(values) => values[row].map(|x| x.to_string()).unwrap_or_default(),
+            FileCells::Text(texts) => texts.get(row).to_owned(),
+        }
+    }
+
     /// The values of a column that is a parameter.
     pub fn numbers(&self, column: usize) -> &[f64] {
         match &self.columns[column].cells {

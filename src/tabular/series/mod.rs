@@ -31,7 +31,6 @@ pub struct Reading<T> {
     pub negative: Option<String>,
 }
 
-#[allow(dead_code)]
 #[derive(Clone, Copy, Debug)]
 pub struct Knot {
     pub time: f64,
@@ -81,7 +80,6 @@ pub fn bins(path: &Path, keys: FileKeys<'_>) -> Result<Reading<Vec<f64>>, JobErr
 }
 
 /// The rows in order of time. Dates become the time since `origin`, in units of `days_per_unit`.
-#[allow(dead_code)]
 pub fn knots(
     path: &Path,
     keys: FileKeys<'_>,

@@ -9,6 +9,8 @@ mod parquet;
 mod points;
 mod reference;
 mod refusals;
+mod series;
+mod slips;
 mod tables;
 
 use episweep::job::{Job, JobError};
