@@ -91,6 +91,11 @@ impl PartsOption {
     }
 }
 
+pub fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write a name, `=` and a value, as in R0=1.5")?;
+    Ok((key.trim().to_owned(), value.trim().to_owned()))
+}
+
 impl ModelArguments {
     /// The job with the settings given, and then `more`.
     pub fn job(&self, more: &[Setting]) -> Result<Job> {

@@ -1,5 +1,6 @@
 //! The sentence under a figure that says what was held fixed.
 
+use crate::expr::Unit;
 use crate::job::Job;
 use crate::model::{Season, Shape};
 use crate::plot::short;
@@ -26,6 +27,11 @@ pub fn setting(job: &Job, slices: impl Iterator<Item = String>) -> String {
         job.fixed().into_iter().map(|(name, value)| format!("{name} = {}", short(value, DIGITS)));
     let values: Vec<String> = slices.chain(fixed).collect();
     if values.is_empty() { sentence + "." } else { format!("{sentence}; {}.", values.join(", ")) }
+}
+
+/// The label of an axis of times.
+pub fn in_unit(name: &str, unit: Option<Unit>) -> String {
+    unit.map_or(name.to_owned(), |unit| format!("{name} ({})", unit.name()))
 }
 
 fn shape(shape: &Shape) -> &'static str {

@@ -38,7 +38,7 @@ impl Unit {
         if self == unit { [1.0; 2] } else { [self.days(), unit.days()] }
     }
 
-    pub(super) fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Self::Days => "days",
             Self::Weeks => "weeks",

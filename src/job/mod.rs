@@ -14,6 +14,7 @@ mod solve;
 mod table;
 #[cfg(test)]
 mod tests;
+mod times;
 mod validate;
 
 pub use crate::job_error::JobError;
@@ -26,3 +27,4 @@ pub(crate) use identity::{differ_only_in_points, differences};
 pub(crate) use parse::schema;
 pub(crate) use resolve::{Input, Origin, builtin_named};
 pub(crate) use solve::Sites;
+pub(crate) use times::TimeAxis;

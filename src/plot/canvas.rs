@@ -89,11 +89,23 @@ impl Canvas {
     }
 
     pub fn line(&mut self, through: &[Position], colour: Colour, width: f64) {
-        let points: Vec<String> = through.iter().map(|[x, y]| format!("{x:.2},{y:.2}")).collect();
-        self.shapes.push(format!(
-            r#"<polyline points="{}" fill="none" stroke="{colour}" stroke-width="{width}"/>"#,
-            points.join(" ")
-        ));
+        self.stroke(through, colour, width, "");
+    }
+
+    pub fn dashed_line(&mut self, through: &[Position], colour: Colour, width: f64) {
+        self.stroke(through, colour, width, r#" stroke-dasharray="2.5 2""#);
+    }
+
+    fn stroke(&mut self, through: &[Position], colour: Colour, width: f64, more: &str) {
+        let style = format!(r#"fill="none" stroke="{colour}" stroke-width="{width}"{more}"#);
+        self.shapes.push(format!(r#"<polyline points="{}" {style}/>"#, listed(through)));
+    }
+
+    /// A polygon through which whatever lies under it shows.
+    pub fn wash(&mut self, corners: &[Position], colour: Colour) {
+        let points = listed(corners);
+        self.shapes
+            .push(format!(r#"<polygon points="{points}" fill="{colour}" fill-opacity="0.2"/>"#));
     }
 
     pub fn outline(&mut self, area: Area) {
@@ -199,4 +211,9 @@ impl Canvas {
         resvg::render(&tree, magnify, &mut sheet.as_mut());
         sheet.encode_png().map_err(io::Error::other)
     }
+}
+
+fn listed(positions: &[Position]) -> String {
+    let pairs: Vec<String> = positions.iter().map(|[x, y]| format!("{x:.2},{y:.2}")).collect();
+    pairs.join(" ")
 }

@@ -12,6 +12,7 @@ pub const GRID: Colour = Colour([0xe8, 0xe8, 0xe8]);
 /// Neither the ramp nor the series have this red, or any grey.
 pub const FAILED: Colour = Colour([0xe6, 0x00, 0x3c]);
 pub const UNFINISHED: Colour = Colour([0xc4, 0xc4, 0xc4]);
+const CHAOTIC: Colour = Colour([0xf2, 0x85, 0x00]);
 
 /// Okabe and Ito's palette, which colour-blind readers can tell apart.
 const DISTINCT: [Colour; 7] = [
@@ -46,14 +47,36 @@ impl Colour {
         }
     }
 
+    /// Counts that are too many for one ramp's shades to be matched to a key take more hues.
+    pub fn of_count(rank: usize, counts: usize) -> Self {
+        const MOST_SHADES: usize = 6;
+        let fraction = rank as f64 / (counts.max(2) - 1) as f64;
+        match counts {
+            ..=MOST_SHADES => Self::ramp(fraction),
+            // The far end is the red of failure.
+            _ => Self(colorous::TURBO.eval_continuous(0.75 * fraction).into_array()),
+        }
+    }
+
     pub fn of_datum(key: &Key, datum: Datum) -> Self {
         match (datum, key) {
             (Datum::Value(value), Key::Ramp(axis)) => Self::ramp(axis.scale.fraction(value)),
+            (Datum::Value(value), Key::Counts { counts, .. }) => {
+                Self::of_count(counts.partition_point(|count| count.0 < value), counts.len())
+            }
             (Datum::Value(series), _) => Self::of_series(key, Some(series as usize)),
+            (Datum::Chaotic(series), Key::Series { .. }) => {
+                Self::of_series(key, Some(series as usize)).paler()
+            }
+            (Datum::Chaotic(_), _) => CHAOTIC,
             (Datum::Null, _) => PAPER,
             (Datum::Failed, _) => FAILED,
             (Datum::Unfinished, _) => UNFINISHED,
         }
+    }
+
+    fn paler(self) -> Self {
+        Self(self.0.map(|channel| u8::MAX - (u8::MAX - channel) / 3))
     }
 
     /// Black or white, whichever reads better on this colour.

@@ -6,6 +6,7 @@ use super::canvas::{Anchor, Canvas, Lettering, Position};
 use super::colour::Colour;
 use super::figure::{Datum, Heat, Key};
 use super::frame::Frame;
+use super::jumps::is_jump;
 use super::{short, text};
 
 const WIDTH: f64 = 0.7;
@@ -17,7 +18,8 @@ const MOST_LABELS_OF_A_LEVEL: usize = 3;
 type Line = Vec<Position>;
 
 pub fn draw(canvas: &mut Canvas, frame: &Frame<'_>, heat: &Heat, key: &Key) {
-    let values: Vec<f64> = heat.cells.iter().map(|cell| cell.value().unwrap_or(f64::NAN)).collect();
+    let regular = |cell: &Datum| if let Datum::Value(value) = *cell { value } else { f64::NAN };
+    let values: Vec<f64> = heat.cells.iter().map(regular).collect();
     let levels: Vec<Vec<Line>> =
         heat.contours.iter().map(|&level| lines(frame, heat, &values, level)).collect();
     let mut labels: Vec<Position> = Vec::new();
@@ -48,7 +50,7 @@ pub fn draw(canvas: &mut Canvas, frame: &Frame<'_>, heat: &Heat, key: &Key) {
     }
 }
 
-/// The lines at `level`, longest first. They stop at the map's edge and at missing values.
+/// The lines at `level`, longest first. They stop at the map's edge, at missing values and at jumps.
 fn lines(frame: &Frame<'_>, heat: &Heat, values: &[f64], level: f64) -> Vec<Line> {
     // A noisy map has specks without number, which would hide it and swell the file.
     const MOST_LINES: usize = 200;
@@ -80,15 +82,24 @@ fn crossing(
     level: f64,
     vertex: [f64; 2],
 ) -> Option<Position> {
+    let size = [heat.x.len(), heat.y.len()];
     let cell = |round: fn(f64) -> f64| {
         let [column, row] = vertex.map(|at| usize::try_from(round(at - 0.5) as i64).ok());
-        let (column, row) = (column?, row?);
-        let position = frame.position(*heat.x.get(column)?, *heat.y.get(row)?);
-        Some((position, values[row * heat.x.len() + column]))
+        Some([column.filter(|&k| k < size[0])?, row.filter(|&k| k < size[1])?])
     };
-    let ((from, low), (to, high)) = (cell(f64::floor)?, cell(f64::ceil)?);
+    let read = |[column, row]: [usize; 2]| {
+        (frame.position(heat.x[column], heat.y[row]), values[row * size[0] + column])
+    };
+    let (first, second) = (cell(f64::floor)?, cell(f64::ceil)?);
+    let direction = usize::from(first[0] == second[0]);
+    let in_line = |k: usize| {
+        let (position, value) = read(if direction == 0 { [k, first[1]] } else { [first[0], k] });
+        [position[direction], value]
+    };
+    let ((from, low), (to, high)) = (read(first), read(second));
     let share = (level - low) / (high - low);
-    share.is_finite().then(|| between(from, to, share))
+    let is_met = || heat.outlines_jumps || !is_jump(first[direction], size[direction], in_line);
+    (share.is_finite() && is_met()).then(|| between(from, to, share))
 }
 
 fn between(from: Position, to: Position, share: f64) -> Position {

@@ -4,22 +4,21 @@ use resvg::tiny_skia::{FillRule, Paint, PathBuilder, Transform};
 
 use super::canvas::{Canvas, PIXELS, Position};
 use super::colour::{Colour, FAILED};
-use super::figure::{Datum, Dot, Key};
+use super::figure::{Datum, Dot, Dots, Key};
 use super::frame::Frame;
 
 const MOST_SHAPES: usize = 2000;
 
-pub fn draw(canvas: &mut Canvas, frame: &Frame<'_>, dots: &[Dot], key: &Key) {
+pub fn draw(canvas: &mut Canvas, frame: &Frame<'_>, marks: &Dots, key: &Key) {
+    let dots = &marks.dots;
     let position =
         |dot: &Dot| if dot.y.is_nan() { frame.foot(dot.x) } else { frame.position(dot.x, dot.y) };
     let unfinished = dots.iter().filter(|dot| dot.colour == Datum::Unfinished);
-    let finished = dots.iter().filter(|dot| dot.colour.value().is_some());
+    let chaotic = dots.iter().filter(|dot| dot.colour.is_chaotic());
+    let finished = chaotic.chain(dots.iter().filter(|dot| matches!(dot.colour, Datum::Value(_))));
     let discs =
         (unfinished.chain(finished)).map(|dot| (position(dot), Colour::of_datum(key, dot.colour)));
-    let room_for_each = (frame.area.width * frame.area.height / dots.len().max(1) as f64).sqrt();
-    // A colour needs more area to be read than a position does.
-    let fullness = if matches!(key, Key::Ramp(_)) { 0.5 } else { 0.25 };
-    let radius = (10.0 * fullness * room_for_each).round().clamp(9.0, 40.0) / 10.0;
+    let radius = (10.0 * radius(frame, marks, key)).round() / 10.0;
     if dots.len() <= MOST_SHAPES {
         frame.draw_grid(canvas);
         discs.for_each(|(position, colour)| canvas.disc(position, radius, colour));
@@ -30,6 +29,17 @@ pub fn draw(canvas: &mut Canvas, frame: &Frame<'_>, dots: &[Dot], key: &Key) {
     for dot in failed.iter().step_by(failed.len().div_ceil(MOST_SHAPES).max(1)) {
         canvas.cross(position(dot), FAILED);
     }
+}
+
+fn radius(frame: &Frame<'_>, marks: &Dots, key: &Key) -> f64 {
+    let area = frame.area;
+    if let Some(abreast) = marks.abreast {
+        return (0.5 * area.width / abreast as f64).clamp(0.6, 2.6);
+    }
+    let room_for_each = (area.width * area.height / marks.dots.len().max(1) as f64).sqrt();
+    // A colour needs more area to be read than a position does.
+    let fullness = if matches!(key, Key::Ramp(_) | Key::Counts { .. }) { 0.5 } else { 0.25 };
+    (fullness * room_for_each).clamp(0.9, 4.0)
 }
 
 fn paint_discs(

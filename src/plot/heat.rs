@@ -13,9 +13,9 @@ pub fn draw(canvas: &mut Canvas, frame: &Frame<'_>, heat: &Heat, key: &Key) {
     let area = frame.area;
     let columns = cells_under_pixels(&frame.panel.x.scale, &heat.x, area.width);
     let rows = cells_under_pixels(&frame.panel.y.scale, &heat.y, area.height);
-    let colours: Vec<Colour> = heat.cells.iter().map(|&cell| Colour::of_datum(key, cell)).collect();
+    let fills: Vec<Fill> = heat.cells.iter().map(|&cell| Fill::new(key, cell)).collect();
     paint(canvas, area, |column, row, height| {
-        hatched(colours[rows[height - 1 - row] * heat.x.len() + columns[column]], column, row)
+        fills[rows[height - 1 - row] * heat.x.len() + columns[column]].at(column, row)
     });
     // A failure must show even where its cell is thinner than a pixel.
     if heat.x.len() as f64 > area.width || heat.y.len() as f64 > area.height {
@@ -48,9 +48,31 @@ fn cells_under_pixels(scale: &Scale, centres: &[f64], length: f64) -> Vec<usize>
         .collect()
 }
 
-/// Stripes tell unfinished cells from values even when printed in grey.
-pub fn hatched(colour: Colour, column: usize, row: usize) -> Colour {
-    if colour == UNFINISHED && (column + row) % 12 >= 4 { PAPER } else { colour }
+/// Patterns tell unfinished and chaotic cells from the others even when printed in grey.
+#[derive(Clone, Copy)]
+pub enum Fill {
+    Plain(Colour),
+    Striped,
+    Speckled(Colour),
+}
+
+impl Fill {
+    pub fn new(key: &Key, cell: Datum) -> Self {
+        match cell {
+            Datum::Unfinished => Self::Striped,
+            Datum::Chaotic(value) => Self::Speckled(Colour::of_datum(key, Datum::Value(value))),
+            _ => Self::Plain(Colour::of_datum(key, cell)),
+        }
+    }
+
+    pub fn at(self, column: usize, row: usize) -> Colour {
+        match self {
+            Self::Striped if (column + row) % 12 < 4 => UNFINISHED,
+            Self::Striped => PAPER,
+            Self::Speckled(colour) if column % 6 < 2 && row % 6 < 2 => colour.contrasting(),
+            Self::Plain(colour) | Self::Speckled(colour) => colour,
+        }
+    }
 }
 
 /// Fills `area` with `colour(column, row, rows)`, the rows counted from the top.

@@ -3,8 +3,8 @@
 use super::canvas::{Anchor, Area, Canvas, Lettering};
 use super::colour::FAINT_INK;
 use super::figure::{Figure, Marks};
-use super::frame::{Frame, X_LABEL_ROOM, y_label_room};
-use super::{curves, dots, heat, key, text};
+use super::frame::{Frame, x_label_room, y_label_room};
+use super::{bands, curves, dots, heat, key, text};
 
 const MARGIN: f64 = 14.0;
 const GAP: f64 = 22.0;
@@ -19,6 +19,7 @@ struct Grid {
     step: [f64; 2],
     columns: usize,
     rows: usize,
+    x_label_room: f64,
     y_label_room: f64,
 }
 
@@ -33,8 +34,10 @@ impl Grid {
             (2, _) => (330.0, 240.0),
             _ => (250.0, 190.0),
         };
-        let rooms = panels.iter().map(|panel| y_label_room(&panel.y.scale, height));
+        let rooms = panels.iter().map(|panel| y_label_room(&panel.y, height));
         let y_label_room = rooms.fold(0.0, f64::max);
+        let rooms = panels.iter().map(|panel| x_label_room(&panel.x, width));
+        let x_label_room = rooms.fold(0.0, f64::max);
         let any = |found: bool, room: f64| if found { room } else { 0.0 };
         let heading = any(panels.iter().any(|panel| !panel.title.is_empty()), 20.0);
         let inner_y = (0..panels.len()).any(|k| k % columns > 0 && labels_y(figure, k));
@@ -42,10 +45,10 @@ impl Grid {
         let top = MARGIN + any(!figure.title.is_empty(), 28.0) + heading;
         let step = [
             width + GAP + any(inner_y, y_label_room - 8.0),
-            height + 14.0 + heading + any(inner_x, X_LABEL_ROOM - 4.0),
+            height + 14.0 + heading + any(inner_x, x_label_room - 4.0),
         ];
         let first = Area { left: MARGIN + y_label_room, top, width, height };
-        Self { first, step, columns, rows, y_label_room }
+        Self { first, step, columns, rows, x_label_room, y_label_room }
     }
 
     fn area(&self, panel: usize) -> Area {
@@ -80,7 +83,7 @@ pub fn draw(figure: &Figure) -> Canvas {
     let caption: Vec<String> =
         (figure.caption.iter()).flat_map(|paragraph| caption_lines(paragraph, text_room)).collect();
     let gaps = key::gaps(figure);
-    let gaps_top = panels.bottom() + X_LABEL_ROOM + 10.0;
+    let gaps_top = panels.bottom() + grid.x_label_room + 10.0;
     let caption_top = gaps_top + if gaps.is_empty() { 0.0 } else { CAPTION_LEADING + 4.0 };
     let height = caption_top + caption.len() as f64 * CAPTION_LEADING + 2.0;
 
@@ -112,6 +115,7 @@ fn draw_panel(canvas: &mut Canvas, figure: &Figure, grid: &Grid, panel: usize) {
     let frame = Frame { area: grid.area(panel), panel: &figure.panels[panel] };
     canvas.clipped(frame.area, |canvas| match &frame.panel.marks {
         Marks::Curves(marks) => curves::draw(canvas, &frame, marks, &figure.key),
+        Marks::Bands(marks) => bands::draw(canvas, &frame, marks, &figure.key),
         Marks::Heat(marks) => heat::draw(canvas, &frame, marks, &figure.key),
         Marks::Dots(marks) => dots::draw(canvas, &frame, marks, &figure.key),
     });

@@ -1,5 +1,6 @@
 //! Draws a [`Figure`] of plain numbers as PNG or SVG, with no system fonts or libraries.
 
+mod bands;
 mod canvas;
 mod colour;
 mod contours;
@@ -8,6 +9,7 @@ mod dots;
 mod figure;
 mod frame;
 mod heat;
+mod jumps;
 mod key;
 mod layout;
 mod number;
@@ -16,7 +18,7 @@ mod text;
 
 use std::path::Path;
 
-pub use figure::{Axis, Curve, Datum, Dot, Figure, Heat, Key, Marks, Panel};
+pub use figure::{Axis, Bands, Curve, Datum, Dot, Dots, Figure, Heat, Key, Marks, Panel};
 pub use number::short;
 pub use scale::{Scale, Spread};
 

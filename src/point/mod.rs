@@ -7,7 +7,7 @@ mod results;
 mod status;
 
 pub use batch::{Columnwise, Points, Values};
-pub use output::{EpidemicValue, Output, Producer, ThresholdValue};
+pub use output::{EpidemicValue, Output, Producer, ThresholdValue, Tolerance};
 pub use question::{Background, Question, R0Method};
 pub use results::Results;
 pub use status::Status;

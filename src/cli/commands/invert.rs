@@ -1,15 +1,15 @@
 //! `episweep invert`
 
-use clap::{Args, value_parser};
+use clap::{ArgGroup, Args, value_parser};
 use serde_json::{Value, json};
 
-use crate::cli::arguments::ModelArguments;
+use crate::cli::arguments::{ModelArguments, key_and_value};
 use crate::cli::command::{Command, Exit};
 use crate::cli::console;
 use crate::cli::numbers::number;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::explore::invert::{
-    self, Inversion, InversionRequest, MOST_EVALUATIONS, Solution, Target,
+    self, FINAL_SIZE, Inversion, InversionRequest, MOST_EVALUATIONS, Solution, Target,
 };
 use crate::interrupt::Interrupt;
 use crate::plot::short;
@@ -18,14 +18,15 @@ use crate::wording::count;
 const EXAMPLES: &str = "\
 Examples:
   episweep invert sir gamma=52 epsilon=0.5 t0=0.5 i=1e-6 --for R0 --final-size 0.4
-  episweep invert sir gamma=52 epsilon=0.5 R0=1.5 i=1e-6 --for t0 --final-size 55%..60%";
+  episweep invert sir gamma=52 epsilon=0.5 R0=1.5 i=1e-6 --for t0 --final-size 55%..60%
+  episweep invert job.toml cut=0.4 --for duration --target peak=0.05";
 
 const DIGITS: usize = 9;
 const MOST_LISTED_IN_A_WARNING: usize = 5;
 
-/// Finds every value of a parameter that gives a final size
+/// Finds every value of a parameter that gives a final size, or a value of any other column
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, group = ArgGroup::new("observed").required(true))]
 pub struct Arguments {
     #[command(flatten)]
     model: ModelArguments,
@@ -34,11 +35,15 @@ pub struct Arguments {
     #[arg(long = "for", value_name = "NAME", default_value = "R0")]
     unknown: String,
 
-    /// The observed final size, as in 0.4 or 40%, or an interval, as in 0.35..0.45
-    #[arg(long, value_name = "Z", allow_hyphen_values = true)]
-    final_size: String,
+    /// An output or a measure and its value, as in peak=0.05, or an interval, as in peak=4%..6%
+    #[arg(long, value_name = "NAME=VALUE", group = "observed", value_parser = key_and_value)]
+    target: Option<(String, String)>,
 
-    /// The lowest value to try [R0, epsilon, t0, r, i and e have defaults]
+    /// The same as --target final_size=Z
+    #[arg(long, value_name = "Z", group = "observed", allow_hyphen_values = true)]
+    final_size: Option<String>,
+
+    /// The lowest value to try [R0, epsilon, t0, r, i, e and axes have defaults]
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
     from: Option<String>,
 
@@ -46,7 +51,7 @@ pub struct Arguments {
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
     to: Option<String>,
 
-    /// The size of the first scan, which is then refined near the final size [default: 20001]
+    /// The size of the first scan, which is then refined near the target [default: 20001]
     #[arg(long, value_name = "N")]
     #[arg(value_parser = value_parser!(u32).range(2..=MOST_EVALUATIONS as i64 / 2))]
     points: Option<u32>,
@@ -56,35 +61,35 @@ pub struct Arguments {
     json: bool,
 }
 
-fn target(text: &str) -> Result<Target> {
-    let size = |text: &str| match text.trim().strip_suffix('%') {
-        Some(percent) => number("--final-size", percent).map(|percent| percent / 100.0),
-        None => number("--final-size", text),
+fn target(flag: &str, text: &str) -> Result<Target> {
+    let value = |text: &str| match text.trim().strip_suffix('%') {
+        Some(percent) => number(flag, percent).map(|percent| percent / 100.0),
+        None => number(flag, text),
     };
     let ends = text.split_once("..").or_else(|| text.split_once([',', ':']));
     let (low, high) = ends.unwrap_or((text, text));
-    let (low, high) = (size(low)?, size(high)?);
-    if low < 0.0 || low > high || high == 0.0 {
-        let cause = format!("--final-size {text} holds no size that an epidemic can have");
-        return Err(Error::argument(cause, "give a positive size, or LOW..HIGH as in 0.35..0.45"));
-    }
-    Ok(Target { low, high })
+    Ok(Target { low: value(low)?, high: value(high)? })
 }
 
 impl Command for Arguments {
     const RESUMES: bool = false;
 
     fn run(self, interrupt: &Interrupt) -> Result<Exit> {
+        let (flag, (column, value)) = match self.target {
+            Some(target) => ("--target", target),
+            None => ("--final-size", (FINAL_SIZE.to_owned(), self.final_size.unwrap_or_default())),
+        };
         let request = InversionRequest {
             load: &|settings| self.model.job(settings),
             unknown: &self.unknown,
-            target: target(&self.final_size)?,
+            column: &column,
+            target: target(flag, &value)?,
             from: self.from.map(|text| number("--from", &text)).transpose()?,
             to: self.to.map(|text| number("--to", &text)).transpose()?,
             points: self.points.map(|points| points as usize),
         };
         let inversion = invert::invert(&request, interrupt)?;
-        let report = InversionReport { name: &self.unknown, inversion: &inversion };
+        let report = InversionReport { name: &self.unknown, column: &column, inversion: &inversion };
         inversion.warnings.iter().chain(&report.doubts()).for_each(console::warn);
         console::print(if self.json { report.json().to_string() } else { report.text() })?;
         Ok(Exit::finished(inversion.findings.failures.len() as u64))
@@ -93,6 +98,7 @@ impl Command for Arguments {
 
 struct InversionReport<'a> {
     name: &'a str,
+    column: &'a str,
     inversion: &'a Inversion,
 }
 
@@ -101,7 +107,12 @@ fn span([from, to]: [f64; 2]) -> String {
 }
 
 impl InversionReport<'_> {
-    /// Whether a single final size is met over a stretch so long that one value would mislead.
+    /// The column, as the subject of a sentence.
+    fn subject(&self) -> &str {
+        if self.column == FINAL_SIZE { "the final size" } else { self.column }
+    }
+
+    /// Whether a single value is met over a stretch so long that one value would mislead.
     fn is_flat(&self, Solution { span: [from, to], .. }: &Solution) -> bool {
         let search = &self.inversion.search;
         !search.target.is_interval() && to - from > search.step_at(*from)
@@ -111,12 +122,17 @@ impl InversionReport<'_> {
         let Inversion { search, findings, reason_for_range, .. } = self.inversion;
         let (name, Target { low, high }) = (self.name, search.target);
         let is_interval = search.target.is_interval();
-        let size = if is_interval { span([low, high]) } else { short(low, DIGITS) };
+        let value = if is_interval { span([low, high]) } else { short(low, DIGITS) };
+        let (sought, near) = match self.column {
+            FINAL_SIZE => (format!("a final size of {value}"), "size"),
+            column if is_interval => (format!("{column} from {value}"), "interval"),
+            column => (format!("{column} = {value}"), "value"),
+        };
         let kind = if is_interval { "interval" } else { "value" };
         let mut lines = vec![match findings.solutions.len() {
-            0 => format!("No {name} in the range searched gives a final size of {size}."),
-            1 => format!("1 {kind} of {name} gives a final size of {size}:"),
-            many => format!("{many} {kind}s of {name} give a final size of {size}:"),
+            0 => format!("No {name} in the range searched gives {sought}."),
+            1 => format!("1 {kind} of {name} gives {sought}:"),
+            many => format!("{many} {kind}s of {name} give {sought}:"),
         }];
         lines.extend(findings.solutions.iter().map(|solution| {
             if is_interval || self.is_flat(solution) {
@@ -126,7 +142,8 @@ impl InversionReport<'_> {
             }
         }));
         if findings.solutions.is_empty() && findings.reach[0].is_finite() {
-            lines.push(format!("The final size there runs from {}.", span(findings.reach)));
+            let subject = if self.column == FINAL_SIZE { "The final size" } else { self.column };
+            lines.push(format!("{subject} there runs from {}.", span(findings.reach)));
         }
         let reason = reason_for_range.map_or(String::new(), |reason| format!(" ({reason})"));
         lines.push(format!("Searched {name} from {}{reason}.", span([search.from, search.to])));
@@ -135,7 +152,7 @@ impl InversionReport<'_> {
             false => short(search.step_at(search.from), 3),
         };
         lines.push(format!(
-            "Scanned {} points in steps of {step}, then {} more near that size, to within {}.",
+            "Scanned {} points in steps of {step}, then {} more near that {near}, to within {}.",
             count(search.points as u64),
             count((findings.evaluations - search.points) as u64),
             short(search.tolerance, 3),
@@ -150,13 +167,15 @@ impl InversionReport<'_> {
         let solution =
             |found: &Solution| if is_interval { json!(found.span) } else { json!(found.best.x) };
         let flat = findings.solutions.iter().filter(|found| self.is_flat(found));
-        json!({
+        let mut object = json!({
             "parameter": self.name,
-            "final_size": if is_interval { json!([low, high]) } else { json!(low) },
+            "column": self.column,
+            "target": if is_interval { json!([low, high]) } else { json!(low) },
             "solutions": findings.solutions.iter().map(solution).collect::<Vec<_>>(),
             "flat": flat.map(|found| found.span).collect::<Vec<_>>(),
             "jumps": findings.jumps,
             "failed": findings.failures,
+            "chaotic": findings.chaos,
             "from": search.from,
             "to": search.to,
             "scale": if search.log { "log" } else { "linear" },
@@ -165,12 +184,16 @@ impl InversionReport<'_> {
             "evaluations": findings.evaluations,
             "tolerance": search.tolerance,
             "settled": findings.settled,
-        })
+        });
+        if self.column == FINAL_SIZE {
+            object[FINAL_SIZE] = object["target"].clone();
+        }
+        object
     }
 
     /// Whatever could have hidden a solution.
     fn doubts(&self) -> Vec<String> {
-        let (name, findings) = (self.name, &self.inversion.findings);
+        let (name, subject, findings) = (self.name, self.subject(), &self.inversion.findings);
         let listed = |mut items: Vec<String>| {
             if items.len() > MOST_LISTED_IN_A_WARNING {
                 items.splice(MOST_LISTED_IN_A_WARNING.., ["more".to_owned()]);
@@ -181,12 +204,14 @@ impl InversionReport<'_> {
             listed(findings.failures.iter().map(|&failed| span(failed)).collect()).map(|spans| {
                 format!("points failed for {name} from {spans}: a solution there would be missed")
             });
-        let jumps = listed(findings.jumps.iter().map(|&jump| short(jump, 17)).collect())
-            .map(|places| format!("the final size jumps past the target at {name} = {places}"));
-        let unsettled = (!findings.settled).then(|| {
-            "the final size swings too often to find every solution: narrow --from and --to"
-                .to_owned()
+        let chaos = listed(findings.chaos.iter().map(|&chaos| span(chaos)).collect()).map(|spans| {
+            format!("points are chaotic for {name} from {spans}: no solution is sought there")
         });
-        failed.into_iter().chain(jumps).chain(unsettled).collect()
+        let jumps = listed(findings.jumps.iter().map(|&jump| short(jump, 17)).collect())
+            .map(|places| format!("{subject} jumps past the target at {name} = {places}"));
+        let unsettled = (!findings.settled).then(|| {
+            format!("{subject} swings too often to find every solution: narrow --from and --to")
+        });
+        failed.into_iter().chain(chaos).chain(jumps).chain(unsettled).collect()
     }
 }

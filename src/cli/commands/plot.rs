@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::cli::arguments::JobArguments;
+use crate::cli::arguments::{JobArguments, key_and_value};
 use crate::cli::command::{Command, Exit};
 use crate::cli::numbers::number;
 use crate::cli::{console, vocabulary};
@@ -78,11 +78,6 @@ pub struct Arguments {
     /// A heading above the picture
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
-}
-
-fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
-    let (key, value) = text.split_once('=').ok_or("write a name, `=` and a value, as in R0=1.5")?;
-    Ok((key.trim().to_owned(), value.trim().to_owned()))
 }
 
 fn contour_levels(text: &str) -> Result<Vec<f64>> {

@@ -1,4 +1,4 @@
-//! Which values of one parameter give an observed final size?
+//! Which values of one parameter give an observed value of a column?
 
 mod range;
 mod request;
@@ -6,7 +6,7 @@ mod search;
 
 use rayon::prelude::*;
 
-pub use request::InversionRequest;
+pub use request::{FINAL_SIZE, InversionRequest};
 pub use search::{Findings, MOST_EVALUATIONS, RootSearch, Solution, Target};
 
 use crate::error::{Error, Result};
@@ -14,6 +14,8 @@ use crate::expr::is_name;
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::job::{Job, Sites};
 use crate::message::{Term, message};
+use crate::point::{Output, Status, Tolerance};
+use search::Gap;
 
 /// Small enough to share a scan among the threads, and large enough to keep the lanes full.
 const BATCH: usize = 1024;
@@ -36,6 +38,7 @@ pub fn invert(request: &InversionRequest<'_>, interrupt: &Interrupt) -> Result<I
         );
         return Err(Error::argument(cause, remedy));
     }
+    request.check()?;
     let settings = request.settings_without_rival()?;
     // Any valid value will do to learn the model and the other parameters.
     let probe = request.job(&settings, request.from.or(request.to).unwrap_or(1e-9))?;
@@ -55,18 +58,28 @@ pub fn invert(request: &InversionRequest<'_>, interrupt: &Interrupt) -> Result<I
                 message!("give ", Term::Unknown, " a parameter, such as R0, epsilon, t0 or i");
             Error::argument(cause, remedy)
         })?;
+    let column = request.column_in(&job)?;
     let search = RootSearch {
         from: range.from,
         to: range.to,
         log: range.from > 0.0 && range.to >= 1e3 * range.from,
         points: request.points.unwrap_or_else(|| usual_points(request.unknown, &range)),
         target: request.target,
-        // Above 1, as in a model that counts its hosts, the tolerance is relative.
-        tolerance: job.question().tolerance * request.target.high.max(1.0),
+        tolerance: job.question().tolerance * slack(&job.question().outputs[column], request.target),
     };
-    let findings = search.run(|values| final_sizes(&job, axis, values, interrupt))?;
+    let findings = search.run(|values| readings(&job, column, axis, values, interrupt))?;
     let warnings = job.warnings().to_vec();
     Ok(Inversion { search, reason_for_range: range.reason, findings, warnings })
+}
+
+/// The error of `output` near the target, in units of the job's tolerance.
+fn slack(output: &Output, Target { low, high }: Target) -> f64 {
+    let size = low.abs().max(high.abs());
+    match output.tolerance {
+        // Above 1, as in a model that counts its hosts, the tolerance is relative.
+        Tolerance::Absolute => size.max(1.0),
+        tolerance => tolerance.at(size),
+    }
 }
 
 /// The bound on R0 soars as the final size nears 1, while the curve's bends stay as narrow.
@@ -77,16 +90,22 @@ fn usual_points(parameter: &str, range: &range::SearchRange) -> usize {
     steps.clamp(2e4, 1e6).round() as usize + 1
 }
 
-/// NaN where a point failed.
-fn final_sizes(
+fn readings(
     job: &Job,
+    column: usize,
     axis: usize,
     values: &[f64],
     interrupt: &Interrupt,
-) -> Result<Vec<f64>, Interrupted> {
-    let solve = |values: &[f64]| {
-        let mut results = job.solve(Sites::Along { axis, values }, interrupt)?;
-        Ok(results.columns.swap_remove(0))
+) -> Result<Vec<Result<f64, Gap>>, Interrupted> {
+    let reading = |(&value, &status): (&f64, &Status)| match (status, value.is_nan()) {
+        (Status::Chaotic, _) => Err(Gap::Chaotic),
+        (_, false) => Ok(value),
+        (Status::Ok, true) => Err(Gap::Null),
+        (_, true) => Err(Gap::Failed),
     };
-    Ok(values.par_chunks(BATCH).map(solve).collect::<Result<Vec<_>, _>>()?.concat())
+    let solve = |values: &[f64]| {
+        let results = job.solve(Sites::Along { axis, values }, interrupt)?;
+        Ok(results.columns[column].iter().zip(&results.statuses).map(reading).collect())
+    };
+    Ok(values.par_chunks(BATCH).map(solve).collect::<Result<Vec<Vec<_>>, _>>()?.concat())
 }

@@ -1,6 +1,6 @@
 //! Where to look for the unknown, as far as the request leaves that open.
 
-use super::request::InversionRequest;
+use super::request::{FINAL_SIZE, InversionRequest};
 use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::message::{Term, message};
@@ -17,8 +17,10 @@ pub struct SearchRange {
 }
 
 pub fn choose(request: &InversionRequest<'_>, job: &Job) -> Result<SearchRange> {
-    refuse_impossible_size(request, job)?;
-    let range = match (request.from, request.to, natural(request, job)) {
+    if request.column == FINAL_SIZE {
+        refuse_impossible_size(request, job)?;
+    }
+    let range = match (request.from, request.to, natural(request, job).or_else(|| swept(request))) {
         (Some(from), Some(to), _) => SearchRange { from, to, reason: None },
         (from, to, Some(natural)) => SearchRange {
             from: from.unwrap_or(natural.from),
@@ -71,13 +73,17 @@ fn natural(request: &InversionRequest<'_>, job: &Job) -> Option<SearchRange> {
     let size = request.target.high;
     let slot = model.parameters.slot(request.unknown)?;
     let is_seed = model.flows()?.seeds.contains(&slot);
-    let (from, to, reason) = match (request.unknown, susceptible(request, job)) {
+    let is_of_size = request.column == FINAL_SIZE;
+    let (from, to, reason) = match (request.unknown, susceptible(request, job).filter(|_| is_of_size)) {
         ("R0", Some(most)) => (
             0.0,
             most / (most - size),
             "by the threshold theorem, no higher R0 gives so small a size",
         ),
-        ("R0", None) => (0.0, HIGHEST_R0_WITHOUT_A_BOUND, "this model has no known bound on R0"),
+        ("R0", None) if is_of_size => {
+            (0.0, HIGHEST_R0_WITHOUT_A_BOUND, "this model has no known bound on R0")
+        }
+        ("R0", None) => (0.0, HIGHEST_R0_WITHOUT_A_BOUND, "this column sets no known bound on R0"),
         ("epsilon", _) => (0.0, 1.0, "from no season to a full one"),
         ("t0", _) => (0.0, job.points(0..1).column(PERIOD).at(0), "one period"),
         ("r", Some(_)) => {
@@ -89,4 +95,12 @@ fn natural(request: &InversionRequest<'_>, job: &Job) -> Option<SearchRange> {
         _ => return None,
     };
     Some(SearchRange { from, to, reason: Some(reason) })
+}
+
+/// The ends of the unknown's axis, if the job has one.
+fn swept(request: &InversionRequest<'_>) -> Option<SearchRange> {
+    let job = (request.load)(&[]).ok()?;
+    let values = &job.axes().iter().find(|axis| axis.name == request.unknown)?.values;
+    let [from, to] = [f64::min, f64::max].map(|end| values.iter().copied().fold(f64::NAN, end));
+    (from < to).then_some(SearchRange { from, to, reason: Some("the range that the job sweeps") })
 }

@@ -40,11 +40,21 @@ pub struct RootSearch {
     pub tolerance: f64,
 }
 
-/// `y` is NaN where the function failed.
+/// Why the function has no value to compare with the target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gap {
+    /// There is none, as for the time of something that never happens.
+    Null,
+    Chaotic,
+    Failed,
+}
+
+/// `y` is NaN in a gap.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct CurvePoint {
     pub x: f64,
     pub y: f64,
+    gap: Option<Gap>,
 }
 
 /// A stretch over which the function is within the tolerance of the target.
@@ -63,6 +73,8 @@ pub struct Findings {
     pub jumps: Vec<f64>,
     /// Stretches where nothing is known, from the sample before the failures to the one after.
     pub failures: Vec<[f64; 2]>,
+    /// The same where errors grow too fast for a value to mean anything.
+    pub chaos: Vec<[f64; 2]>,
     /// The least and the greatest value seen; NaN if all failed.
     pub reach: [f64; 2],
     pub evaluations: usize,
@@ -74,13 +86,17 @@ impl RootSearch {
     /// `function` answers a batch at a time.
     pub fn run(
         &self,
-        function: impl Fn(&[f64]) -> Result<Vec<f64>, Interrupted>,
+        function: impl Fn(&[f64]) -> Result<Vec<Result<f64, Gap>>, Interrupted>,
     ) -> Result<Findings, Interrupted> {
         let mut samples: Vec<CurvePoint> = Vec::new();
         let mut wanted = self.scan();
         while !wanted.is_empty() && samples.len() + wanted.len() <= MOST_EVALUATIONS {
-            samples
-                .extend(wanted.iter().zip(function(&wanted)?).map(|(&x, y)| CurvePoint { x, y }));
+            let sample = |(&x, y): (&f64, Result<f64, Gap>)| CurvePoint {
+                x,
+                y: y.unwrap_or(f64::NAN),
+                gap: y.err(),
+            };
+            samples.extend(wanted.iter().zip(function(&wanted)?).map(sample));
             samples.sort_by(|a, b| a.x.total_cmp(&b.x));
             wanted = (0..samples.len() - 1)
                 .filter(|&k| self.is_in_doubt(&samples, k))
@@ -117,11 +133,11 @@ impl RootSearch {
 
     /// Whether the curve could cross an end of the target between samples `k` and `k + 1`.
     ///
-    /// That holds at a crossing, beside a cliff, and where the curve turns just short of the
-    /// target, until the steps there are lost in the function's own error.
+    /// That holds at a crossing, beside a cliff, and where the curve turns or ends just short of
+    /// the target, until the steps there are lost in the function's own error.
     fn is_in_doubt(&self, samples: &[CurvePoint], k: usize) -> bool {
         let (left, right) = (samples[k], samples[k + 1]);
-        if left.y.is_nan() || right.y.is_nan() {
+        if !matches!((left.gap, right.gap), (None, None | Some(Gap::Null)) | (Some(Gap::Null), None)) {
             return false;
         }
         let width = right.x - left.x;
@@ -149,7 +165,8 @@ impl RootSearch {
         Findings {
             solutions: runs.filter_map(|run| self.solution(run)).collect(),
             jumps: jumps.map(|pair| pair[0].x).collect(),
-            failures: failures(samples),
+            failures: gaps(samples, Gap::Failed),
+            chaos: gaps(samples, Gap::Chaotic),
             reach: [values().fold(f64::NAN, f64::min), values().fold(f64::NAN, f64::max)],
             evaluations: samples.len(),
             settled,
@@ -172,11 +189,11 @@ fn inner_points(from: f64, to: f64) -> impl Iterator<Item = f64> {
         .filter(move |&x| from < x && x < to)
 }
 
-fn failures(samples: &[CurvePoint]) -> Vec<[f64; 2]> {
+fn gaps(samples: &[CurvePoint], kind: Gap) -> Vec<[f64; 2]> {
     let mut spans = Vec::new();
     let mut first: usize = 0;
-    for run in samples.chunk_by(|a, b| a.y.is_nan() == b.y.is_nan()) {
-        if run[0].y.is_nan() {
+    for run in samples.chunk_by(|a, b| a.gap == b.gap) {
+        if run[0].gap == Some(kind) {
             let after = (first + run.len()).min(samples.len() - 1);
             spans.push([samples[first.saturating_sub(1)].x, samples[after].x]);
         }
@@ -186,75 +203,4 @@ fn failures(samples: &[CurvePoint]) -> Vec<[f64; 2]> {
 }
 
 #[cfg(test)]
-mod tests {
-    use std::f64::consts::PI;
-
-    use super::*;
-
-    fn search(low: f64, high: f64, function: impl Fn(f64) -> f64) -> Findings {
-        let target = Target { low, high };
-        let search =
-            RootSearch { from: 0.0, to: 1.0, log: false, points: 101, target, tolerance: 1e-9 };
-        search.run(|xs| Ok(xs.iter().map(|&x| function(x)).collect())).unwrap()
-    }
-
-    #[track_caller]
-    fn assert_solutions(findings: &Findings, expected: &[f64]) {
-        let found: Vec<f64> = findings.solutions.iter().map(|s| s.best.x).collect();
-        assert_eq!(found.len(), expected.len(), "{found:?}");
-        assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-6), "{found:?}");
-        assert!(findings.settled && findings.evaluations < 20_000, "{}", findings.evaluations);
-    }
-
-    #[test]
-    fn every_crossing_is_found_the_ends_included() {
-        let expected: Vec<f64> = (0..=7).map(|k| f64::from(k) / 7.0).collect();
-        assert_solutions(&search(0.0, 0.0, |x| (7.0 * PI * x).sin()), &expected);
-    }
-
-    #[test]
-    fn two_solutions_between_neighbouring_points_of_the_scan_are_both_found() {
-        assert_solutions(&search(1e-6, 1e-6, |x| (x - 0.5049).powi(2)), &[0.5039, 0.5059]);
-    }
-
-    #[test]
-    fn a_spike_of_which_the_scan_sees_only_the_foot_is_climbed() {
-        let spike = |x: f64| 1.0 / (1.0 + ((x - 0.502) / 0.002).powi(2));
-        assert_solutions(&search(0.8, 0.8, spike), &[0.501, 0.503]);
-    }
-
-    #[test]
-    fn a_near_miss_is_no_solution() {
-        assert_solutions(&search(-1e-7, -1e-7, |x| (x - 0.5049).powi(2)), &[]);
-    }
-
-    #[test]
-    fn a_cliff_is_a_solution_and_a_jump_is_not() {
-        assert_solutions(&search(0.0, 0.0, |x| (1e6 * (x - 0.3141)).tanh()), &[0.3141]);
-        let findings = search(0.0, 0.0, |x| (x - 0.3141).signum());
-        assert_solutions(&findings, &[]);
-        assert!(matches!(findings.jumps[..], [x] if (x - 0.3141).abs() < 1e-15));
-    }
-
-    #[test]
-    fn failures_are_reported_and_never_solutions() {
-        let findings = search(0.5, 0.5, |x| if (0.455..0.545).contains(&x) { f64::NAN } else { x });
-        assert_solutions(&findings, &[]);
-        assert_eq!((findings.failures, findings.jumps), (vec![[0.45, 0.55]], vec![]));
-    }
-
-    #[test]
-    fn noise_on_a_flat_curve_is_one_wide_solution() {
-        let findings = search(0.5, 0.5, |x| 0.5 + 2e-10 * (1e9 * x).sin());
-        assert!(matches!(findings.solutions[..], [Solution { span: [0.0, 1.0], .. }]));
-    }
-
-    #[test]
-    fn an_interval_of_targets_gives_intervals() {
-        let findings = search(0.5, 2.0, |x| (3.0 * PI * x).sin());
-        let ends: Vec<f64> = findings.solutions.iter().flat_map(|s| s.span).collect();
-        let expected = [1.0, 5.0, 13.0, 17.0].map(|k| k / 18.0);
-        assert_eq!(ends.len(), 4);
-        assert!(ends.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-8), "{ends:?}");
-    }
-}
+mod tests;

@@ -1,69 +1,76 @@
 //! Curves and heat maps: rows gathered into a bounded number of cells, in one pass.
 
-use super::dataset::{Dataset, RowCounts, Variable};
+use super::dataset::{RowCounts};
+use super::variable::{Variable};
 use super::split::{Split, combination};
-use super::style::Style;
-use super::view::View;
+use super::style::{Counts, Style};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::plot::{Axis, Curve, Datum, Heat, Key, Marks, Panel, Spread};
 
-#[derive(Clone, Copy)]
-struct Cell {
+/// What is kept of the rows that share a place in a picture.
+pub trait Cell: Clone + Default {
+    fn add(&mut self, datum: Datum);
+}
+
+#[derive(Clone, Copy, Default)]
+struct Summary {
     low: f64,
     high: f64,
     sum: f64,
     count: u32,
+    has_chaos: bool,
     is_null: bool,
     has_failed: bool,
 }
 
-impl Cell {
-    const EMPTY: Self = Self {
-        low: f64::MAX,
-        high: f64::MIN,
-        sum: 0.0,
-        count: 0,
-        is_null: false,
-        has_failed: false,
-    };
-
+impl Cell for Summary {
     #[inline]
     fn add(&mut self, datum: Datum) {
         match datum {
-            Datum::Value(value) => {
-                (self.low, self.high) = (self.low.min(value), self.high.max(value));
+            Datum::Value(value) | Datum::Chaotic(value) => {
+                (self.low, self.high) = match self.count {
+                    0 => (value, value),
+                    _ => (self.low.min(value), self.high.max(value)),
+                };
                 self.sum += value;
                 self.count += 1;
+                self.has_chaos |= datum.is_chaotic();
             }
             Datum::Null => self.is_null = true,
             Datum::Failed => self.has_failed = true,
             Datum::Unfinished => {}
         }
     }
+}
 
-    /// One failure marks the whole cell, so that none is hidden by its neighbours.
-    fn mean(&self) -> Datum {
+impl Summary {
+    /// One failure marks the whole cell, so that none is hidden by its neighbours. So does chaos.
+    fn shown_as(&self, value: f64) -> Datum {
         match self {
             Self { has_failed: true, .. } => Datum::Failed,
-            Self { count: 1.., .. } => Datum::Value(self.sum / f64::from(self.count)),
+            Self { has_chaos: true, .. } => Datum::Chaotic(value),
+            Self { count: 1.., .. } => Datum::Value(value),
             Self { is_null: true, .. } => Datum::Null,
             _ => Datum::Unfinished,
         }
     }
+
+    fn mean(&self) -> Datum {
+        self.shown_as(self.sum / f64::from(self.count))
+    }
 }
 
 /// For each column, its cells facet by facet, each in the order of [`combination`].
-fn gather(
-    data: &Dataset<'_>,
-    view: &View,
+pub fn gather<C: Cell>(
+    &Style { data, view, .. }: &Style<'_>,
     splits: &[&Split],
     columns: &[Variable],
     interrupt: &Interrupt,
-) -> Result<(Vec<Vec<Cell>>, RowCounts)> {
+) -> Result<(Vec<Vec<C>>, RowCounts)> {
     let per_facet: usize = splits.iter().map(|split| split.len()).product();
-    let mut cells: Vec<Vec<Cell>> =
-        columns.iter().map(|_| vec![Cell::EMPTY; view.facet_count() * per_facet]).collect();
+    let mut cells: Vec<Vec<C>> =
+        columns.iter().map(|_| vec![C::default(); view.facet_count() * per_facet]).collect();
     let place =
         |row| Some(view.facet_of(row)? * per_facet + combination(splits.iter().copied(), row)?);
     let counts = data.scan(0, interrupt, |block| {
@@ -79,13 +86,9 @@ fn gather(
     Ok((cells, counts))
 }
 
-fn spread<'a>(cells: impl IntoIterator<Item = &'a Cell>) -> Spread {
+fn spread<'a>(cells: impl IntoIterator<Item = &'a Summary>) -> Spread {
     let filled = cells.into_iter().filter(|cell| cell.count > 0);
     filled.flat_map(|cell| [cell.low, cell.high]).collect()
-}
-
-fn grid_axis(style: &Style<'_>, split: &Split) -> Axis {
-    style.axis(&split.column, split.values.iter().copied().collect())
 }
 
 pub fn heat_map(
@@ -95,24 +98,33 @@ pub fn heat_map(
     interrupt: &Interrupt,
 ) -> Result<(Vec<Panel>, Key, RowCounts)> {
     let columns = std::slice::from_ref(colour);
-    let (cells, counts) = gather(style.data, style.view, &[y, x], columns, interrupt)?;
-    let ramp = style.axis(colour, spread(&cells[0]));
-    let [x_axis, y_axis] = [x, y].map(|split| {
-        let axis = grid_axis(style, split);
-        Axis { scale: axis.scale.around_cells(&split.values), ..axis }
+    let (cells, counts) = gather::<Summary>(style, &[y, x], columns, interrupt)?;
+    let cells = &cells[0];
+    let ramp = style.axis(colour, spread(cells));
+    // The mean of several counts would be one that no point has.
+    let shown = |cell: &Summary| if colour.is_count { cell.shown_as(cell.high) } else { cell.mean() };
+    let [x_axis, y_axis] = [x, y].map(|split| match style.grid_axis(split) {
+        axis if split.column.is_text => axis,
+        axis => Axis { scale: axis.scale.around_cells(&split.values), ..axis },
     });
-    let panel = |(facet, cells): (usize, &[Cell])| {
+    // Nothing lies between two labels.
+    let has_contours = !x.column.is_text && !y.column.is_text;
+    let panel = |(facet, cells): (usize, &[Summary])| {
+        let levels = has_contours.then(|| style.contours(colour, &ramp.scale, spread(cells)));
         let heat = Heat {
-            x: x.values.clone(),
-            y: y.values.clone(),
-            cells: cells.iter().map(Cell::mean).collect(),
-            contours: style.contours(colour, &ramp.scale, spread(cells)),
+            x: x.positions(),
+            y: y.positions(),
+            cells: cells.iter().map(shown).collect(),
+            contours: levels.unwrap_or_default(),
+            outlines_jumps: colour.is_count,
         };
         let title = style.facet_title(facet);
         Panel { title, x: x_axis.clone(), y: y_axis.clone(), marks: Marks::Heat(heat) }
     };
-    let panels = cells[0].chunks(x.len() * y.len()).enumerate().map(panel).collect();
-    Ok((panels, Key::Ramp(ramp), counts))
+    let panels = cells.chunks(x.len() * y.len()).enumerate().map(panel).collect();
+    let mut seen = Counts::default();
+    cells.iter().filter_map(|cell| shown(cell).value()).for_each(|value| seen.include(value));
+    Ok((panels, style.colour_key(colour, ramp, seen), counts))
 }
 
 pub fn curves(
@@ -122,10 +134,10 @@ pub fn curves(
     interrupt: &Interrupt,
 ) -> Result<(Vec<Panel>, Key, RowCounts)> {
     let splits: Vec<&Split> = series.into_iter().chain([x]).collect();
-    let (cells, counts) = gather(style.data, style.view, &splits, y, interrupt)?;
+    let (cells, counts) = gather::<Summary>(style, &splits, y, interrupt)?;
     let per_facet = x.len() * series.map_or(1, Split::len);
     let together = if overlaid { y.len() } else { 1 };
-    let x_axis = grid_axis(style, x).padded();
+    let x_axis = style.grid_axis(x).padded();
     let mut panels = Vec::new();
     for (columns, cells) in y.chunks(together).zip(cells.chunks(together)) {
         let y_axis = style.shared_axis(columns, spread(cells.iter().flatten())).padded();
@@ -151,7 +163,7 @@ pub fn curves(
 }
 
 /// A cell of many points is drawn from its lowest to its highest, so that no spike is lost.
-fn curve(series: usize, x: &[f64], cells: &[Cell]) -> Curve {
+fn curve(series: usize, x: &[f64], cells: &[Summary]) -> Curve {
     let mut points: Vec<(f64, Datum)> = Vec::new();
     for (&x, cell) in x.iter().zip(cells) {
         let mean = cell.mean();
@@ -162,7 +174,7 @@ fn curve(series: usize, x: &[f64], cells: &[Cell]) -> Curve {
         let last = points.last().and_then(|point| point.1.value());
         let is_falling = last.is_some_and(|last| last > cell.low.midpoint(cell.high));
         let ends = if is_falling { [cell.high, cell.low] } else { [cell.low, cell.high] };
-        points.extend(ends.map(|y| (x, Datum::Value(y))));
+        points.extend(ends.map(|y| (x, cell.shown_as(y))));
     }
     Curve { series: Some(series), points }
 }

@@ -1,70 +1,26 @@
-//! A sweep's result as a picture sees it: dimensions, columns, and blocks of rows.
+//! A sweep's result as a picture sees it: named columns, and blocks of rows.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::variable::{Provenance, RowAxis, Variable, columns_of_an_output, dimensions, inputs, outputs};
 use crate::error::{Error, Result};
+use crate::expr::Unit;
 use crate::interrupt::Interrupt;
-use crate::job::{self, Job, Origin};
+use crate::job::{self, Job, TimeAxis};
 use crate::message::{Term, message};
 use crate::plot::Datum;
 use crate::point::Status;
 use crate::spelling::suggest;
 use crate::sweep::{ResultRows, Sweep};
-use crate::tabular::ColumnKind;
-
-/// An axis of the job that is not reduced.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct RowAxis {
-    pub len: u64,
-    row_stride: u64,
-    point_stride: u64,
-    /// Whether it runs through a sample or a points file, and not through one parameter's values.
-    pub is_design: bool,
-}
-
-impl RowAxis {
-    #[inline]
-    pub fn index(&self, row: u64) -> u64 {
-        row / self.row_stride % self.len
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Provenance {
-    Input(usize),
-    Output(usize),
-    /// The number of a point in a sample or a points file, from 1; or of a sweep's only point.
-    Number,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Variable {
-    pub name: String,
-    pub source: Provenance,
-    /// The dimension that alone determines it, if there is one.
-    pub along: Option<RowAxis>,
-    /// Whether the job steps or samples it, as opposed to deriving or carrying it.
-    pub is_varied: bool,
-    pub is_text: bool,
-    pub log: bool,
-}
-
-impl Variable {
-    pub fn is_output(&self) -> bool {
-        matches!(self.source, Provenance::Output(_))
-    }
-
-    /// Whether its values lie on a grid, so that it can be the axis of a curve or a map.
-    pub fn is_on_grid(&self) -> bool {
-        self.along.is_some_and(|dimension| !dimension.is_design)
-    }
-}
 
 pub struct Dataset<'a> {
     pub sweep: &'a Sweep,
     pub dimensions: Vec<RowAxis>,
     pub columns: Vec<Variable>,
+    pub unit: Option<Unit>,
+    /// The axes that only the measures' times use.
+    pub times: Vec<(RowAxis, TimeAxis)>,
 }
 
 /// Consecutive rows, with their results unless they are unfinished.
@@ -80,11 +36,12 @@ impl RowBlock<'_> {
     pub fn datum(&self, k: usize, value: f64) -> Datum {
         let Some(results) = self.results else { return Datum::Unfinished };
         // A reduced value that leaves out failed points must not pass for a whole one.
-        match (results.statuses[k] == Status::Ok, value.is_nan()) {
-            (true, true) => Datum::Null,
-            (false, true) => Datum::Failed,
-            (false, false) if self.is_reduced => Datum::Failed,
-            (_, false) => Datum::Value(value),
+        match (results.statuses[k], value.is_nan()) {
+            (Status::Ok | Status::Chaotic, true) => Datum::Null,
+            (Status::Ok, false) => Datum::Value(value),
+            (Status::Chaotic, false) => Datum::Chaotic(value),
+            (_, false) if !self.is_reduced => Datum::Value(value),
+            _ => Datum::Failed,
         }
     }
 }
@@ -94,6 +51,7 @@ impl RowBlock<'_> {
 pub struct RowCounts {
     pub done: u64,
     pub failed: u64,
+    pub chaotic: u64,
     /// Whether some rows were left out for failing their checksum.
     pub is_damaged: bool,
 }
@@ -103,22 +61,28 @@ impl<'a> Dataset<'a> {
         let job = sweep.job();
         let by_axis = dimensions(job);
         let mut columns = inputs(job, &by_axis);
-        let plain = |name: String, source, along| Variable {
-            name,
-            source,
-            along,
-            is_varied: false,
-            is_text: false,
-            log: false,
-        };
-        let outputs = sweep.value_names().into_iter().enumerate();
-        columns.extend(outputs.map(|(k, name)| plain(name, Provenance::Output(k), None)));
-        let dimensions: Vec<RowAxis> = by_axis.into_iter().flatten().collect();
+        columns.extend(outputs(sweep));
+        let dimensions: Vec<RowAxis> = by_axis.iter().flatten().copied().collect();
         let design = dimensions.iter().find(|dimension| dimension.is_design);
         if design.is_some() || sweep.total_rows() == 1 {
-            columns.push(plain("point".into(), Provenance::Number, design.copied()));
+            let number = Variable::plain("point".into(), Provenance::Number);
+            columns.push(Variable { along: design.copied(), is_count: true, ..number });
         }
-        Self { sweep, dimensions, columns }
+        let times = job.time_axes().into_iter().filter_map(|time| Some((by_axis[time.axis]?, time)));
+        Self { sweep, dimensions, columns, unit: job.known_time_unit(), times: times.collect() }
+    }
+
+    /// Whether the job's output that `column` shows changes along the `time` axis.
+    pub fn follows(&self, column: &Variable, time: &TimeAxis) -> bool {
+        let Provenance::Output(k) = column.source else { return false };
+        time.outputs.contains(&(k / columns_of_an_output(self.sweep)))
+    }
+
+    /// Whether a design is a list of labels, and has no numbers to be drawn against.
+    pub fn is_of_labels(&self, design: RowAxis) -> bool {
+        let is_input = |column: &&Variable| matches!(column.source, Provenance::Input(_));
+        let mut inputs = self.columns.iter().filter(|c| c.along == Some(design)).filter(is_input);
+        design.is_design && inputs.all(|column| column.is_text)
     }
 
     pub fn job(&self) -> &Job {
@@ -196,50 +160,15 @@ impl<'a> Dataset<'a> {
             next = results.first + results.statuses.len() as u64;
             visit(&RowBlock { rows: results.first..next, results: Some(&results), is_reduced });
             counts.done += results.statuses.len() as u64;
-            counts.failed += results.statuses.iter().filter(|&&s| s != Status::Ok).count() as u64;
+            for &status in &results.statuses {
+                counts.failed += u64::from(status.is_failure());
+                counts.chaotic += u64::from(status == Status::Chaotic);
+            }
             Ok(())
         })?;
         gap_before(next..self.rows()).iter().for_each(visit);
         Ok(RowCounts { is_damaged: !scan.damaged.is_empty(), ..counts })
     }
-}
-
-/// One entry for each of the job's axes: none where it is reduced.
-fn dimensions(job: &Job) -> Vec<Option<RowAxis>> {
-    let mut dimensions = vec![None; job.axes().len()];
-    let mut row_stride = 1;
-    for (k, axis) in job.axes().iter().enumerate().rev() {
-        if !job.reduced_axes().contains(&k) {
-            let (len, is_design) = (axis.len, axis.values.is_empty());
-            dimensions[k] = Some(RowAxis { len, row_stride, point_stride: axis.stride, is_design });
-            row_stride *= len;
-        }
-    }
-    dimensions
-}
-
-fn inputs(job: &Job, dimensions: &[Option<RowAxis>]) -> Vec<Variable> {
-    let survives = |input: &job::Input| input.axes.iter().all(|&k| dimensions[k].is_some());
-    let column = |(k, input): (usize, &job::Input)| Variable {
-        name: input.name.clone(),
-        source: Provenance::Input(k),
-        along: if let [axis] = input.axes[..] { dimensions[axis] } else { None },
-        is_varied: input.origin.varies_of_itself(),
-        is_text: input.kind == ColumnKind::Text,
-        log: match input.origin {
-            Origin::Axis(axis) => job.axes()[axis].log || is_geometric(&job.axes()[axis].values),
-            Origin::Sampled { log } => log,
-            _ => false,
-        },
-    };
-    job.inputs().iter().enumerate().filter(|(_, input)| survives(input)).map(column).collect()
-}
-
-/// Whether a list such as [1e-9, 1e-6, 1e-3] would huddle at one end of a linear axis.
-fn is_geometric(values: &[f64]) -> bool {
-    let (low, high) = values.iter().fold((f64::MAX, f64::MIN), |(a, b), &v| (a.min(v), b.max(v)));
-    let huddled = values.iter().filter(|&&value| value <= 0.15 * high).count();
-    low > 0.0 && high >= 30.0 * low && 2 * huddled >= values.len()
 }
 
 pub fn as_numbers(column: job::Column) -> Vec<f64> {

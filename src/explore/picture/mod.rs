@@ -1,12 +1,15 @@
 //! A figure of a sweep, finished or not, in memory that does not grow with the sweep.
 
+mod bands;
 mod cells;
 mod choice;
 mod dataset;
+mod quantiles;
 mod request;
 mod scatter;
 mod split;
 mod style;
+mod variable;
 mod view;
 
 pub use request::{PictureRequest, Wanted};
@@ -55,11 +58,18 @@ pub fn draw(sweep: &Sweep, request: &PictureRequest, interrupt: &Interrupt) -> R
         Chart::Curves { x, y, series, overlaid } => {
             cells::curves(&style, (x, series.as_ref()), (y, *overlaid), interrupt)?
         }
-        Chart::Scatter { x, y, colour } => scatter::scatter(&style, [x, y], colour, interrupt)?,
+        Chart::Bands { time, y, series } => {
+            bands::bands(&style, (time, series.as_ref()), y, interrupt)?
+        }
+        Chart::Scatter { x, y, colour, readings } => {
+            let abreast = readings.as_ref().and(x[0].along).map(|across| across.len as usize);
+            scatter::scatter(&style, [x, y], colour, abreast, interrupt)?
+        }
     };
     let caveats = caveats(&data, counts);
     let mut caption = vec![caption::setting(data.job(), view.slices())];
-    caption.extend(reduction(&data).into_iter().chain(caveats.iter().map(Message::to_string)));
+    caption.extend(legend(&view.chart).into_iter().chain(reduction(&data)));
+    caption.extend(chaos(&data, counts).into_iter().chain(caveats.iter().map(Message::to_string)));
     let figure = Figure {
         title: request.title.clone().unwrap_or_default(),
         caption,
@@ -82,7 +92,7 @@ pub fn holds_text(sweep: &Sweep, name: &str, text: &str) -> bool {
 fn panels_per_row(view: &View, panels: usize) -> usize {
     let is_stacked = match &view.chart {
         Chart::Curves { y, overlaid, .. } => y.len() > 1 && !overlaid,
-        Chart::Scatter { y, .. } => y.len() > 1,
+        Chart::Scatter { y, .. } | Chart::Bands { y, .. } => y.len() > 1,
         Chart::Heat { .. } => false,
     };
     match view.facets.last() {
@@ -93,15 +103,36 @@ fn panels_per_row(view: &View, panels: usize) -> usize {
     }
 }
 
+/// What the marks stand for, where that is more than one row each.
+fn legend(chart: &Chart) -> Option<String> {
+    match chart {
+        Chart::Bands { .. } => Some(bands::LEGEND.to_owned()),
+        Chart::Scatter { readings: Some(time), .. } => {
+            let (name, first, last) = (&time.column.name, time.label(0), time.label(time.len() - 1));
+            Some(format!("A dot for each of {} values of {name}, from {first} to {last}.", time.len()))
+        }
+        _ => None,
+    }
+}
+
 fn reduction(data: &Dataset<'_>) -> Option<String> {
     let job = data.job();
     let axes: Vec<&str> = job.reduced_axes().iter().map(|&k| job.axes()[k].name.as_str()).collect();
     data.is_reduced().then(|| format!("Reduced over {}.", axes.join(", ")))
 }
 
-fn caveats(data: &Dataset<'_>, RowCounts { done, failed, is_damaged }: RowCounts) -> Vec<Message> {
+fn all_rows(data: &Dataset<'_>) -> String {
     let unit = if data.is_reduced() { "rows" } else { "points" };
-    let all = format!("the sweep's {} {unit}", count(data.rows()));
+    format!("the sweep's {} {unit}", count(data.rows()))
+}
+
+fn chaos(data: &Dataset<'_>, RowCounts { chaotic, .. }: RowCounts) -> Option<String> {
+    let verb = if data.is_reduced() { "hold chaotic points" } else { "are chaotic" };
+    (chaotic > 0).then(|| format!("{} of {} {verb}.", count(chaotic), all_rows(data)))
+}
+
+fn caveats(data: &Dataset<'_>, counts: RowCounts) -> Vec<Message> {
+    let (RowCounts { done, failed, is_damaged, .. }, all) = (counts, all_rows(data));
     let mut caveats = Vec::new();
     if done < data.rows() {
         caveats.push(format!("Unfinished: {} of {all} are done.", count(done)).into());

@@ -1,14 +1,18 @@
 //! Scatter plots: one pass for the ranges, and one that keeps a dot for each place in a panel.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::mem::{Discriminant, discriminant};
 
-use super::dataset::{RowBlock, RowCounts, Variable};
-use super::style::Style;
+use super::dataset::{RowBlock, RowCounts};
+use super::variable::{Variable};
+use super::split::Split;
+use super::style::{Counts, Style};
 use super::view::Tint;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
-use crate::plot::{Axis, Datum, Dot, Key, Marks, Panel, Spread};
+use crate::message::Term;
+use crate::plot::{Axis, Datum, Dot, Dots, Key, Marks, Panel, Spread};
 
 /// Enough to show where the work that is left lies.
 const MOST_UNFINISHED: u64 = 100_000;
@@ -49,18 +53,42 @@ impl Cloud {
     }
 }
 
+/// A column of a scatter. Text is placed by its groups.
+struct Coordinate<'a> {
+    column: &'a Variable,
+    labels: Option<Split>,
+}
+
+impl<'a> Coordinate<'a> {
+    fn new(style: &Style<'_>, column: &'a Variable) -> Result<Self> {
+        let split = || match style.view.filters.iter().find(|filter| filter.column == *column) {
+            Some(filter) => Ok(filter.clone()),
+            None => Split::new(style.data, &Term::Plot, column),
+        };
+        Ok(Self { column, labels: column.is_text.then(split).transpose()? })
+    }
+
+    fn values<'b>(&self, style: &Style<'_>, block: &RowBlock<'b>) -> Cow<'b, [f64]> {
+        let Some(labels) = &self.labels else { return style.data.numbers(self.column, block) };
+        block.rows.clone().map(|row| labels.group(row).map_or(f64::NAN, |k| k as f64)).collect()
+    }
+}
+
+/// A bifurcation diagram gives the number of values `abreast`, and is drawn more finely.
 pub fn scatter(
     style: &Style<'_>,
     [x, y]: [&[Variable]; 2],
     tint: &Tint,
+    abreast: Option<usize>,
     interrupt: &Interrupt,
 ) -> Result<(Vec<Panel>, Key, RowCounts)> {
     let ramp = if let Tint::Ramp(column) = tint { Some(column) } else { None };
-    let columns: Vec<&Variable> = x.iter().chain(y).chain(ramp).collect();
-    let mut axes = axes(style, &columns, interrupt)?;
+    let columns = x.iter().chain(y).chain(ramp).map(|column| Coordinate::new(style, column));
+    let columns: Vec<Coordinate<'_>> = columns.collect::<Result<_>>()?;
+    let (mut axes, seen) = axes(style, &columns, interrupt)?;
     let key = match tint {
         Tint::Plain => Key::None,
-        Tint::Ramp(_) => Key::Ramp(axes.remove(columns.len() - 1)),
+        Tint::Ramp(column) => style.colour_key(column, axes.remove(columns.len() - 1), seen),
         Tint::Series(series) => style.series_key(series),
     };
     let axes: Vec<Axis> = axes.into_iter().map(Axis::padded).collect();
@@ -68,9 +96,10 @@ pub fn scatter(
         (0..y.len()).flat_map(|j| (0..x.len()).map(move |i| [i, x.len() + j])).collect();
     let facets = style.view.facet_count();
     let side = if pairs.len() * facets == 1 { 400 } else { 160 };
+    let side = if abreast.is_some() { side * 3 / 2 } else { side };
     let mut clouds: Vec<Cloud> = (0..pairs.len() * facets).map(|_| Cloud::new(side)).collect();
     let counts = style.data.scan(MOST_UNFINISHED, interrupt, |block| {
-        let values: Vec<_> = columns.iter().map(|c| style.data.numbers(c, block)).collect();
+        let values: Vec<_> = columns.iter().map(|c| c.values(style, block)).collect();
         for (k, row) in block.rows.clone().enumerate() {
             let shade = match tint {
                 Tint::Plain => Some(0.0),
@@ -86,7 +115,8 @@ pub fn scatter(
     })?;
     let panel = |(k, cloud): (usize, Cloud)| {
         let [x, y] = pairs[k / facets].map(|column| axes[column].clone());
-        Panel { title: style.facet_title(k % facets), x, y, marks: Marks::Dots(cloud.into_dots()) }
+        let marks = Marks::Dots(Dots { dots: cloud.into_dots(), abreast });
+        Panel { title: style.facet_title(k % facets), x, y, marks }
     };
     Ok((clouds.into_iter().enumerate().map(panel).collect(), key, counts))
 }
@@ -95,15 +125,29 @@ fn dot(block: &RowBlock<'_>, k: usize, [x, y]: [f64; 2], shade: f64) -> Dot {
     Dot { x, y, colour: block.datum(k, if y.is_nan() { y } else { shade }) }
 }
 
-fn axes(style: &Style<'_>, columns: &[&Variable], interrupt: &Interrupt) -> Result<Vec<Axis>> {
-    let mut spreads = vec![Spread::default(); columns.len()];
+/// The axis of each column, and the values of the last if that is a count.
+fn axes(
+    style: &Style<'_>,
+    columns: &[Coordinate<'_>],
+    interrupt: &Interrupt,
+) -> Result<(Vec<Axis>, Counts)> {
+    let (mut spreads, mut seen) = (vec![Spread::default(); columns.len()], Counts::default());
     style.data.scan(MOST_UNFINISHED, interrupt, |block| {
-        for (column, spread) in columns.iter().zip(&mut spreads) {
-            let values = style.data.numbers(column, block);
+        for (k, (coordinate, spread)) in columns.iter().zip(&mut spreads).enumerate() {
+            let values = coordinate.values(style, block);
+            let is_counted = k + 1 == columns.len() && coordinate.column.is_count;
             let rows = block.rows.clone().zip(values.iter());
-            let shown = rows.filter(|&(row, _)| style.view.facet_of(row).is_some());
-            shown.for_each(|(_, &value)| spread.include(value));
+            for (_, &value) in rows.filter(|&(row, _)| style.view.facet_of(row).is_some()) {
+                spread.include(value);
+                if is_counted {
+                    seen.include(value);
+                }
+            }
         }
     })?;
-    Ok(columns.iter().zip(spreads).map(|(column, spread)| style.axis(column, spread)).collect())
+    let axis = |(coordinate, spread): (&Coordinate<'_>, Spread)| match &coordinate.labels {
+        Some(labels) => style.grid_axis(labels),
+        None => style.axis(coordinate.column, spread),
+    };
+    Ok((columns.iter().zip(spreads).map(axis).collect(), seen))
 }

@@ -2,7 +2,8 @@
 
 use indexmap::IndexSet;
 
-use super::dataset::{Dataset, Provenance, RowAxis, Variable, as_numbers};
+use super::dataset::{Dataset, as_numbers};
+use super::variable::{Provenance, RowAxis, Variable};
 use super::request::Wanted;
 use crate::error::{Error, Result};
 use crate::explore::caption::DIGITS;
@@ -84,6 +85,15 @@ impl Split {
         !is_axis && self.group_of.iter().filter(|&&group| group != LEFT_OUT).count() > self.len()
     }
 
+    /// Where each group lies on an axis. Labels stand side by side, whichever are left out.
+    pub fn positions(&self) -> Vec<f64> {
+        if self.column.is_text { (0..self.len()).map(|k| k as f64).collect() } else { self.values.clone() }
+    }
+
+    pub fn labels(&self) -> Vec<String> {
+        (0..self.len()).map(|group| self.label(group)).collect()
+    }
+
     pub fn label(&self, group: usize) -> String {
         let value = self.values[group];
         if self.column.is_text {
@@ -96,8 +106,11 @@ impl Split {
         short(value, (DIGITS..17).find(is_distinct).unwrap_or(17))
     }
 
-    /// At most `most` groups, each of neighbouring values.
+    /// At most `most` groups, each of neighbouring values. Labels have no neighbours.
     pub fn binned(self, most: usize) -> Self {
+        if self.column.is_text {
+            return self.thinned(most);
+        }
         let (len, bins) = (self.len(), self.len().min(most));
         let start = |bin: usize| (bin * len).div_ceil(bins);
         let middle = |bin| (start(bin) + start(bin + 1) - 1) / 2;

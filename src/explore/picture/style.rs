@@ -1,14 +1,30 @@
 //! The scales, labels and contour levels of a sweep's picture.
 
-use super::dataset::{Dataset, Provenance, Variable};
+use super::dataset::{Dataset};
+use super::variable::{Variable};
 use super::request::PictureRequest;
 use super::split::Split;
 use super::view::View;
-use crate::plot::{Axis, Key, Scale, Spread};
+use crate::explore::caption;
+use crate::plot::{Axis, Key, Scale, Spread, short};
 
 /// The outputs that can span many decades, and are unreadable on a linear scale when they do.
 const WIDE_RANGING: [&str; 3] = ["trough_prevalence", "generation_size", "reproductive_value"];
 const WIDE_RATIO: f64 = 1e3;
+const MOST_COUNTS: usize = 16;
+
+/// The different values seen of a count, ascending, while they are few enough for a colour each.
+#[derive(Clone, Default)]
+pub struct Counts(Vec<f64>);
+
+impl Counts {
+    #[inline]
+    pub fn include(&mut self, value: f64) {
+        if self.0.len() <= MOST_COUNTS && !value.is_nan() && !self.0.contains(&value) {
+            self.0.insert(self.0.partition_point(|&seen| seen < value), value);
+        }
+    }
+}
 
 pub struct Style<'a> {
     pub data: &'a Dataset<'a>,
@@ -17,9 +33,13 @@ pub struct Style<'a> {
 }
 
 impl Style<'_> {
-    fn label(&self, name: &str) -> String {
-        let given = self.request.labels.iter().rfind(|label| label.0 == name);
-        given.map_or(name, |label| &label.1).to_owned()
+    fn given_label(&self, name: &str) -> Option<String> {
+        self.request.labels.iter().rfind(|label| label.0 == name).map(|label| label.1.clone())
+    }
+
+    fn label(&self, column: &Variable) -> String {
+        let unit = self.data.unit.filter(|_| column.is_time);
+        self.given_label(&column.name).unwrap_or_else(|| caption::in_unit(&column.name, unit))
     }
 
     pub fn axis(&self, column: &Variable, spread: Spread) -> Axis {
@@ -32,8 +52,24 @@ impl Style<'_> {
         let log = is_among(&self.request.log)
             || ((column.log || is_wide) && !is_among(&self.request.linear));
         let scale =
-            if is_count(column) { Scale::of_counts(spread) } else { Scale::new(spread, log) };
-        Axis { label: self.label(name), scale }
+            if column.is_count { Scale::of_counts(spread) } else { Scale::new(spread, log) };
+        Axis::new(self.label(column), scale)
+    }
+
+    pub fn grid_axis(&self, split: &Split) -> Axis {
+        if !split.column.is_text {
+            return self.axis(&split.column, split.values.iter().copied().collect());
+        }
+        Axis::of_names(self.label(&split.column), split.labels())
+    }
+
+    /// A colour for each count that was `seen`, or else the `ramp`.
+    pub fn colour_key(&self, column: &Variable, ramp: Axis, Counts(seen): Counts) -> Key {
+        if !column.is_count || !(1..=MOST_COUNTS).contains(&seen.len()) {
+            return Key::Ramp(ramp);
+        }
+        let counts = seen.into_iter().map(|count| (count, short(count, 15))).collect();
+        Key::Counts { title: ramp.label, counts }
     }
 
     /// The axis of several columns; for statistics of one reduced output, under that output's name.
@@ -48,7 +84,7 @@ impl Style<'_> {
     }
 
     fn labels(&self, columns: &[Variable]) -> Vec<String> {
-        columns.iter().map(|column| self.label(&column.name)).collect()
+        columns.iter().map(|column| self.label(column)).collect()
     }
 
     pub fn columns_key(&self, columns: &[Variable]) -> Key {
@@ -64,14 +100,14 @@ impl Style<'_> {
         }
         let inside = ramp.fraction(shown.low) + EDGE..ramp.fraction(shown.high) - EDGE;
         let mut levels = ramp.round_values(if self.view.facet_count() == 1 { 6 } else { 5 });
-        levels.retain(|&level| !is_count(column) && inside.contains(&ramp.fraction(level)));
+        levels.retain(|&level| !column.is_count && inside.contains(&ramp.fraction(level)));
         levels
     }
 
     pub fn series_key(&self, series: &Split) -> Key {
         Key::Series {
-            title: self.label(&series.column.name),
-            names: (0..series.len()).map(|group| series.label(group)).collect(),
+            title: self.label(&series.column),
+            names: series.labels(),
             ordered: !series.dimension.is_design,
         }
     }
@@ -79,15 +115,10 @@ impl Style<'_> {
     pub fn facet_title(&self, mut facet: usize) -> String {
         let mut parts = Vec::new();
         for split in self.view.facets.iter().rev() {
-            let (name, value) = (self.label(&split.column.name), split.label(facet % split.len()));
+            let (name, value) = (self.label(&split.column), split.label(facet % split.len()));
             parts.insert(0, format!("{name} = {value}"));
             facet /= split.len();
         }
         parts.join(", ")
     }
-}
-
-fn is_count(column: &Variable) -> bool {
-    column.source == Provenance::Number
-        || ["waves", "waves_min", "waves_max"].contains(&&*column.name)
 }

@@ -1,6 +1,6 @@
 //! What a picture of a sweep shows, and how to say so.
 
-use super::dataset::Variable;
+use super::variable::{Variable};
 use super::split::{Split, combination};
 
 pub struct View {
@@ -19,6 +19,12 @@ pub enum Chart {
         series: Option<Split>,
         overlaid: bool,
     },
+    /// The quantiles of each of `y` over the points of a design, at each `time`.
+    Bands {
+        time: Split,
+        y: Vec<Variable>,
+        series: Option<Split>,
+    },
     Heat {
         x: Split,
         y: Split,
@@ -29,6 +35,8 @@ pub enum Chart {
         x: Vec<Variable>,
         y: Vec<Variable>,
         colour: Tint,
+        /// In a bifurcation diagram, the time axis whose readings are all drawn together.
+        readings: Option<Split>,
     },
 }
 
@@ -67,19 +75,25 @@ impl View {
                     String::from_iter(each)
                 )
             }
+            Chart::Bands { time, y, series } => {
+                let each = series.iter().map(|series| format!(", for {}", which(series)));
+                let (y, time, each) = (names(y), &time.column.name, String::from_iter(each));
+                format!("the median and bands of {y} against {time}{each}")
+            }
             Chart::Heat { x, y, colour } => {
                 format!(
                     "a heat map of {} over {} and {}",
                     colour.name, x.column.name, y.column.name
                 )
             }
-            Chart::Scatter { x, y, colour } => {
+            Chart::Scatter { x, y, colour, readings } => {
                 let by = match colour {
                     Tint::Plain => String::new(),
                     Tint::Ramp(column) => format!(", coloured by {}", column.name),
                     Tint::Series(series) => format!(", a colour for {}", which(series)),
                 };
-                format!("a scatter of {} against {}{by}", names(y), names(x))
+                let kind = if readings.is_some() { "bifurcation diagram" } else { "scatter" };
+                format!("a {kind} of {} against {}{by}", names(y), names(x))
             }
         }];
         if !self.facets.is_empty() {
@@ -88,6 +102,17 @@ impl View {
         }
         parts.extend(self.slices().map(|slice| format!("at {slice}")));
         parts.join(", ")
+    }
+}
+
+impl Chart {
+    /// How many panels each facet has.
+    pub fn panels(&self) -> usize {
+        match self {
+            Self::Curves { overlaid: true, .. } | Self::Heat { .. } => 1,
+            Self::Curves { y, .. } | Self::Bands { y, .. } => y.len(),
+            Self::Scatter { x, y, .. } => x.len() * y.len(),
+        }
     }
 }
 

@@ -19,7 +19,7 @@ type Strip = (String, Vec<Quantity>);
 pub fn figure(traces: &Traces<'_>, shown: &[String], log: bool) -> Result<Figure> {
     let strips = if shown.is_empty() { usual_strips(traces) } else { named_strips(traces, shown)? };
     let times = traces.followed().flat_map(|(_, course)| course.times.iter().copied());
-    let time = Axis { label: "time".to_owned(), scale: Scale::new(times.collect(), false) };
+    let time = Axis::new("time", Scale::new(times.collect(), false));
     let panels = strips.iter().map(|strip| panel(traces, strip, &time, log)).collect();
     let names = match traces.courses.len() as u64 {
         1 if strips.iter().all(|strip| strip.1.len() == 1) => None,
@@ -99,7 +99,7 @@ fn panel(traces: &Traces<'_>, (label, quantities): &Strip, time: &Axis, log: boo
         curves[0].series = None;
     }
     let scale = if in_exponents { Scale::of_exponents(spread) } else { Scale::new(spread, is_log) };
-    let y = Axis { label: label.clone(), scale }.padded();
+    let y = Axis::new(label, scale).padded();
     Panel { title: String::new(), x: time.clone(), y, marks: Marks::Curves(curves) }
 }
 

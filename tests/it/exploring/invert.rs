@@ -151,3 +151,49 @@ fn invalid_points_inside_the_range_fail_as_they_do_in_a_run() {
     assert_eq!(found["failed"].as_array().unwrap().len(), 1);
     assert_near(&numbers(&found["failed"][0]), &[0.50436, 0.50564], 7e-4);
 }
+
+#[test]
+fn any_output_can_be_the_target_and_a_jump_past_it_is_no_solution() {
+    let folder = Folder::with_job(JOB);
+    let unseasonal = invert(&folder, "epsilon=0 --target growth_rate=-13 --points 11");
+    assert_near(&numbers(&unseasonal["solutions"]), &[0.75], 1e-7);
+    assert_eq!(unseasonal["column"], "growth_rate");
+
+    // The peak jumps from the first wave to the second.
+    let search = "forcing.beta.shape=cos R0=1.8 epsilon=0.8 i=1e-4 --for t0 --to 0.25 --points 21";
+    let answer = invert(&folder, &format!("{search} --target peak_time=0.55"));
+    assert_eq!([&answer["solutions"], &answer["jumps"]].map(|list| numbers(list).len()), [0, 1]);
+}
+
+/// I = exp(−t/duration), so it has halved at duration·ln 2.
+const DECAY: &str = r#"
+time_unit = "day"
+parameters = { duration = { from = 1, to = 100, points = 3 } }
+measures = { left = { value = "I", at = 10 }, halved = { first = "I < 0.5", to = 30 } }
+
+[model]
+infected = ["I"]
+initial = { S = 0, I = 1 }
+flows = [
+  { from = "S", to = "I", rate = "S * I", infection = true },
+  { from = "I", rate = "I / duration" },
+]
+"#;
+
+#[test]
+fn a_measure_can_be_the_target_and_its_nulls_are_no_failures() {
+    let folder = Folder::with_job(DECAY);
+    for (target, duration) in [
+        ("left=25%", 10.0 / 4.0_f64.ln()),
+        ("halved=2weeks", 14.0 / 2.0_f64.ln()),
+        // Past the last point of the scan that has a value.
+        ("halved=29.99", 29.99 / 2.0_f64.ln()),
+    ] {
+        let answer = invert(&folder, &format!("--for duration --target {target} --points 21"));
+        assert_near(&numbers(&answer["solutions"]), &[duration], 1e-3);
+        assert_eq!(numbers(&answer["failed"]), [0.0; 0]);
+    }
+    for (target, remedy) in [("lefd=0.5", "left"), ("duration=3", "--for"), ("left=1..0", "LOW..HIGH")] {
+        run(&folder, &format!("invert job.toml --for duration --target {target}")).exits(2).says(remedy);
+    }
+}

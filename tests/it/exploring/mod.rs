@@ -3,6 +3,7 @@
 mod invert;
 mod papers;
 mod plot;
+mod plot_over_time;
 mod submit;
 mod trace;
 

@@ -1,5 +1,7 @@
 //! `plot` chooses a fitting picture, and puts each value, and each gap, in its place.
 
+use std::collections::HashSet;
+
 use base64::prelude::{BASE64_STANDARD, Engine};
 use resvg::tiny_skia::Pixmap;
 
@@ -24,7 +26,7 @@ fn swept(keys: &str, parameters: &[&str]) -> Folder {
 
 /// The SVG, after checking that `plot` says it drew `description` and that it is well formed.
 #[track_caller]
-fn svg(folder: &Folder, flags: &str, description: &str) -> String {
+pub fn svg(folder: &Folder, flags: &str, description: &str) -> String {
     run(folder, &format!("plot job.toml --output p.svg {flags}")).exits(0).prints(description);
     let svg = String::from_utf8(folder.read("p.svg")).unwrap();
     resvg::usvg::Tree::from_str(&svg, &Default::default(), &Default::default()).unwrap();
@@ -175,6 +177,42 @@ fn text_from_a_points_file_stays_text() {
     svg(&folder, "--at town=Sète", "at town = Sète");
     svg(&folder, "--at town=Sète,<script>&", "2 values of town out of 3");
     folder.run(&["plot", "job.toml", "--at", "town=Metz, 57"]).exits(0).prints("town = Metz, 57");
+}
+
+#[test]
+fn a_count_has_a_colour_for_each_of_its_values() {
+    let folder = swept("outputs = [\"waves\"]", &[T0, EPSILON, "R0 = 1.5", "i = 1e-4"]);
+    let map = svg(&folder, "", "heat map of waves");
+    let places = (0..21 * 11).map(|k| [f64::from(k % 21) / 21.0, f64::from(k / 21) / 11.0]);
+    let colours: HashSet<[u8; 3]> = places.map(|[x, y]| colour_at(&map, x + 0.02, y + 0.04)).collect();
+    assert_eq!(colours, HashSet::from([viridis(0.0), viridis(1.0)]));
+    // The key is two swatches, and no image of a ramp.
+    assert!(map.contains(">2<") && map.matches("<image").count() == 1);
+    assert!(svg(&folder, "--contours 1.5", "heat map").contains(">1.5<"));
+}
+
+#[test]
+fn no_contour_runs_along_a_jump() {
+    // Once the second wave is the higher, the peak jumps from before 0.4 to after 0.7.
+    let axes = ["t0 = { from = 0, to = 0.25, points = 40 }", "epsilon = { from = 0.5, to = 1, points = 12 }"];
+    let folder = swept("outputs = [\"peak_time\"]", &[axes[0], axes[1], "R0 = 1.8", "i = 1e-4"]);
+    run(&folder, "export job.toml").exits(0);
+    let times = folder.table("output/job.parquet").numbers("peak_time");
+    assert!(times.iter().all(|time| !(0.45..0.65).contains(time)) && times.iter().any(|&time| time > 0.65));
+    let lines = |levels| svg(&folder, &format!("--contours {levels}"), "").matches("<polyline").count();
+    assert_eq!(lines("0.55"), lines("none"));
+    assert!(lines("0.25") > lines("none"));
+}
+
+#[test]
+fn labels_can_be_an_axis() {
+    let folder = job("points = \"towns.csv\"", &["t0 = [0, 0.5]", "i = 1e-4", "epsilon = 0.3"]);
+    folder.write("towns.csv", "town,R0\nx^<y>,1.5\nSète,2\nMetz,3\n");
+    run(&folder, "run job.toml --no-export").exits(0);
+    assert!(svg(&folder, "--x town", "scatter of final_size against town").contains(">x^&lt;y&gt;<"));
+    let map = svg(&folder, "--y town --at town=Sète,Metz", "heat map of final_size over t0 and town");
+    assert!(map.contains(">Metz<") && !map.contains("x^"));
+    assert!(colour_at(&map, 0.2, 0.8)[1] > colour_at(&map, 0.2, 0.2)[1]);
 }
 
 #[test]

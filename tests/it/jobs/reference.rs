@@ -29,7 +29,7 @@ fn numbers(column: &Column) -> Vec<f64> {
 }
 
 /// Describes every value that is out of bounds, and every row that failed.
-fn faults(table: &Table) -> Vec<String> {
+fn faults(table: &Table, allowed_error: impl Fn(&str, f64) -> f64) -> Vec<String> {
     let expectations = table
         .columns()
         .filter_map(|(name, column)| Some((name.strip_prefix("expected_")?, column)));
@@ -39,7 +39,7 @@ fn faults(table: &Table) -> Vec<String> {
     for (output, expected) in expectations {
         let actual = numbers(table.column(output).expect(output));
         for (row, (actual, expected)) in actual.into_iter().zip(numbers(expected)).enumerate() {
-            let is_within = (actual - expected).abs() <= allowed_error(output, expected);
+            let is_within = (actual.is_nan() && expected.is_nan()) || (actual - expected).abs() <= allowed_error(output, expected);
             if !is_within {
                 faults.push(format!("line {}: {output} is {actual}, not {expected}", row + 2));
             }
@@ -60,9 +60,52 @@ fn every_case_is_within_its_bounds() {
     let report = cases.iter().flat_map(|path| {
         let table = Job::load(path, &[]).and_then(|job| job.evaluate());
         let faults =
-            table.map_or_else(|error| vec![error.cause().to_owned()], |table| faults(&table));
+            table.map_or_else(|error| vec![error.cause().to_owned()], |table| faults(&table, allowed_error));
         faults.into_iter().map(|fault| format!("{}: {fault}", path.display()))
     });
     let report: Vec<String> = report.collect();
     assert!(report.is_empty(), "{}", report.join("\n"));
+}
+
+/// The job's `period` sets the bound on times.
+fn assert_study_is_within_bounds(name: &str, period: f64) {
+    let path = project_file(&format!("tests/reference/studies/{name}.toml"));
+    let text: toml::Table = std::fs::read_to_string(&path).unwrap().parse().unwrap();
+    let measures = text["measures"].as_table().unwrap();
+    let bound = |column: &str, expected: f64| {
+        let is_named = |key: &str| key.split_once('[').map_or(key == column, |(stem, _)| column.starts_with(stem));
+        let Some((_, measure)) = measures.iter().find(|(key, _)| is_named(key)) else {
+            return allowed_error(column, expected);
+        };
+        let is = |kind: &str| measure.get(kind).is_some();
+        match (is("cycle"), is("argmax") || is("argmin") || is("first")) {
+            (true, _) => 0.0,
+            (_, true) => 1e-6 * period,
+            _ => 1e-8 * expected.abs().max(1.0),
+        }
+    };
+    let job = Job::load(&path, &[]).unwrap_or_else(|error| panic!("{error}"));
+    let faults = faults(&job.evaluate().unwrap(), bound);
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+macro_rules! studies {
+    ($($name:ident: $period:expr),* $(,)?) => {$(
+        #[test]
+        fn $name() {
+            assert_study_is_within_bounds(&stringify!($name).replace('_', "-"), $period);
+        }
+    )*};
+}
+
+studies! {
+    birth_pulse: 1.0,
+    dengue_temperature: 365.0,
+    distancing: 364.0,
+    humidity_cities: 365.0,
+    measles: 1.0,
+    pulse_vaccination: 2.0,
+    real_dates: 365.0,
+    school_ages: 365.0,
+    triggered_distancing: 365.0,
 }

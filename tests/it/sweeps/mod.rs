@@ -6,6 +6,7 @@ mod disk;
 mod exports;
 mod identity;
 mod kills;
+mod measures;
 mod nodes;
 mod parts;
 mod reductions;

@@ -1,7 +1,8 @@
 //! The roles that a request gives to columns, and what becomes of the axes that it leaves free.
 
 use crate::error::{Error, Result};
-use crate::explore::picture::dataset::{Dataset, Provenance, RowAxis, Variable};
+use crate::explore::picture::dataset::{Dataset};
+use crate::explore::picture::variable::{Provenance, RowAxis, Variable};
 use crate::explore::picture::request::{PictureRequest, Wanted};
 use crate::explore::picture::split::Split;
 use crate::explore::picture::view::{Chart, View};
@@ -12,6 +13,7 @@ pub const MOST_SERIES: usize = 12;
 pub const FEW: usize = 6;
 const MOST_PANELS: usize = 36;
 
+#[derive(Clone)]
 pub struct Chooser<'a> {
     pub data: &'a Dataset<'a>,
     pub x: Option<&'a Variable>,
@@ -19,28 +21,18 @@ pub struct Chooser<'a> {
     pub overlay: bool,
     pub colour: Option<&'a Variable>,
     pub facets: Vec<Split>,
-    filters: Vec<Split>,
+    pub filters: Vec<Split>,
 }
 
 impl<'a> Chooser<'a> {
     pub fn new(data: &'a Dataset<'a>, request: &PictureRequest) -> Result<Self> {
-        let number = |role: &Term, name: &String| {
-            let column = data.column(role, name)?;
-            let refusal = || {
-                Error::argument(
-                    format!("`{name}` is text"),
-                    message!("use it with ", Term::Colour, " or ", Term::Facet),
-                )
-            };
-            if column.is_text { Err(refusal()) } else { Ok(column) }
-        };
         let filter = |(name, values): &(String, Vec<Wanted>)| {
             Split::new(data, &Term::At, data.column(&Term::At, name)?)?.at(values)
         };
         let mut chooser = Self {
             data,
-            x: request.x.as_ref().map(|name| number(&Term::X, name)).transpose()?,
-            y: request.y.iter().map(|name| number(&Term::Y, name)).collect::<Result<_>>()?,
+            x: request.x.as_ref().map(|name| data.column(&Term::X, name)).transpose()?,
+            y: request.y.iter().map(|name| data.column(&Term::Y, name)).collect::<Result<_>>()?,
             colour: request
                 .colour
                 .as_ref()
@@ -90,16 +82,19 @@ impl<'a> Chooser<'a> {
         }
     }
 
-    /// The dimensions that the request gives no role, longest first. A long design is not one.
+    /// The dimensions that the request gives no role, longest first. A long design is one
+    /// only if it is a list of labels.
     pub fn free_axes(&self) -> Result<Vec<Split>> {
         let mut axes = Vec::new();
         for &dimension in self.data.dimensions.iter().filter(|&&d| !self.has_role(d)) {
             let mut columns = self.data.columns.iter().filter(|c| c.along == Some(dimension));
+            let is_short = dimension.len <= MOST_SERIES as u64;
             if !dimension.is_design {
                 let axis = columns.find(|column| column.is_varied);
                 axes.extend(axis.map(|column| self.split(&Term::Plot, column)).transpose()?);
-            } else if dimension.len <= MOST_SERIES as u64 {
-                let names = columns.filter(|c| c.is_text || c.source == Provenance::Number);
+            } else if is_short || self.data.is_of_labels(dimension) {
+                let names =
+                    columns.filter(|c| c.is_text || (is_short && c.source == Provenance::Number));
                 let splits: Vec<Split> =
                     names.map(|c| self.split(&Term::Plot, c)).collect::<Result<_>>()?;
                 axes.extend(splits.into_iter().find(|split| !split.mixes_points()));
@@ -114,12 +109,14 @@ impl<'a> Chooser<'a> {
             || self.facets.iter().chain(self.slices()).any(|split| split.dimension == dimension)
     }
 
-    /// The first output that the job did not simply give; of a reduced one, the mean.
+    /// The first output that the job did not simply give, and that changes along a time axis if any
+    /// does; of a reduced one, the mean.
     pub fn main_output(&self) -> Result<&'a Variable> {
         let fixed = self.data.job().fixed();
         let rank = |column: &&Variable| {
             let stem = column.name.strip_suffix("_mean").unwrap_or(&column.name);
             (
+                !self.data.times.iter().any(|time| self.data.follows(column, &time.1)),
                 fixed.iter().any(|fixed| fixed.0 == stem),
                 self.data.is_reduced() && stem == column.name,
             )
@@ -130,13 +127,15 @@ impl<'a> Chooser<'a> {
         })
     }
 
+    /// The outputs that the request names, or else the main one.
+    pub fn outputs(&self) -> Result<Vec<&'a Variable>> {
+        let named: Vec<&Variable> = self.named().filter(|column| column.is_output()).collect();
+        Ok(if named.is_empty() { vec![self.main_output()?] } else { named })
+    }
+
     /// The axes still free become facets while there is room, and slices after that.
     pub fn finish(mut self, chart: Chart, free: Vec<Split>) -> Result<View> {
-        let panels = match &chart {
-            Chart::Curves { y, overlaid: false, .. } => y.len(),
-            Chart::Scatter { x, y, .. } => x.len() * y.len(),
-            _ => 1,
-        };
+        let panels = chart.panels();
         let room = match (&chart, panels) {
             (_, 1) => 2,
             (Chart::Scatter { x, .. }, _) if x.len() > 1 => 0,

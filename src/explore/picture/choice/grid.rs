@@ -2,13 +2,13 @@
 
 use super::chooser::{Chooser, FEW, MOST_SERIES, take_series};
 use crate::error::Result;
-use crate::explore::picture::dataset::Variable;
+use crate::explore::picture::variable::{Variable};
 use crate::explore::picture::split::Split;
 use crate::explore::picture::view::Chart;
 use crate::message::Term;
 
 /// More than a panel has pixels.
-const MOST_CELLS: usize = 1200;
+pub const MOST_CELLS: usize = 1200;
 const MOST_CELLS_IN_A_FACET: usize = 500;
 
 impl Chooser<'_> {
@@ -18,7 +18,8 @@ impl Chooser<'_> {
             Some(column) => self.split(&Term::X, column)?,
             None => free.remove(0),
         };
-        let next = free.first().filter(|axis| !axis.dimension.is_design && axis.len() > 1);
+        let is_row = |axis: &&Split| !axis.dimension.is_design || axis.len() > MOST_SERIES;
+        let next = free.first().filter(|axis| axis.len() > 1).filter(is_row);
         let suits_map = next.is_some_and(|y| match self.colour {
             Some(colour) => colour.is_output(),
             // Contours through three values or fewer would be mostly made up.
@@ -29,7 +30,7 @@ impl Chooser<'_> {
             [] if suits_map => {
                 let mut y = free.remove(0);
                 let place = |axis: &Split| self.data.columns.iter().position(|c| *c == axis.column);
-                if self.x.is_none() && place(&y) < place(&x) {
+                if self.x.is_none() && !y.column.is_text && place(&y) < place(&x) {
                     std::mem::swap(&mut x, &mut y);
                 }
                 y
@@ -42,7 +43,7 @@ impl Chooser<'_> {
         Ok(Chart::Heat { x: x.binned(most), y: y.binned(most * 2 / 3), colour })
     }
 
-    fn curves(&self, x: Split, free: &mut Vec<Split>) -> Result<Chart> {
+    pub fn curves(&self, x: Split, free: &mut Vec<Split>) -> Result<Chart> {
         let series = match self.colour.filter(|colour| !colour.is_output()) {
             Some(column) => Some(self.split(&Term::Colour, column)?.thinned(MOST_SERIES)),
             None if self.overlay => None,

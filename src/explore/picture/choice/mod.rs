@@ -3,19 +3,22 @@
 mod chooser;
 mod grid;
 mod scatter;
+mod time;
 
-use super::dataset::Dataset;
+use super::dataset::{Dataset};
 use super::request::PictureRequest;
 use super::view::View;
 use crate::error::Result;
 use chooser::Chooser;
 
 pub fn choose<'a>(data: &'a Dataset<'a>, request: &PictureRequest) -> Result<View> {
-    let chooser = Chooser::new(data, request)?;
+    let mut chooser = Chooser::new(data, request)?;
     let mut free = chooser.free_axes()?;
-    let chart = if chooser.needs_scatter(&free)? {
-        free.retain(|axis| !axis.dimension.is_design);
-        chooser.scatter(&mut free)?
+    chooser.drop_idle_times(&mut free)?;
+    let chart = if let Some(chart) = chooser.over_time(&mut free)? {
+        chart
+    } else if chooser.needs_scatter(&free)? {
+        chooser.scatter(&mut free, None)?
     } else {
         chooser.on_grid(&mut free)?
     };

@@ -2,7 +2,7 @@
 
 use super::chooser::{Chooser, FEW, MOST_SERIES, take_series};
 use crate::error::{Error, Result};
-use crate::explore::picture::dataset::{Provenance, RowAxis, Variable};
+use crate::explore::picture::variable::{Provenance, RowAxis, Variable};
 use crate::explore::picture::split::Split;
 use crate::explore::picture::view::{Chart, Tint};
 use crate::message::{Term, message};
@@ -12,22 +12,28 @@ impl<'a> Chooser<'a> {
         Ok(self.lacks_grid(free) || !self.request_fits_grid() || self.would_mix_points()?)
     }
 
-    /// Whether a long design is left to show, or no axis is left to go across.
-    fn lacks_grid(&self, free: &[Split]) -> bool {
+    /// Whether a long design is left to show.
+    pub fn has_loose_design(&self, free: &[Split]) -> bool {
         let is_left = |&design: &RowAxis| {
             design.is_design
                 && !self.has_role(design)
                 && free.iter().all(|axis| axis.dimension != design)
         };
-        let can_go_across = |axis: &Split| !axis.dimension.is_design && axis.len() > 1;
         self.data.dimensions.iter().any(is_left)
+    }
+
+    /// Whether that is so, or no axis is left to go across.
+    fn lacks_grid(&self, free: &[Split]) -> bool {
+        let can_go_across = |axis: &Split| !axis.dimension.is_design && axis.len() > 1;
+        self.has_loose_design(free)
             || (self.x.is_none() && !free.iter().any(can_go_across))
     }
 
     /// Whether the columns named are those of a heat map or of curves.
     fn request_fits_grid(&self) -> bool {
+        let is_map = matches!(self.y[..], [y] if y.is_on_grid() || y.is_text);
         let fits_y_and_colour = match self.y[..] {
-            [y] if y.is_on_grid() => {
+            [y] if is_map => {
                 self.colour.is_none_or(Variable::is_output)
                     && self.x.is_none_or(|x| x.along != y.along)
             }
@@ -37,11 +43,11 @@ impl<'a> Chooser<'a> {
                     && self.colour.is_none_or(|colour| colour.along.is_some())
             }
         };
-        fits_y_and_colour && self.x.is_none_or(Variable::is_on_grid)
+        fits_y_and_colour && self.x.is_none_or(|x| x.is_on_grid() || (x.is_text && is_map))
     }
 
     /// Whether different points would share one place on the grid.
-    fn would_mix_points(&self) -> Result<bool> {
+    pub fn would_mix_points(&self) -> Result<bool> {
         for input in self.named().filter(|column| !column.is_output()) {
             if self.split(&Term::Plot, input)?.mixes_points() {
                 return Ok(true);
@@ -50,8 +56,10 @@ impl<'a> Chooser<'a> {
         Ok(self.facets.iter().chain(self.slices()).any(Split::mixes_points))
     }
 
-    /// Takes the axes that it uses out of `free`.
-    pub fn scatter(&self, free: &mut Vec<Split>) -> Result<Chart> {
+    /// Takes the axes that it uses out of `free`. With `readings` it is a bifurcation diagram.
+    pub fn scatter(&self, free: &mut Vec<Split>, readings: Option<Split>) -> Result<Chart> {
+        // A diagram that laid several places over each other would show branches that none has.
+        free.retain(|axis| !axis.dimension.is_design || readings.is_some());
         let mut candidates = self.scatter_inputs();
         let (mut x, mut y, mut colour) = (Vec::from_iter(self.x), self.y.clone(), self.colour);
         let wants_map = colour.map_or(x.is_empty() && candidates.len() == 2, Variable::is_output);
@@ -79,10 +87,11 @@ impl<'a> Chooser<'a> {
         }
         let colour = self.tint(colour, free)?;
         let owned = |columns: Vec<&Variable>| columns.into_iter().cloned().collect();
-        Ok(Chart::Scatter { x: owned(x), y: owned(y), colour })
+        Ok(Chart::Scatter { x: owned(x), y: owned(y), colour, readings })
     }
 
-    /// What the design varies and the request has not used; failing that, the points' numbers.
+    /// What the design varies and the request has not used; failing that, what it carries, its
+    /// labels, or the points' numbers.
     fn scatter_inputs(&self) -> Vec<&'a Variable> {
         let is_unused = |column: &&Variable| {
             self.named().all(|named| named != *column)
@@ -90,9 +99,10 @@ impl<'a> Chooser<'a> {
         };
         let of_design = (self.data.columns.iter())
             .filter(|c| c.source == Provenance::Number || c.along.is_some_and(|d| d.is_design))
-            .filter(|column| !column.is_text && is_unused(column));
+            .filter(is_unused);
         let varied: Vec<&Variable> = of_design.clone().filter(|column| column.is_varied).collect();
-        if varied.is_empty() { of_design.take(1).collect() } else { varied }
+        let rank = |column: &&Variable| (column.source == Provenance::Number, column.is_text);
+        if varied.is_empty() { Vec::from_iter(of_design.min_by_key(rank)) } else { varied }
     }
 
     fn tint(&self, colour: Option<&Variable>, free: &mut Vec<Split>) -> Result<Tint> {
