@@ -5,6 +5,9 @@ mod exploring;
 mod jobs;
 mod layout;
 mod pinned;
+// The solver needs a long double with more digits and range than a double.
+#[cfg(target_os = "linux")]
+mod random;
 mod support;
 mod sweeps;
 mod threshold;
