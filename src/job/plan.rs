@@ -116,13 +116,13 @@ impl Job {
     }
 
     /// The last of the [`axes`](Self::axes), which only the times of measures use.
-    pub(crate) fn time_axes(&self) -> Range<usize> {
+    pub(super) fn axes_of_times(&self) -> Range<usize> {
         self.axes().len() - self.time_axes..self.axes().len()
     }
 
     /// How many consecutive points differ only in the times of their measures.
     pub(crate) fn points_per_integration(&self) -> u64 {
-        self.axes()[self.time_axes()].iter().map(|axis| axis.len).product()
+        self.axes()[self.axes_of_times()].iter().map(|axis| axis.len).product()
     }
 
     /// Ascending indices into [`axes`](Self::axes).

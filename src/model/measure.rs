@@ -12,6 +12,12 @@ pub struct Measure {
     pub to: Option<NodeId>,
 }
 
+impl Measure {
+    pub fn times(&self) -> impl Iterator<Item = NodeId> {
+        [self.from].into_iter().chain(self.to)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MeasureKind {
     Value,

@@ -160,9 +160,9 @@ impl Model {
     pub fn time_slots(&self) -> Vec<Slot> {
         let Some(flows) = self.flows() else { return Vec::new() };
         let slots = |nodes: Vec<NodeId>| self.graph.leaves(&nodes).filter_map(Leaf::parameter);
-        let times = flows.measures.iter().flat_map(|measure| [Some(measure.from), measure.to]);
+        let times = flows.measures.iter().flat_map(Measure::times);
         let course = self.course_slots();
-        slots(times.flatten().collect()).filter(|&slot| !course[slot]).collect()
+        slots(times.collect()).filter(|&slot| !course[slot]).collect()
     }
 
     /// For each slot, whether anything but formulas and the times of measures may read it.

@@ -24,7 +24,8 @@ pub fn vertical_ticks(axis: &Axis, height: f64) -> Vec<Tick> {
 }
 
 fn named_ticks(axis: &Axis, length: f64) -> Vec<Tick> {
-    let cut = |tick: Tick| Tick { label: text::shorten(&tick.label, TICK_SIZE, WIDEST_NAME), ..tick };
+    let cut =
+        |tick: Tick| Tick { label: text::shorten(&tick.label, TICK_SIZE, WIDEST_NAME), ..tick };
     axis.named_ticks(length).into_iter().map(cut).collect()
 }
 
@@ -120,7 +121,9 @@ impl Frame<'_> {
     pub fn draw_x_axis(&self, canvas: &mut Canvas, labelled: bool) {
         let (axis, [middle, y]) = (&self.panel.x, self.area.at(0.5, 0.0));
         let (drop, lettering) = match turned_names(axis, self.area.width) {
-            Some(_) => (7.0, Lettering { degrees: -90.0, ..Lettering::new(TICK_SIZE, Anchor::End) }),
+            Some(_) => {
+                (7.0, Lettering { degrees: -90.0, ..Lettering::new(TICK_SIZE, Anchor::End) })
+            }
             None => (14.0, Lettering::new(TICK_SIZE, Anchor::Middle)),
         };
         for tick in self.x_ticks() {

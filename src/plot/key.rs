@@ -118,7 +118,9 @@ pub fn draw_gaps(canvas: &mut Canvas, figure: &Figure, gaps: &[(Datum, &str)], [
                 canvas.outline(swatch);
             }
             (_, Datum::Failed) => canvas.cross(swatch.at(0.5, 0.5), colour),
-            (Some(Marks::Dots(_)), Datum::Chaotic(_)) => canvas.disc(swatch.at(0.5, 0.5), 3.5, colour),
+            (Some(Marks::Dots(_)), Datum::Chaotic(_)) => {
+                canvas.disc(swatch.at(0.5, 0.5), 3.5, colour)
+            }
             (_, Datum::Chaotic(_)) => {
                 canvas.dashed_line(&[swatch.at(0.0, 0.5), swatch.at(1.0, 0.5)], INK, CHAOTIC_WIDTH);
             }

@@ -89,7 +89,8 @@ impl Command for Arguments {
             points: self.points.map(|points| points as usize),
         };
         let inversion = invert::invert(&request, interrupt)?;
-        let report = InversionReport { name: &self.unknown, column: &column, inversion: &inversion };
+        let report =
+            InversionReport { name: &self.unknown, column: &column, inversion: &inversion };
         inversion.warnings.iter().chain(&report.doubts()).for_each(console::warn);
         console::print(if self.json { report.json().to_string() } else { report.text() })?;
         Ok(Exit::finished(inversion.findings.failures.len() as u64))
@@ -204,9 +205,10 @@ impl InversionReport<'_> {
             listed(findings.failures.iter().map(|&failed| span(failed)).collect()).map(|spans| {
                 format!("points failed for {name} from {spans}: a solution there would be missed")
             });
-        let chaos = listed(findings.chaos.iter().map(|&chaos| span(chaos)).collect()).map(|spans| {
-            format!("points are chaotic for {name} from {spans}: no solution is sought there")
-        });
+        let chaos =
+            listed(findings.chaos.iter().map(|&chaos| span(chaos)).collect()).map(|spans| {
+                format!("points are chaotic for {name} from {spans}: no solution is sought there")
+            });
         let jumps = listed(findings.jumps.iter().map(|&jump| short(jump, 17)).collect())
             .map(|places| format!("{subject} jumps past the target at {name} = {places}"));
         let unsettled = (!findings.settled).then(|| {

@@ -65,7 +65,8 @@ pub fn invert(request: &InversionRequest<'_>, interrupt: &Interrupt) -> Result<I
         log: range.from > 0.0 && range.to >= 1e3 * range.from,
         points: request.points.unwrap_or_else(|| usual_points(request.unknown, &range)),
         target: request.target,
-        tolerance: job.question().tolerance * slack(&job.question().outputs[column], request.target),
+        tolerance: job.question().tolerance
+            * slack(&job.question().outputs[column], request.target),
     };
     let findings = search.run(|values| readings(&job, column, axis, values, interrupt))?;
     let warnings = job.warnings().to_vec();

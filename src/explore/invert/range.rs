@@ -74,26 +74,29 @@ fn natural(request: &InversionRequest<'_>, job: &Job) -> Option<SearchRange> {
     let slot = model.parameters.slot(request.unknown)?;
     let is_seed = model.flows()?.seeds.contains(&slot);
     let is_of_size = request.column == FINAL_SIZE;
-    let (from, to, reason) = match (request.unknown, susceptible(request, job).filter(|_| is_of_size)) {
-        ("R0", Some(most)) => (
-            0.0,
-            most / (most - size),
-            "by the threshold theorem, no higher R0 gives so small a size",
-        ),
-        ("R0", None) if is_of_size => {
-            (0.0, HIGHEST_R0_WITHOUT_A_BOUND, "this model has no known bound on R0")
-        }
-        ("R0", None) => (0.0, HIGHEST_R0_WITHOUT_A_BOUND, "this column sets no known bound on R0"),
-        ("epsilon", _) => (0.0, 1.0, "from no season to a full one"),
-        ("t0", _) => (0.0, job.points(0..1).column(PERIOD).at(0), "one period"),
-        ("r", Some(_)) => {
-            (0.0, 1.0 - request.target.low, "with more immune, too few are left to infect")
-        }
-        ("i" | "e", Some(_)) if is_seed => {
-            (SMALLEST_SEED, size, "the seed is part of the final size")
-        }
-        _ => return None,
-    };
+    let (from, to, reason) =
+        match (request.unknown, susceptible(request, job).filter(|_| is_of_size)) {
+            ("R0", Some(most)) => (
+                0.0,
+                most / (most - size),
+                "by the threshold theorem, no higher R0 gives so small a size",
+            ),
+            ("R0", None) if is_of_size => {
+                (0.0, HIGHEST_R0_WITHOUT_A_BOUND, "this model has no known bound on R0")
+            }
+            ("R0", None) => {
+                (0.0, HIGHEST_R0_WITHOUT_A_BOUND, "this column sets no known bound on R0")
+            }
+            ("epsilon", _) => (0.0, 1.0, "from no season to a full one"),
+            ("t0", _) => (0.0, job.points(0..1).column(PERIOD).at(0), "one period"),
+            ("r", Some(_)) => {
+                (0.0, 1.0 - request.target.low, "with more immune, too few are left to infect")
+            }
+            ("i" | "e", Some(_)) if is_seed => {
+                (SMALLEST_SEED, size, "the seed is part of the final size")
+            }
+            _ => return None,
+        };
     Some(SearchRange { from, to, reason: Some(reason) })
 }
 

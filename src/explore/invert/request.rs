@@ -28,11 +28,17 @@ impl InversionRequest<'_> {
         let (column, Target { low, high }) = (self.column, self.target);
         if column == self.unknown {
             let cause = format!("`{column}` is both the unknown and the target");
-            return Err(Error::argument(cause, message!("name another parameter with ", Term::Unknown)));
+            return Err(Error::argument(
+                cause,
+                message!("name another parameter with ", Term::Unknown),
+            ));
         }
         if column == FINAL_SIZE && (low < 0.0 || low > high || high == 0.0) {
             let cause = "the target holds no size that an epidemic can have";
-            return Err(Error::argument(cause, "give a positive size, or LOW..HIGH as in 0.35..0.45"));
+            return Err(Error::argument(
+                cause,
+                "give a positive size, or LOW..HIGH as in 0.35..0.45",
+            ));
         }
         if !(low <= high && (high - low).is_finite()) {
             let cause = format!("no value of `{column}` lies from {low} to {high}");

@@ -137,7 +137,10 @@ impl RootSearch {
     /// the target, until the steps there are lost in the function's own error.
     fn is_in_doubt(&self, samples: &[CurvePoint], k: usize) -> bool {
         let (left, right) = (samples[k], samples[k + 1]);
-        if !matches!((left.gap, right.gap), (None, None | Some(Gap::Null)) | (Some(Gap::Null), None)) {
+        if !matches!(
+            (left.gap, right.gap),
+            (None, None | Some(Gap::Null)) | (Some(Gap::Null), None)
+        ) {
             return false;
         }
         let width = right.x - left.x;

@@ -1,16 +1,17 @@
 //! The median of a sample's trajectories, and the bands that hold most of them, in one pass.
 
 use super::cells::{Cell, gather};
-use super::dataset::{RowCounts};
-use super::variable::{Variable};
+use super::dataset::RowCounts;
 use super::quantiles::Digest;
 use super::split::Split;
 use super::style::Style;
+use super::variable::Variable;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::plot::{Bands, Curve, Datum, Key, Marks, Panel};
 
-pub const LEGEND: &str = "The line is the median; the bands hold the middle 50% and 95% of the points.";
+pub const LEGEND: &str =
+    "The line is the median; the bands hold the middle 50% and 95% of the points.";
 const SHARES: [f64; 5] = [0.025, 0.25, 0.5, 0.75, 0.975];
 /// Bounds the memory, at 16 kB each, unless that leaves a curve too few times.
 const MOST_DIGESTS: usize = 3000;

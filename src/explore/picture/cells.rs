@@ -1,9 +1,9 @@
 //! Curves and heat maps: rows gathered into a bounded number of cells, in one pass.
 
-use super::dataset::{RowCounts};
-use super::variable::{Variable};
+use super::dataset::RowCounts;
 use super::split::{Split, combination};
 use super::style::{Counts, Style};
+use super::variable::Variable;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::plot::{Axis, Curve, Datum, Heat, Key, Marks, Panel, Spread};
@@ -102,7 +102,8 @@ pub fn heat_map(
     let cells = &cells[0];
     let ramp = style.axis(colour, spread(cells));
     // The mean of several counts would be one that no point has.
-    let shown = |cell: &Summary| if colour.is_count { cell.shown_as(cell.high) } else { cell.mean() };
+    let shown =
+        |cell: &Summary| if colour.is_count { cell.shown_as(cell.high) } else { cell.mean() };
     let [x_axis, y_axis] = [x, y].map(|split| match style.grid_axis(split) {
         axis if split.column.is_text => axis,
         axis => Axis { scale: axis.scale.around_cells(&split.values), ..axis },

@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::variable::{Provenance, RowAxis, Variable, columns_of_an_output, dimensions, inputs, outputs};
+use super::variable::{
+    Provenance, RowAxis, Variable, columns_of_an_output, dimensions, inputs, outputs,
+};
 use crate::error::{Error, Result};
 use crate::expr::Unit;
 use crate::interrupt::Interrupt;
@@ -68,8 +70,9 @@ impl<'a> Dataset<'a> {
             let number = Variable::plain("point".into(), Provenance::Number);
             columns.push(Variable { along: design.copied(), is_count: true, ..number });
         }
-        let times = job.time_axes().into_iter().filter_map(|time| Some((by_axis[time.axis]?, time)));
-        Self { sweep, dimensions, columns, unit: job.known_time_unit(), times: times.collect() }
+        let times =
+            job.time_axes().into_iter().filter_map(|time| Some((by_axis[time.axis]?, time)));
+        Self { sweep, dimensions, columns, unit: job.time_unit(), times: times.collect() }
     }
 
     /// Whether the job's output that `column` shows changes along the `time` axis.

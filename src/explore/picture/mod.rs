@@ -108,8 +108,12 @@ fn legend(chart: &Chart) -> Option<String> {
     match chart {
         Chart::Bands { .. } => Some(bands::LEGEND.to_owned()),
         Chart::Scatter { readings: Some(time), .. } => {
-            let (name, first, last) = (&time.column.name, time.label(0), time.label(time.len() - 1));
-            Some(format!("A dot for each of {} values of {name}, from {first} to {last}.", time.len()))
+            let (name, first, last) =
+                (&time.column.name, time.label(0), time.label(time.len() - 1));
+            Some(format!(
+                "A dot for each of {} values of {name}, from {first} to {last}.",
+                time.len()
+            ))
         }
         _ => None,
     }

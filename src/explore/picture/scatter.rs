@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use std::mem::{Discriminant, discriminant};
 
 use super::dataset::{RowBlock, RowCounts};
-use super::variable::{Variable};
 use super::split::Split;
 use super::style::{Counts, Style};
+use super::variable::Variable;
 use super::view::Tint;
 use crate::error::Result;
 use crate::interrupt::Interrupt;

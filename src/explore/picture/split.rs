@@ -3,8 +3,8 @@
 use indexmap::IndexSet;
 
 use super::dataset::{Dataset, as_numbers};
-use super::variable::{Provenance, RowAxis, Variable};
 use super::request::Wanted;
+use super::variable::{Provenance, RowAxis, Variable};
 use crate::error::{Error, Result};
 use crate::explore::caption::DIGITS;
 use crate::job;
@@ -87,7 +87,11 @@ impl Split {
 
     /// Where each group lies on an axis. Labels stand side by side, whichever are left out.
     pub fn positions(&self) -> Vec<f64> {
-        if self.column.is_text { (0..self.len()).map(|k| k as f64).collect() } else { self.values.clone() }
+        if self.column.is_text {
+            (0..self.len()).map(|k| k as f64).collect()
+        } else {
+            self.values.clone()
+        }
     }
 
     pub fn labels(&self) -> Vec<String> {

@@ -1,9 +1,9 @@
 //! The scales, labels and contour levels of a sweep's picture.
 
-use super::dataset::{Dataset};
-use super::variable::{Variable};
+use super::dataset::Dataset;
 use super::request::PictureRequest;
 use super::split::Split;
+use super::variable::Variable;
 use super::view::View;
 use crate::explore::caption;
 use crate::plot::{Axis, Key, Scale, Spread, short};

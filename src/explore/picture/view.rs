@@ -1,7 +1,7 @@
 //! What a picture of a sweep shows, and how to say so.
 
-use super::variable::{Variable};
 use super::split::{Split, combination};
+use super::variable::Variable;
 
 pub struct View {
     pub chart: Chart,

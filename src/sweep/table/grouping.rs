@@ -67,7 +67,12 @@ impl Grouping {
     pub fn new(job: &Job) -> Self {
         let (kept, reduced) = (Dials::of(job, false), Dials::of(job, true));
         let is_grid_order = job.reduced_axes().iter().all(|&axis| axis >= kept.0.len());
-        Self { kept, reduced, is_grid_order, bundle_size: bundle_size(job, 1) }
+        Self {
+            kept,
+            reduced,
+            is_grid_order,
+            bundle_size: bundle_size(job, job.points_per_integration()),
+        }
     }
 
     /// So many consecutive points share their integrations, and are best solved together.

@@ -193,7 +193,11 @@ fn a_measure_can_be_the_target_and_its_nulls_are_no_failures() {
         assert_near(&numbers(&answer["solutions"]), &[duration], 1e-3);
         assert_eq!(numbers(&answer["failed"]), [0.0; 0]);
     }
-    for (target, remedy) in [("lefd=0.5", "left"), ("duration=3", "--for"), ("left=1..0", "LOW..HIGH")] {
-        run(&folder, &format!("invert job.toml --for duration --target {target}")).exits(2).says(remedy);
+    for (target, remedy) in
+        [("lefd=0.5", "left"), ("duration=3", "--for"), ("left=1..0", "LOW..HIGH")]
+    {
+        run(&folder, &format!("invert job.toml --for duration --target {target}"))
+            .exits(2)
+            .says(remedy);
     }
 }

@@ -184,7 +184,8 @@ fn a_count_has_a_colour_for_each_of_its_values() {
     let folder = swept("outputs = [\"waves\"]", &[T0, EPSILON, "R0 = 1.5", "i = 1e-4"]);
     let map = svg(&folder, "", "heat map of waves");
     let places = (0..21 * 11).map(|k| [f64::from(k % 21) / 21.0, f64::from(k / 21) / 11.0]);
-    let colours: HashSet<[u8; 3]> = places.map(|[x, y]| colour_at(&map, x + 0.02, y + 0.04)).collect();
+    let colours: HashSet<[u8; 3]> =
+        places.map(|[x, y]| colour_at(&map, x + 0.02, y + 0.04)).collect();
     assert_eq!(colours, HashSet::from([viridis(0.0), viridis(1.0)]));
     // The key is two swatches, and no image of a ramp.
     assert!(map.contains(">2<") && map.matches("<image").count() == 1);
@@ -194,12 +195,19 @@ fn a_count_has_a_colour_for_each_of_its_values() {
 #[test]
 fn no_contour_runs_along_a_jump() {
     // Once the second wave is the higher, the peak jumps from before 0.4 to after 0.7.
-    let axes = ["t0 = { from = 0, to = 0.25, points = 40 }", "epsilon = { from = 0.5, to = 1, points = 12 }"];
+    let axes = [
+        "t0 = { from = 0, to = 0.25, points = 40 }",
+        "epsilon = { from = 0.5, to = 1, points = 12 }",
+    ];
     let folder = swept("outputs = [\"peak_time\"]", &[axes[0], axes[1], "R0 = 1.8", "i = 1e-4"]);
     run(&folder, "export job.toml").exits(0);
     let times = folder.table("output/job.parquet").numbers("peak_time");
-    assert!(times.iter().all(|time| !(0.45..0.65).contains(time)) && times.iter().any(|&time| time > 0.65));
-    let lines = |levels| svg(&folder, &format!("--contours {levels}"), "").matches("<polyline").count();
+    assert!(
+        times.iter().all(|time| !(0.45..0.65).contains(time))
+            && times.iter().any(|&time| time > 0.65)
+    );
+    let lines =
+        |levels| svg(&folder, &format!("--contours {levels}"), "").matches("<polyline").count();
     assert_eq!(lines("0.55"), lines("none"));
     assert!(lines("0.25") > lines("none"));
 }
@@ -209,8 +217,11 @@ fn labels_can_be_an_axis() {
     let folder = job("points = \"towns.csv\"", &["t0 = [0, 0.5]", "i = 1e-4", "epsilon = 0.3"]);
     folder.write("towns.csv", "town,R0\nx^<y>,1.5\nSète,2\nMetz,3\n");
     run(&folder, "run job.toml --no-export").exits(0);
-    assert!(svg(&folder, "--x town", "scatter of final_size against town").contains(">x^&lt;y&gt;<"));
-    let map = svg(&folder, "--y town --at town=Sète,Metz", "heat map of final_size over t0 and town");
+    assert!(
+        svg(&folder, "--x town", "scatter of final_size against town").contains(">x^&lt;y&gt;<")
+    );
+    let map =
+        svg(&folder, "--y town --at town=Sète,Metz", "heat map of final_size over t0 and town");
     assert!(map.contains(">Metz<") && !map.contains("x^"));
     assert!(colour_at(&map, 0.2, 0.8)[1] > colour_at(&map, 0.2, 0.2)[1]);
 }

@@ -71,6 +71,7 @@ fn yearly_readings_give_a_bifurcation_diagram_with_chaos_apart() {
     assert!(diagram.contains(">chaotic<") && !diagram.contains(">failed<"));
     let [regular, chaotic] = ["#0072b2", "#f28500"].map(|colour| diagram.matches(colour).count());
     assert!(regular > 10 && chaotic > 20, "{regular} and {chaotic} dots");
-    let years = svg(&folder, &format!("{fewer} --x moment"), "log_prevalence over moment and swing");
+    let years =
+        svg(&folder, &format!("{fewer} --x moment"), "log_prevalence over moment and swing");
     assert!(years.contains(">moment (years)<") && years.contains(">chaotic<"));
 }

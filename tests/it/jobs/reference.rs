@@ -39,7 +39,8 @@ fn faults(table: &Table, allowed_error: impl Fn(&str, f64) -> f64) -> Vec<String
     for (output, expected) in expectations {
         let actual = numbers(table.column(output).expect(output));
         for (row, (actual, expected)) in actual.into_iter().zip(numbers(expected)).enumerate() {
-            let is_within = (actual.is_nan() && expected.is_nan()) || (actual - expected).abs() <= allowed_error(output, expected);
+            let is_within = (actual.is_nan() && expected.is_nan())
+                || (actual - expected).abs() <= allowed_error(output, expected);
             if !is_within {
                 faults.push(format!("line {}: {output} is {actual}, not {expected}", row + 2));
             }
@@ -59,8 +60,10 @@ fn every_case_is_within_its_bounds() {
     assert!(cases.len() >= 18);
     let report = cases.iter().flat_map(|path| {
         let table = Job::load(path, &[]).and_then(|job| job.evaluate());
-        let faults =
-            table.map_or_else(|error| vec![error.cause().to_owned()], |table| faults(&table, allowed_error));
+        let faults = table.map_or_else(
+            |error| vec![error.cause().to_owned()],
+            |table| faults(&table, allowed_error),
+        );
         faults.into_iter().map(|fault| format!("{}: {fault}", path.display()))
     });
     let report: Vec<String> = report.collect();
@@ -73,7 +76,9 @@ fn assert_study_is_within_bounds(name: &str, period: f64) {
     let text: toml::Table = std::fs::read_to_string(&path).unwrap().parse().unwrap();
     let measures = text["measures"].as_table().unwrap();
     let bound = |column: &str, expected: f64| {
-        let is_named = |key: &str| key.split_once('[').map_or(key == column, |(stem, _)| column.starts_with(stem));
+        let is_named = |key: &str| {
+            key.split_once('[').map_or(key == column, |(stem, _)| column.starts_with(stem))
+        };
         let Some((_, measure)) = measures.iter().find(|(key, _)| is_named(key)) else {
             return allowed_error(column, expected);
         };

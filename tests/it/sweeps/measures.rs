@@ -62,7 +62,8 @@ fn no_value_depends_on_which_other_times_were_asked_for() {
     let whole = rows(&finished(&job).table(PARQUET));
     let moments = "moment = { from = 0, to = 3.125, step = 0.015625 }\n";
     let slowest = job.replace(moments, "").replace("beta = {", &format!("{moments}beta = {{"));
-    let lists = ["[0.25]", "[3, 0, 1.5]"].map(|list| job.replace(moments, &format!("moment = {list}\n")));
+    let lists =
+        ["[0.25]", "[3, 0, 1.5]"].map(|list| job.replace(moments, &format!("moment = {list}\n")));
     for job in lists.iter().chain([&slowest]) {
         let part = rows(&finished(job).table(PARQUET));
         assert!(part.len() >= 3 && part.iter().all(|(key, values)| whole[key] == *values), "{job}");

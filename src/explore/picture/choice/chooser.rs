@@ -1,10 +1,10 @@
 //! The roles that a request gives to columns, and what becomes of the axes that it leaves free.
 
 use crate::error::{Error, Result};
-use crate::explore::picture::dataset::{Dataset};
-use crate::explore::picture::variable::{Provenance, RowAxis, Variable};
+use crate::explore::picture::dataset::Dataset;
 use crate::explore::picture::request::{PictureRequest, Wanted};
 use crate::explore::picture::split::Split;
+use crate::explore::picture::variable::{Provenance, RowAxis, Variable};
 use crate::explore::picture::view::{Chart, View};
 use crate::message::{Term, message};
 

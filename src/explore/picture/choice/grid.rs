@@ -2,8 +2,8 @@
 
 use super::chooser::{Chooser, FEW, MOST_SERIES, take_series};
 use crate::error::Result;
-use crate::explore::picture::variable::{Variable};
 use crate::explore::picture::split::Split;
+use crate::explore::picture::variable::Variable;
 use crate::explore::picture::view::Chart;
 use crate::message::Term;
 

@@ -5,7 +5,7 @@ mod grid;
 mod scatter;
 mod time;
 
-use super::dataset::{Dataset};
+use super::dataset::Dataset;
 use super::request::PictureRequest;
 use super::view::View;
 use crate::error::Result;

@@ -2,8 +2,8 @@
 
 use super::chooser::{Chooser, FEW, MOST_SERIES, take_series};
 use crate::error::{Error, Result};
-use crate::explore::picture::variable::{Provenance, RowAxis, Variable};
 use crate::explore::picture::split::Split;
+use crate::explore::picture::variable::{Provenance, RowAxis, Variable};
 use crate::explore::picture::view::{Chart, Tint};
 use crate::message::{Term, message};
 
@@ -25,8 +25,7 @@ impl<'a> Chooser<'a> {
     /// Whether that is so, or no axis is left to go across.
     fn lacks_grid(&self, free: &[Split]) -> bool {
         let can_go_across = |axis: &Split| !axis.dimension.is_design && axis.len() > 1;
-        self.has_loose_design(free)
-            || (self.x.is_none() && !free.iter().any(can_go_across))
+        self.has_loose_design(free) || (self.x.is_none() && !free.iter().any(can_go_across))
     }
 
     /// Whether the columns named are those of a heat map or of curves.

@@ -56,7 +56,12 @@ impl<'a> Chooser<'a> {
         Ok(chart)
     }
 
-    fn unguided(&self, time: &Split, times: &TimeAxis, free: &mut Vec<Split>) -> Result<Option<Chart>> {
+    fn unguided(
+        &self,
+        time: &Split,
+        times: &TimeAxis,
+        free: &mut Vec<Split>,
+    ) -> Result<Option<Chart>> {
         if let Some(bands) = self.bands(time, free)? {
             return Ok(Some(bands));
         }
@@ -67,7 +72,11 @@ impl<'a> Chooser<'a> {
             return Self { x, ..self.clone() }.scatter(free, Some(time.clone())).map(Some);
         }
         let is_curve = self.colour.is_none_or(|colour| colour.along.is_some());
-        if is_curve && time.len() > FEW && !self.has_loose_design(free) && !self.would_mix_points()? {
+        if is_curve
+            && time.len() > FEW
+            && !self.has_loose_design(free)
+            && !self.would_mix_points()?
+        {
             return self.curves(time.clone().binned(MOST_CELLS), free).map(Some);
         }
         Ok(None)
