@@ -2,16 +2,17 @@
 
 use super::plan::Job;
 use crate::analysis::solver::{Solver, TraceRequest, Trajectory};
+use crate::expr::NodeId;
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::point::{Points, Results, Status, Values};
-use crate::space::{Coordinate, Selection};
+use crate::space::Selection;
 
 /// Where to solve.
 pub enum Sites<'a> {
     /// At some of the job's own points.
     Own(Selection<'a>),
-    /// At its first point, with an axis of the grid at each of any `values` in turn.
-    Along { axis: usize, values: &'a [f64] },
+    /// At those `points`, with some axes of the grid at other values: one for each, or one for all.
+    Moved { points: Selection<'a>, axes: &'a [(usize, &'a [f64])] },
 }
 
 impl<'a, T: Into<Selection<'a>>> From<T> for Sites<'a> {
@@ -67,30 +68,39 @@ impl Job {
         }
     }
 
-    /// The valid points, and for each site whether it is among them.
-    fn admit(&self, sites: &Sites<'_>) -> (Points, Vec<bool>) {
-        let (len, is_own) = match sites {
-            Sites::Own(selection) => (selection.len(), true),
-            Sites::Along { values, .. } => (values.len(), false),
+    /// The values of `nodes` of the space's graph.
+    pub(super) fn values_at(&self, nodes: &[NodeId], sites: &Sites<'_>) -> Vec<Values> {
+        let (points, moved) = match sites {
+            Sites::Own(points) => (points, &[][..]),
+            Sites::Moved { points, axes } => (points, *axes),
         };
-        let supplied = |coordinate: &Coordinate| match sites {
-            Sites::Own(selection) => self.space.coordinate_values(coordinate, selection),
-            Sites::Along { axis, values } if coordinate.axis == *axis => {
-                Values::Varying(values.to_vec())
-            }
-            Sites::Along { .. } => self.space.coordinate_values(coordinate, &(0..1).into()),
+        self.space.values_from(nodes, points.len(), &|coordinate| match moved
+            .iter()
+            .find(|(axis, _)| *axis == coordinate.axis)
+        {
+            Some((_, [value])) => Values::Fixed(*value),
+            Some((_, values)) => Values::Varying(values.to_vec()),
+            None => self.space.coordinate_values(coordinate, points),
+        })
+    }
+
+    /// The valid points, and for each site whether it is among them.
+    pub(super) fn admit(&self, sites: &Sites<'_>) -> (Points, Vec<bool>) {
+        let (len, is_own) = match sites {
+            Sites::Own(points) => (points.len(), true),
+            Sites::Moved { points, .. } => (points.len(), false),
         };
         // A proof covers the job's own points, and none that lie between them.
         let open = self.conditions.iter().filter(|condition| !(condition.is_proved && is_own));
         let nodes: Vec<_> = open.clone().map(|condition| condition.node).collect();
         let mut is_valid = vec![true; len];
-        for (condition, values) in open.zip(self.space.values_from(&nodes, len, &supplied)) {
+        for (condition, values) in open.zip(self.values_at(&nodes, sites)) {
             for (row, is_valid) in is_valid.iter_mut().enumerate() {
                 *is_valid &= condition.requirement.holds(values.at(row));
             }
         }
         let valid = is_valid.iter().filter(|&&is_valid| is_valid).count();
-        let mut columns = self.space.values_from(&self.slots, len, &supplied);
+        let mut columns = self.values_at(&self.slots, sites);
         for column in columns.iter_mut().filter(|_| valid < len) {
             if let Values::Varying(values) = column {
                 let mut rows = is_valid.iter();
@@ -138,8 +148,11 @@ mod tests {
     #[test]
     fn values_between_the_jobs_own_are_checked_too() {
         let job = job("R0 = 2\nx = [1, 4]\ngamma = '(x - 2) * (x - 3)'");
-        let along =
-            |values| job.solve(Sites::Along { axis: 0, values }, &Interrupt::new()).unwrap();
+        let along = |values: &[f64]| {
+            let points = vec![0; values.len()];
+            let sites = Sites::Moved { points: points[..].into(), axes: &[(0, values)] };
+            job.solve(sites, &Interrupt::new()).unwrap()
+        };
         assert_eq!(format!("{:?}", along(&[0.0, 2.5, 5.0]).columns), "[[12.0, NaN, 12.0]]");
         assert_eq!(along(&[2.5]).statuses, [Status::Undefined]);
     }

@@ -1,13 +1,15 @@
 //! Which values of one parameter give an observed value of a column?
 
 mod range;
+mod report;
 mod request;
 mod search;
 
 use rayon::prelude::*;
 
+pub use report::{Inversion, InversionReport};
 pub use request::{FINAL_SIZE, InversionRequest};
-pub use search::{Findings, MOST_EVALUATIONS, RootSearch, Solution, Target};
+pub use search::{MOST_EVALUATIONS, Target};
 
 use crate::error::{Error, Result};
 use crate::expr::is_name;
@@ -15,18 +17,10 @@ use crate::interrupt::{Interrupt, Interrupted};
 use crate::job::{Job, Sites};
 use crate::message::{Term, message};
 use crate::point::{Output, Status, Tolerance};
-use search::Gap;
+use search::{Gap, RootSearch};
 
 /// Small enough to share a scan among the threads, and large enough to keep the lanes full.
 const BATCH: usize = 1024;
-
-pub struct Inversion {
-    pub search: RootSearch,
-    /// Where the range came from, if not from the request.
-    pub reason_for_range: Option<&'static str>,
-    pub findings: Findings,
-    pub warnings: Vec<String>,
-}
 
 pub fn invert(request: &InversionRequest<'_>, interrupt: &Interrupt) -> Result<Inversion> {
     if !is_name(request.unknown) {
@@ -105,7 +99,9 @@ fn readings(
         (_, true) => Err(Gap::Failed),
     };
     let solve = |values: &[f64]| {
-        let results = job.solve(Sites::Along { axis, values }, interrupt)?;
+        let points = [0; BATCH];
+        let sites = Sites::Moved { points: points[..values.len()].into(), axes: &[(axis, values)] };
+        let results = job.solve(sites, interrupt)?;
         Ok(results.columns[column].iter().zip(&results.statuses).map(reading).collect())
     };
     Ok(values.par_chunks(BATCH).map(solve).collect::<Result<Vec<Vec<_>>, _>>()?.concat())
