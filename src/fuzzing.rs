@@ -10,8 +10,26 @@ use crate::space::rows::{self, ColumnUse, Rows};
 use crate::sweep::table::{TableLayout, Unpacker};
 use crate::tabular::{FileKeys, Sheet, decode, series};
 
+/// A job with every kind of name, in which any expression is bound.
+static STRATIFIED: LazyLock<Job> = LazyLock::new(|| {
+    let text = r#"
+        strata = { age = ["0-4", "5+"], risk = 2 }
+        arrays.c = { over = ["age", "age"], values = [1, 2, 3, 4] }
+        series.T.values = [1, 2]
+        define = { x = "t * y", "f(a, b)" = "a * T + b" }
+        parameters.y = 2
+        measures.m = { value = "x", at = 1 }
+        [model]
+        infected = ["I"]
+        initial = { S = 1, "I[age, risk]" = 0 }
+        flows = [{ from = "S", to = "I[1, 1]", rate = "S * sum(I)", infection = true }]
+    "#;
+    Job::parse(text, &[]).expect("a valid job")
+});
+
 pub fn expression(bytes: &[u8]) {
     let Ok(expr) = String::from_utf8_lossy(bytes).parse::<Expr>() else { return };
+    shown(STRATIFIED.watching(std::slice::from_ref(&expr)));
     // Printing adds brackets for clarity, which can pass the limit on nesting.
     match expr.to_string().parse::<Expr>() {
         Ok(again) => assert_eq!(again, expr),

@@ -16,11 +16,7 @@ pub fn setting(job: &Job, slices: impl Iterator<Item = String>) -> String {
         None => "The job's own model".to_owned(),
     };
     let season = |season: &Season| {
-        format!(
-            ", {} forcing on {}",
-            shape(&season.shapes.all[0]),
-            model.parameters.get(season.parameter).name
-        )
+        format!(", {} forcing on {}", shape(&season.shapes.all[0]), model.forced_name(season))
     };
     sentence.extend(model.seasons.iter().map(season));
     let fixed =

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::identity::Identified;
 use super::remarks::Remarks;
 use super::resolve::{Data, Input, STATUS};
-use super::validate::{Condition, Validated};
+use super::validate::{Condition, Validated, has_known_unit};
 use crate::analysis::solver::Solver;
 use crate::expr::{NodeId, Unit};
 use crate::job_error::JobError;
@@ -35,6 +35,7 @@ pub struct Job {
     pub(super) slots: Vec<NodeId>,
     pub(super) inputs: Vec<Input>,
     time_unit: Option<Unit>,
+    has_known_unit: bool,
     time_axes: usize,
     /// What the recipe does not spell out.
     data: Vec<Data>,
@@ -50,6 +51,7 @@ impl Job {
         let Validated { job, solver, conditions } = validated;
         Self {
             fixed: job.fixed(),
+            has_known_unit: has_known_unit(&job),
             data: job.attached_data().cloned().collect(),
             model: job.model,
             question: job.question,
@@ -115,8 +117,13 @@ impl Job {
         self.time_unit
     }
 
+    /// Whether units in an expression can be converted, which a plain `period` may leave in doubt.
+    pub(crate) fn has_known_unit(&self) -> bool {
+        self.has_known_unit
+    }
+
     /// The last of the [`axes`](Self::axes), which only the times of measures use.
-    pub(super) fn axes_of_times(&self) -> Range<usize> {
+    pub(crate) fn axes_of_times(&self) -> Range<usize> {
         self.axes().len() - self.time_axes..self.axes().len()
     }
 

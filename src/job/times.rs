@@ -1,5 +1,7 @@
 //! Which of a job's axes and columns are times.
 
+use std::ops::Range;
+
 use super::plan::Job;
 use crate::expr::{Leaf, Leaves, Node, NodeId, Program};
 use crate::model::parameters::{PERIOD, T0};
@@ -37,6 +39,21 @@ impl Job {
                 slot == T0 || self.measures().iter().flat_map(Measure::times).any(is_it)
             }),
         }
+    }
+
+    /// The last time that any of these `points` reads, unless some column has no set end.
+    pub(crate) fn last_reading(&self, points: Range<u64>) -> Option<f64> {
+        let ends: Vec<NodeId> = self.measures().iter().map(|x| x.to).collect::<Option<_>>()?;
+        if self.question.outputs.iter().any(Output::follows_epidemic) {
+            return None;
+        }
+        let (program, points) = (Program::new(&self.model.graph, &ends), self.points(points));
+        let mut point = Vec::new();
+        let times = (0..points.len()).flat_map(|row| {
+            points.read_row(row, &mut point);
+            program.evaluate(Leaves { point: &point, ..Leaves::default() })
+        });
+        times.reduce(f64::max)
     }
 
     fn measures(&self) -> &[Measure] {

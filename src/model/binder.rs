@@ -127,6 +127,19 @@ impl<'a> Binder<'a> {
         result
     }
 
+    /// Does the `work` with each of these names standing for its node.
+    pub fn with_names<T>(
+        &mut self,
+        names: Vec<(String, NodeId)>,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = self.frame.locals.len();
+        self.frame.locals.extend(names.into_iter().map(|(name, node)| (name, node, None)));
+        let result = work(self);
+        self.frame.locals.truncate(outer);
+        result
+    }
+
     fn push_index(&mut self, name: &str, member: Member) {
         let position = self.graph.number(member.position as f64 + 1.0);
         self.frame.locals.push((name.to_owned(), position, Some(member)));

@@ -26,6 +26,7 @@ mod sections;
 mod shape;
 mod strata;
 pub mod structure;
+mod watched;
 
 pub use ageing::{Ageing, Passage};
 pub use columns::{ColumnSource, MeasureColumn};
@@ -42,6 +43,7 @@ pub use season::{Season, Series, Shapes};
 pub use sections::{Array, EventDefinition, MeasureDefinition, Sections};
 pub use shape::{Harmonic, Shape};
 pub use strata::Strata;
+pub use watched::Watched;
 
 use indexmap::IndexMap;
 
@@ -74,8 +76,8 @@ pub struct Model {
     pub columns: Vec<MeasureColumn>,
     /// The slots by which formulas read other columns, with those columns' names.
     pub operands: Vec<(Slot, String)>,
-    /// For each of [`Sections::watched`], the name and the node of each of its members.
-    pub watched: Vec<Vec<(String, NodeId)>>,
+    /// One for each of [`Sections::watched`].
+    pub watched: Vec<Watched>,
 }
 
 #[derive(Clone, Debug)]
@@ -102,9 +104,14 @@ impl Model {
         };
         let flows = if let Dynamics::Flows(flows) = &mut dynamics { Some(flows) } else { None };
         let columns = binder.columns(flows)?;
-        let watched = (sections.watched.iter())
-            .map(|(key, expr)| binder.watch(key, expr))
-            .collect::<Result<_, _>>()?;
+        let watched = match &dynamics {
+            Dynamics::Flows(flows) => sections
+                .watched
+                .iter()
+                .map(|x| binder.watched(x, flows))
+                .collect::<Result<_, _>>()?,
+            Dynamics::Renewal(_) | Dynamics::Matrix(_) => Vec::new(),
+        };
         binder.unused_definitions()?;
         if let Some(name) =
             definition.seasonal.as_ref().filter(|name| !binder.sections.declares(name))
@@ -147,6 +154,12 @@ impl Model {
     /// A slot with this name, whose value the job computes.
     pub fn computed_slot(&mut self, name: &str) -> Slot {
         self.parameters.declare(name, Role::Computed)
+    }
+
+    /// The parameter or the definition that has this season.
+    pub fn forced_name(&self, season: &Season) -> &str {
+        let name = &self.parameters.get(season.parameter).name;
+        name.strip_prefix(&binder::factor_of("")).unwrap_or(name)
     }
 
     pub fn flows(&self) -> Option<&FlowModel> {
@@ -205,7 +218,7 @@ fn scale(name: &str, binder: &mut Binder<'_>) -> Result<Option<Slot>, JobError> 
         return Ok(None);
     }
     let nodes: Vec<NodeId> =
-        binder.watch(KEY, &Expr::Name(name.into()))?.iter().map(|x| x.1).collect();
+        binder.each_member(KEY, &Expr::Name(name.into()))?.members.iter().map(|x| x.1).collect();
     let Binder { graph, parameters, sections, .. } = binder;
     let is_free_factor = |&slot: &Slot| {
         let parameter = parameters.get(slot);

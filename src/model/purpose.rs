@@ -3,7 +3,7 @@
 use super::binder::{Binder, Mode, Sign, factor_of};
 use super::names::Meaning;
 use super::parameters::{Role, Slot, T0};
-use crate::expr::{Dependence, Expr, Leaf, Lowered, Namespace, NodeId, Program};
+use crate::expr::{Dependence, Expr, Leaf, Lowered, Namespace, Program};
 use crate::job_error::JobError;
 use crate::spelling::suggest;
 
@@ -70,27 +70,6 @@ impl Binder<'_> {
             }
         }
         Ok(node)
-    }
-
-    /// A column's name and node for each member of a bare name, or of the strata that are left open.
-    pub fn watch(&mut self, key: &str, expr: &Expr) -> Result<Vec<(String, NodeId)>, JobError> {
-        let (strata, text) = (&self.sections.strata, expr.to_string());
-        let columns: Result<Vec<_>, JobError> = match self.strata_of(&text) {
-            Some(over) => (0..strata.size(over)?)
-                .map(|k| {
-                    Ok((strata.column(&text, &strata.members_at(over, k)), self.member(&text, k)?))
-                })
-                .collect(),
-            None => self
-                .open_strata(expr)?
-                .iter()
-                .map(|members| {
-                    let node = self.with_members(members, |binder| binder.in_time(key, expr))?;
-                    Ok((strata.column(&text, members), node))
-                })
-                .collect(),
-        };
-        columns.map_err(|error| error.at(key))
     }
 
     /// Binds the definitions that nothing uses, so that their mistakes show too.

@@ -23,8 +23,8 @@ pub struct Sections {
     pub series: Vec<String>,
     pub events: Vec<EventDefinition>,
     pub measures: IndexMap<String, MeasureDefinition>,
-    /// More expressions to bind, each with the key to blame for it.
-    pub watched: Vec<(String, Expr)>,
+    /// More expressions to follow along the course.
+    pub watched: Vec<Expr>,
 }
 
 impl Sections {

@@ -36,14 +36,14 @@ pub fn draw(canvas: &mut Canvas, key: &Key, panels: Area) {
     match key {
         Key::None => {}
         Key::Series { title, names, .. } => {
-            for (series, y) in draw_list(canvas, title, names, room).into_iter().enumerate() {
+            for (series, y) in draw_list(canvas, title, names, room) {
                 let sample = [[left, y], [left + SAMPLE_WIDTH - 6.0, y]];
                 canvas.line(&sample, Colour::of_series(key, Some(series)), 1.5 * LINE_WIDTH);
             }
         }
         Key::Counts { title, counts } => {
             let names: Vec<String> = counts.iter().map(|count| count.1.clone()).collect();
-            for (rank, y) in draw_list(canvas, title, &names, room).into_iter().enumerate() {
+            for (rank, y) in draw_list(canvas, title, &names, room) {
                 let swatch = Area { left, top: y - 5.5, width: SAMPLE_WIDTH - 6.0, height: 11.0 };
                 canvas.fill(swatch, Colour::of_count(rank, counts.len()));
             }
@@ -55,18 +55,20 @@ pub fn draw(canvas: &mut Canvas, key: &Key, panels: Area) {
     }
 }
 
-/// Gives the height of each name, for its sample.
-fn draw_list(canvas: &mut Canvas, title: &str, names: &[String], room: Area) -> Vec<f64> {
+/// As many names as there is room for, evenly picked. Gives the place and the height of each.
+fn draw_list(canvas: &mut Canvas, title: &str, names: &[String], room: Area) -> Vec<(usize, f64)> {
     let mut top = room.top + 8.0;
     if !title.is_empty() {
         let title = text::shorten(title, LABEL_SIZE, SAMPLE_WIDTH + WIDEST_NAME);
         canvas.text([room.left, top], &title, Lettering::new(LABEL_SIZE, Anchor::Start));
         top += 20.0;
     }
-    let leading = ((room.bottom() - top) / names.len() as f64).clamp(12.0, 18.0);
-    let heights: Vec<f64> = (0..names.len()).map(|k| top + k as f64 * leading).collect();
-    for (name, &y) in names.iter().zip(&heights) {
-        let name = text::shorten(name, TICK_SIZE, WIDEST_NAME);
+    let spacing = (room.bottom() - top) / names.len() as f64;
+    let (stride, leading) = ((11.0 / spacing).ceil().max(1.0) as usize, spacing.clamp(11.0, 18.0));
+    let lines = (0..).map(|line| top + f64::from(line) * leading);
+    let heights: Vec<(usize, f64)> = (0..names.len()).step_by(stride).zip(lines).collect();
+    for &(place, y) in &heights {
+        let name = text::shorten(&names[place], TICK_SIZE, WIDEST_NAME);
         canvas.text([room.left + SAMPLE_WIDTH, y], &name, ENTRY);
     }
     heights

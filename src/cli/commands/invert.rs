@@ -10,7 +10,9 @@ use crate::error::Result;
 use crate::explore::invert::{
     self, FINAL_SIZE, InversionReport, InversionRequest, MOST_EVALUATIONS, Target,
 };
+use crate::expr::Unit;
 use crate::interrupt::Interrupt;
+use crate::job::Setting;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -55,20 +57,32 @@ pub struct Arguments {
     json: bool,
 }
 
-fn target(flag: &str, text: &str) -> Result<Target> {
+fn target(flag: &str, text: &str, unit: Unit) -> Result<Target> {
     let value = |text: &str| match text.trim().strip_suffix('%') {
-        Some(percent) => number(flag, percent).map(|percent| percent / 100.0),
-        None => number(flag, text),
+        Some(percent) => number(flag, percent, unit).map(|percent| percent / 100.0),
+        None => number(flag, text, unit),
     };
     let ends = text.split_once("..").or_else(|| text.split_once([',', ':']));
     let (low, high) = ends.unwrap_or((text, text));
     Ok(Target { low: value(low)?, high: value(high)? })
 }
 
+impl Arguments {
+    /// The job may be incomplete without the unknown. If it has another fault, the search says so.
+    fn time_unit(&self) -> Unit {
+        let completed = |_| {
+            let value = self.from.as_deref().or(self.to.as_deref()).unwrap_or("1e-9");
+            self.model.job(&[Setting::new(&self.unknown, value)?])
+        };
+        self.model.job(&[]).or_else(completed).map_or(Unit::Years, |job| job.model().time_unit)
+    }
+}
+
 impl Command for Arguments {
     const RESUMES: bool = false;
 
     fn run(self, interrupt: &Interrupt) -> Result<Exit> {
+        let unit = self.time_unit();
         let (flag, (column, value)) = match self.target {
             Some(target) => ("--target", target),
             None => ("--final-size", (FINAL_SIZE.to_owned(), self.final_size.unwrap_or_default())),
@@ -77,9 +91,9 @@ impl Command for Arguments {
             load: &|settings| self.model.job(settings),
             unknown: &self.unknown,
             column: &column,
-            target: target(flag, &value)?,
-            from: self.from.map(|text| number("--from", &text)).transpose()?,
-            to: self.to.map(|text| number("--to", &text)).transpose()?,
+            target: target(flag, &value, unit)?,
+            from: self.from.map(|text| number("--from", &text, unit)).transpose()?,
+            to: self.to.map(|text| number("--to", &text, unit)).transpose()?,
             points: self.points.map(|points| points as usize),
         };
         let inversion = invert::invert(&request, interrupt)?;

@@ -11,6 +11,7 @@ use crate::cli::{console, vocabulary};
 use crate::error::{Error, Result};
 use crate::explore::picture::{self, PictureRequest, Wanted};
 use crate::explore::save_figure;
+use crate::expr::Unit;
 use crate::interrupt::Interrupt;
 use crate::plot::Format;
 use crate::sweep::Sweep;
@@ -80,20 +81,20 @@ pub struct Arguments {
     title: Option<String>,
 }
 
-fn contour_levels(text: &str) -> Result<Vec<f64>> {
+fn contour_levels(text: &str, unit: Unit) -> Result<Vec<f64>> {
     if text.split(',').count() > MOST_CONTOURS {
         let remedy = format!("give at most {MOST_CONTOURS}");
         return Err(Error::argument("--contours has too many levels", remedy));
     }
     let levels = text.split(',').filter(|_| text != "none");
-    levels.map(|level| number("--contours", level)).collect()
+    levels.map(|level| number("--contours", level, unit)).collect()
 }
 
 /// The values that `--at NAME=LIST` asks for. A text may itself hold commas.
 fn wanted(sweep: &Sweep, (name, list): (String, String)) -> Result<(String, Vec<Wanted>)> {
     let kind = sweep.columns().iter().find(|field| field.name == name).map(|field| field.kind);
     let is_whole = kind == Some(ColumnKind::Text) && picture::holds_text(sweep, &name, &list);
-    let value = |word: &str| match (kind, number("--at", word)) {
+    let value = |word: &str| match (kind, number("--at", word, sweep.job().model().time_unit)) {
         // An unknown name is the worse fault, and `draw` reports it.
         (Some(ColumnKind::Text), _) | (None, Err(_)) => Ok(Wanted::Text(word.to_owned())),
         (_, number) => number.map(Wanted::Number),
@@ -114,6 +115,7 @@ impl Command for Arguments {
             Error::argument(cause, "end its name in .png or .svg")
         })?;
         let is_unguided = self.x.is_none() && self.y.is_empty() && self.color.is_none();
+        let unit = sweep.job().model().time_unit;
         let request = PictureRequest {
             x: self.x,
             y: self.y,
@@ -123,7 +125,7 @@ impl Command for Arguments {
             at: self.at.into_iter().map(|at| wanted(&sweep, at)).collect::<Result<_>>()?,
             log: self.log,
             linear: self.linear,
-            contours: self.contours.as_deref().map(contour_levels).transpose()?,
+            contours: self.contours.map(|levels| contour_levels(&levels, unit)).transpose()?,
             labels: self.label,
             title: self.title,
         };

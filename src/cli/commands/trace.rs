@@ -6,14 +6,13 @@ use clap::{Args, value_parser};
 
 use crate::cli::arguments::ModelArguments;
 use crate::cli::command::{Command, Exit};
-use crate::cli::console;
-use crate::cli::numbers::expression;
+use crate::cli::numbers::{expression, items};
+use crate::cli::{console, vocabulary};
 use crate::error::{Error, Result};
 use crate::explore::save_figure;
-use crate::explore::trace::{self, MOST_OVERLAID, Traces};
+use crate::explore::trace::{self, TraceOptions, Traces};
 use crate::export::CsvWriter;
 use crate::interrupt::Interrupt;
-use crate::job::Job;
 use crate::plot::Format;
 
 const EXAMPLES: &str = "\
@@ -22,10 +21,8 @@ A list, as in R0=1.2,1.5, gives one trace for each value.
 Examples:
   episweep trace sir R0=1.5 gamma=52 epsilon=0.5 i=1e-6 > course.csv
   episweep trace sir R0=1.15,1.2,1.25 gamma=52 epsilon=0.5 i=1e-6 --log --output waves.png
-  episweep trace job.toml t0=0.25 epsilon=0.8 --until \"t0 + 2\" --output course.parquet";
-
-const ROWS_IN_A_TABLE: u32 = 1001;
-const ROWS_IN_A_PICTURE: u32 = 2401;
+  episweep trace job.toml t0=0.25 epsilon=0.8 --until \"t0 + 2\" --output course.parquet
+  episweep trace job.toml --from \"t0 + 50 years\" --y \"I,sum(I) / N\" --output late.png";
 
 /// Follows one point, or a few, through time: a table or a picture
 #[derive(Args)]
@@ -34,7 +31,11 @@ pub struct Arguments {
     #[command(flatten)]
     model: ModelArguments,
 
-    /// The last time, on the axis of t0, as in 3 or "t0 + 2" [default: the end of the epidemic]
+    /// The first time shown, on the axis of t0, as in 50 or "t0 + 2 years" [default: t0]
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
+    from: Option<String>,
+
+    /// The last time [default: the last that a measure reads, or the end of the epidemic]
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
     until: Option<String>,
 
@@ -50,8 +51,8 @@ pub struct Arguments {
     #[arg(long)]
     log: bool,
 
-    /// In a picture: the columns to show, one panel each
-    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    /// Columns, definitions or expressions: a panel each in a picture, and more columns in a table
+    #[arg(long, value_name = "A,B", allow_hyphen_values = true)]
     y: Vec<String>,
 }
 
@@ -62,49 +63,41 @@ impl Command for Arguments {
         let job = self.model.job(&[])?;
         job.warnings().iter().for_each(console::warn);
         let format = self.output.as_deref().and_then(Format::of);
-        self.check(&job, format)?;
-        let usual_rows = if format.is_some() { ROWS_IN_A_PICTURE } else { ROWS_IN_A_TABLE };
-        let rows = self.rows.unwrap_or(usual_rows) as usize;
+        self.check(format)?;
+        let from = self.from.as_ref().map(|text| expression("--from", text)).transpose()?;
         let until = self.until.as_ref().map(|text| expression("--until", text)).transpose()?;
-        let mut traces = Traces::new(&job, until.as_ref(), rows, interrupt)?;
+        let shown: Vec<String> = self.y.iter().flat_map(|list| items(list)).collect();
+        let options = TraceOptions {
+            from: from.as_ref(),
+            until: until.as_ref(),
+            rows: self.rows.map(|rows| rows as usize),
+            is_for_picture: format.is_some(),
+            shown: &shown,
+        };
+        let traces = Traces::new(&job, &options, interrupt)?;
         match (&self.output, format) {
             (None, _) => print_table(&traces)?,
             (Some(path), None) => traces.save(path)?,
             (Some(path), Some(format)) => {
-                if self.until.is_none() && job.total_points() > 1 {
-                    traces.prolong(interrupt)?;
-                }
-                save_figure(&trace::figure(&traces, &self.y, self.log)?, format, path)?;
+                save_figure(&trace::figure(&traces, self.log)?, format, path)?
             }
         }
         self.output.iter().for_each(|path| console::note(format_args!("Wrote {}", path.display())));
-        for (name, status) in traces.failures() {
-            let which = if name.is_empty() { "the point" } else { &name };
-            let status = status.name();
-            console::warn(format_args!("{which} failed ({status}): an earlier --until may help"));
-        }
-        Ok(Exit::finished(traces.failures().count() as u64))
+        traces.warnings().for_each(|warning| console::warn(warning.worded(vocabulary::words)));
+        Ok(Exit::finished(traces.warnings().count() as u64))
     }
 }
 
 impl Arguments {
-    fn check(&self, job: &Job, format: Option<Format>) -> Result<()> {
-        let points = job.total_points();
-        if format.is_some() && points > MOST_OVERLAID {
-            let cause =
-                format!("a picture has room for {MOST_OVERLAID} traces, and this is {points}");
-            return Err(Error::argument(cause, "fix the axes with KEY=VALUE, or write a table"));
-        }
+    fn check(&self, format: Option<Format>) -> Result<()> {
         let extension = self.output.as_ref().map(|path| path.extension().unwrap_or_default());
         let is_table = |name| ["csv", "parquet", "arrow"].iter().any(|known| name == **known);
         if format.is_none() && extension.is_some_and(|name| !is_table(name.to_ascii_lowercase())) {
             let remedy = "end its name in .csv, .parquet, .arrow, .png or .svg";
             return Err(Error::argument("--output is in no known format", remedy));
         }
-        if format.is_none() && (self.log || !self.y.is_empty()) {
-            console::warn(
-                "--log and --y shape pictures; a table has all columns, log10_prevalence too",
-            );
+        if format.is_none() && self.log {
+            console::warn("--log shapes pictures; a table has log10_prevalence");
         }
         Ok(())
     }

@@ -35,7 +35,8 @@ pub fn invert(request: &InversionRequest<'_>, interrupt: &Interrupt) -> Result<I
     request.check()?;
     let settings = request.settings_without_rival()?;
     // Any valid value will do to learn the model and the other parameters.
-    let probe = request.job(&settings, request.from.or(request.to).unwrap_or(1e-9))?;
+    let own = || range::swept(request).map(|range| range.from);
+    let probe = request.job(&settings, request.from.or(request.to).or_else(own).unwrap_or(1e-9))?;
     let range = range::choose(request, &probe)?;
     // As an axis, the range is checked for invalid points as any job's is.
     let (from, to) = (range.from, range.to);

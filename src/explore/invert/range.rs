@@ -101,7 +101,7 @@ fn natural(request: &InversionRequest<'_>, job: &Job) -> Option<SearchRange> {
 }
 
 /// The ends of the unknown's axis, if the job has one.
-fn swept(request: &InversionRequest<'_>) -> Option<SearchRange> {
+pub fn swept(request: &InversionRequest<'_>) -> Option<SearchRange> {
     let job = (request.load)(&[]).ok()?;
     let values = &job.axes().iter().find(|axis| axis.name == request.unknown)?.values;
     let [from, to] = [f64::min, f64::max].map(|end| values.iter().copied().fold(f64::NAN, end));

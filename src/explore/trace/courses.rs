@@ -2,61 +2,32 @@
 
 use rayon::prelude::*;
 
+use super::quantities::Quantities;
+use super::request::TraceOptions;
 use crate::analysis::solver::{TraceRequest, Trajectory};
 use crate::error::{Error, Result};
-use crate::expr::Expr;
 use crate::interrupt::Interrupt;
-use crate::job::Job;
-use crate::message::{Term, message};
+use crate::job::{Column, Job};
+use crate::message::{Message, Term, message};
 use crate::model::FlowModel;
-use crate::model::parameters::{PERIOD, T0};
+use crate::plot::short;
 use crate::point::Status;
-use crate::spelling::suggest;
 
 /// Traces are held in memory, as doubles.
 const MOST_NUMBERS: u64 = 50_000_000;
+const MOST_IN_A_PICTURE: u64 = 12;
 
 pub struct Traces<'a> {
     pub(super) job: &'a Job,
     pub(super) flows: &'a FlowModel,
-    /// One for each of the job's points.
+    pub(super) quantities: Quantities,
     pub(super) courses: Vec<Result<Trajectory, Status>>,
     /// Where each ended before any prolonging.
     pub(super) own_ends: Vec<f64>,
 }
 
-/// A column of every trajectory.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Quantity {
-    Time,
-    Compartment(usize),
-    Incidence,
-    Prevalence,
-    Log10Prevalence,
-    SeasonFactor(usize),
-}
-
-impl Quantity {
-    pub(super) fn of(self, course: &Trajectory) -> &[f64] {
-        match self {
-            Self::Time => &course.times,
-            Self::Compartment(k) => &course.compartments[k],
-            Self::Incidence => &course.incidence,
-            Self::Prevalence => &course.prevalence,
-            Self::Log10Prevalence => &course.log10_prevalence,
-            Self::SeasonFactor(k) => &course.season_factors[k],
-        }
-    }
-}
-
 impl<'a> Traces<'a> {
-    /// Each point at `rows` times, from its t0 to the expression `until` or to its own end.
-    pub fn new(
-        job: &'a Job,
-        until: Option<&Expr>,
-        rows: usize,
-        interrupt: &Interrupt,
-    ) -> Result<Self> {
+    pub fn new(job: &'a Job, options: &TraceOptions<'_>, interrupt: &Interrupt) -> Result<Self> {
         let flows = job.model().flows().ok_or_else(|| {
             let cause = "this model has no compartments to follow in time";
             Error::argument(
@@ -64,102 +35,106 @@ impl<'a> Traces<'a> {
                 message!("trace a model of flows, or ask ", Term::Evaluate, " for its R0"),
             )
         })?;
-        let (points, width) = (job.total_points(), flows.compartments.len() as u64 + 5);
-        if points.saturating_mul(rows as u64).saturating_mul(width) > MOST_NUMBERS {
-            let cause = format!("{points} traces of {rows} rows are too many");
+        let quantities = Quantities::new(job, flows, options.shown)?;
+        // Points that differ only in the times of their measures have one course.
+        let count = job.total_points() / job.points_per_integration();
+        let (rows, width) = (options.rows(), quantities.all.len() as u64);
+        if options.is_for_picture && count > MOST_IN_A_PICTURE {
+            let cause =
+                format!("a picture has room for {MOST_IN_A_PICTURE} traces, and this is {count}");
+            let remedy = message!("fix the axes with ", Term::Settings, ", or write a table");
+            return Err(Error::argument(cause, remedy));
+        }
+        if count.saturating_mul(rows as u64).saturating_mul(width) > MOST_NUMBERS {
+            let cause = format!("{count} traces of {rows} rows are too many");
             let remedy = message!("fix the axes with ", Term::Settings, ", or lower ", Term::Rows);
             return Err(Error::argument(cause, remedy));
         }
-        let trace = |point: u64| {
-            let end = until.map(|until| end_time(job, point, until)).transpose()?;
-            follow(job, point, end, rows, interrupt)
+        let traces = Self { job, flows, quantities, courses: Vec::new(), own_ends: Vec::new() };
+        let follow = |trace: usize| {
+            traces.follow(trace, options.span(job, traces.point(trace))?, rows, interrupt)
         };
-        let courses: Vec<_> = (0..points).into_par_iter().map(trace).collect::<Result<_>>()?;
+        let courses: Vec<_> =
+            (0..count as usize).into_par_iter().map(follow).collect::<Result<_>>()?;
         let end = |course: &Result<Trajectory, _>| course.as_ref().ok()?.times.last().copied();
         let own_ends = courses.iter().map(|course| end(course).unwrap_or(f64::NAN)).collect();
-        Ok(Self { job, flows, courses, own_ends })
+        let mut traces = Self { courses, own_ends, ..traces };
+        if options.is_for_picture && options.until.is_none() {
+            traces.prolong(interrupt)?;
+        }
+        Ok(traces)
     }
 
     /// Carries each trace on to the end of the longest, so that none stops short in a picture.
-    pub fn prolong(&mut self, interrupt: &Interrupt) -> Result<()> {
+    fn prolong(&mut self, interrupt: &Interrupt) -> Result<()> {
         let last = self.own_ends.iter().copied().fold(f64::MIN, f64::max);
-        for (point, course) in (0..).zip(&mut self.courses) {
-            if let Ok(short) = course {
-                let rows = short.times.len();
-                if let Ok(long) = follow(self.job, point, Some(last), rows, interrupt)? {
-                    *short = long;
-                }
+        for trace in 0..self.courses.len() {
+            if let Ok(Trajectory { times, .. }) = &self.courses[trace]
+                && self.own_ends[trace] < last
+                && let long @ Ok(_) =
+                    self.follow(trace, [Some(times[0]), Some(last)], times.len(), interrupt)?
+            {
+                self.courses[trace] = long;
             }
         }
         Ok(())
     }
 
-    /// Each point that could not be followed, and why.
-    pub fn failures(&self) -> impl Iterator<Item = (String, Status)> {
-        let numbered = self.courses.iter().zip(0..);
-        numbered.filter_map(|(course, point)| Some((self.name(point), *course.as_ref().err()?)))
+    /// One for each point that could not be followed.
+    pub fn warnings(&self) -> impl Iterator<Item = Message> {
+        self.failures().map(|(name, status)| {
+            let which = if name.is_empty() { "the point" } else { &name };
+            message!(
+                format!("{which} failed ({}): an earlier ", status.name()),
+                Term::Until,
+                " may help"
+            )
+        })
     }
 
-    pub(super) fn followed(&self) -> impl Iterator<Item = (u64, &Trajectory)> {
-        (0..).zip(&self.courses).filter_map(|(point, course)| Some((point, course.as_ref().ok()?)))
+    pub(super) fn failures(&self) -> impl Iterator<Item = (String, Status)> {
+        let numbered = self.courses.iter().enumerate();
+        numbered.filter_map(|(trace, course)| Some((self.name(trace), *course.as_ref().err()?)))
     }
 
-    /// What tells a point from the others, as `R0 = 1.2, i = 1e-6`.
-    pub(super) fn name(&self, point: u64) -> String {
-        let varying = self.job.axes().iter().filter(|axis| axis.len > 1);
-        let settings = varying.map(|axis| match axis.values.get(axis.index(point) as usize) {
-            Some(&value) => format!("{} = {}", axis.name, crate::plot::short(value, 9)),
-            None => format!("point {}", axis.index(point) + 1),
+    pub(super) fn followed(&self) -> impl Iterator<Item = (usize, &Trajectory)> {
+        let numbered = self.courses.iter().enumerate();
+        numbered.filter_map(|(trace, course)| Some((trace, course.as_ref().ok()?)))
+    }
+
+    pub(super) fn point(&self, trace: usize) -> u64 {
+        trace as u64 * self.job.points_per_integration()
+    }
+
+    /// What tells a trace from the others, as `R0 = 1.2, i = 1e-6`.
+    pub(super) fn name(&self, trace: usize) -> String {
+        let (job, point) = (self.job, self.point(trace));
+        let axes = job.axes().iter().enumerate().take(job.axes_of_times().start);
+        let settings = axes.filter(|(_, axis)| axis.len > 1).map(|(k, axis)| {
+            let mut along = job.inputs().iter().enumerate().filter(|(_, input)| input.axes == [k]);
+            let label = along.find_map(|(index, input)| {
+                let Column::Text(cells) = job.input_column(index, point..point + 1) else {
+                    return None;
+                };
+                Some(format!("{} = {}", input.name, cells[0].as_ref()?))
+            });
+            label.unwrap_or_else(|| match axis.values.get(axis.index(point) as usize) {
+                Some(&value) => format!("{} = {}", axis.name, short(value, 9)),
+                None => format!("point {}", axis.index(point) + 1),
+            })
         });
         settings.collect::<Vec<_>>().join(", ")
     }
 
-    pub(super) fn quantities(&self) -> Vec<(String, Quantity)> {
-        let model = self.job.model();
-        let compartments =
-            self.flows.compartments.iter().cloned().zip((0..).map(Quantity::Compartment));
-        let totals = [
-            ("incidence", Quantity::Incidence),
-            ("prevalence", Quantity::Prevalence),
-            ("log10_prevalence", Quantity::Log10Prevalence),
-        ];
-        let factors = (model.seasons.iter())
-            .map(|season| format!("{}_factor", model.parameters.get(season.parameter).name))
-            .zip((0..).map(Quantity::SeasonFactor));
-        let mut quantities = vec![("time".to_owned(), Quantity::Time)];
-        quantities.extend(compartments);
-        quantities.extend(totals.map(|(name, quantity)| (name.to_owned(), quantity)));
-        quantities.extend(factors);
-        quantities
+    fn follow(
+        &self,
+        trace: usize,
+        [from, until]: [Option<f64>; 2],
+        rows: usize,
+        interrupt: &Interrupt,
+    ) -> Result<Result<Trajectory, Status>> {
+        let Quantities { watcher, expressions, .. } = &self.quantities;
+        let request = TraceRequest { from, until, rows, expressions };
+        Ok(watcher.as_ref().unwrap_or(self.job).trace(self.point(trace), &request, interrupt)?)
     }
-}
-
-fn follow(
-    job: &Job,
-    point: u64,
-    until: Option<f64>,
-    rows: usize,
-    interrupt: &Interrupt,
-) -> Result<Result<Trajectory, Status>> {
-    Ok(job.trace(point, &TraceRequest { from: None, until, rows, expressions: &[] }, interrupt)?)
-}
-
-fn end_time(job: &Job, point: u64, until: &Expr) -> Result<f64> {
-    let (values, parameters) = (job.points(point..point + 1), &job.model().parameters);
-    if let Some(name) = until.names().find(|name| parameters.slot(name).is_none()) {
-        let remedy = suggest(name, parameters.iter().map(|parameter| parameter.name.as_str()));
-        let cause = message!(Term::Until, format!(" uses `{name}`, which is no parameter"));
-        return Err(Error::argument(cause, remedy));
-    }
-    if until.uses_units() && values.column(PERIOD).at(0) != 1.0 {
-        let cause = message!("units in ", Term::Until, " are ambiguous when the period is not 1");
-        return Err(Error::argument(cause, "give a plain number, or write \"t0 + 2 * period\""));
-    }
-    let value_of = |name: &str| parameters.slot(name).map_or(f64::NAN, |k| values.column(k).at(0));
-    let (start, end) = (values.column(T0).at(0), until.evaluate(&value_of));
-    if end > start && end.is_finite() {
-        return Ok(end);
-    }
-    let cause = message!(Term::Until, format!(" is {end}, which is not after t0 = {start}"));
-    Err(Error::argument(cause, "give a later time; for a duration, write \"t0 + 2\""))
 }

@@ -1,106 +1,137 @@
 //! Traces as a stack of panels on one time axis.
 
-use super::courses::{Quantity, Traces};
+use indexmap::IndexSet;
+
+use super::courses::Traces;
+use super::quantities::{Quantity, Strip};
 use crate::analysis::solver::Trajectory;
 use crate::error::{Error, Result};
 use crate::explore::caption;
 use crate::message::{Term, message};
 use crate::plot::{Axis, Curve, Datum, Figure, Key, Marks, Panel, Scale, Spread};
-use crate::spelling::suggest;
 
-pub const MOST_OVERLAID: u64 = 12;
-const MOST_PANELS: usize = 12;
+const MOST_STRIPS: usize = 12;
 const MOST_COMPARTMENTS_TOGETHER: usize = 10;
+const MOST_USUAL_GROUPS: usize = 6;
 
-/// One panel: its label, and what it shows of each trace.
-type Strip = (String, Vec<Quantity>);
-
-/// A panel for each of the columns `shown`, or a usual set. `log` applies to the infection.
-pub fn figure(traces: &Traces<'_>, shown: &[String], log: bool) -> Result<Figure> {
-    let strips = if shown.is_empty() { usual_strips(traces) } else { named_strips(traces, shown)? };
+/// A row of panels for each item that is shown, or for a usual set. `log` applies to the infection.
+///
+/// Colours tell the members of a strip apart, with the traces side by side; or else the traces.
+pub fn figure(traces: &Traces<'_>, log: bool) -> Result<Figure> {
+    let (shown, count) = (&traces.quantities.shown, traces.courses.len());
+    if shown.len() > MOST_STRIPS {
+        let cause = message!(Term::Y, format!(" names {} columns", shown.len()));
+        return Err(Error::argument(cause, format!("name at most {MOST_STRIPS}")));
+    }
+    let strips = if shown.is_empty() { usual_strips(traces) } else { shown.clone() };
+    let groups = strips.iter().filter(|strip| strip.members.len() > 1);
+    let labels: IndexSet<&str> = groups.flat_map(|x| &x.members).map(|x| x.0.as_str()).collect();
     let times = traces.followed().flat_map(|(_, course)| course.times.iter().copied());
-    let time = Axis::new("time", Scale::new(times.collect(), false));
-    let panels = strips.iter().map(|strip| panel(traces, strip, &time, log)).collect();
-    let names = match traces.courses.len() as u64 {
-        1 if strips.iter().all(|strip| strip.1.len() == 1) => None,
-        1 => Some(traces.flows.compartments.clone()),
-        points => Some((0..points).map(|point| traces.name(point)).collect()),
+    let time = Scale::new(times.collect(), false);
+    let time = Axis::new(caption::in_unit("time", traces.job.time_unit()), time);
+    let painter = Painter { traces, labels: &labels, time, log };
+    let mut panels: Vec<Panel> = strips.iter().flat_map(|strip| painter.row(strip)).collect();
+
+    let trace_names = (0..count).map(|trace| traces.name(trace));
+    let panels_per_row = if labels.is_empty() { 1 } else { count };
+    let series = |names, ordered| Key::Series { title: String::new(), names, ordered };
+    let key = match (labels.is_empty(), count) {
+        (true, 1) => Key::None,
+        (true, _) => series(trace_names.collect(), traces.job.axes_of_times().start == 1),
+        (false, _) => {
+            panels.iter_mut().zip(trace_names).for_each(|(panel, name)| panel.title = name);
+            series(labels.iter().map(|&label| label.to_owned()).collect(), false)
+        }
     };
-    let ordered = traces.courses.len() > 1 && traces.job.axes().len() == 1;
-    let key = names.map_or(Key::None, |names| Key::Series { title: String::new(), names, ordered });
     let mut caption = vec![caption::setting(traces.job, std::iter::empty())];
     caption.extend(
         traces.failures().map(|(name, status)| format!("Failed: {name} ({}).", status.name())),
     );
-    Ok(Figure { title: String::new(), caption, panels, panels_per_row: 1, key })
+    Ok(Figure { title: String::new(), caption, panels, panels_per_row, key })
 }
 
+/// For one trace its compartments, and for several the first that is not infected. Then the totals.
 fn usual_strips(traces: &Traces<'_>) -> Vec<Strip> {
-    let count = traces.flows.compartments.len();
-    let together = traces.courses.len() == 1 && (2..=MOST_COMPARTMENTS_TOGETHER).contains(&count);
-    let susceptible = (0..count).find(|&k| !traces.flows.is_infected(k)).filter(|_| !together);
-    let is_usual = |quantity: Quantity| match quantity {
-        Quantity::Compartment(k) => Some(k) == susceptible,
-        Quantity::Time | Quantity::Log10Prevalence => false,
-        Quantity::Incidence | Quantity::Prevalence | Quantity::SeasonFactor(_) => true,
+    let (flows, is_alone) = (traces.flows, traces.courses.len() == 1);
+    let names = &flows.compartments;
+    let strip = |name: &str, places: std::ops::Range<usize>, skipped: usize| Strip {
+        name: name.to_owned(),
+        is_infection: places.clone().all(|k| flows.is_infected(k)),
+        members: places
+            .map(|k| (names[k].get(skipped..).unwrap_or_default().into(), Quantity::Compartment(k)))
+            .collect(),
     };
-    let all = ("compartments".to_owned(), (0..count).map(Quantity::Compartment).collect());
-    let others = traces.quantities().into_iter().filter(|named| is_usual(named.1));
-    let others = others.map(|(name, quantity)| (name, vec![quantity]));
-    together.then_some(all).into_iter().chain(others).take(MOST_PANELS).collect()
+    let mut strips: Vec<Strip> = if is_alone && flows.groups.len() < names.len() {
+        let groups = flows.groups.iter().take(MOST_USUAL_GROUPS);
+        groups.map(|(name, places)| strip(name, places.clone(), name.len() + 1)).collect()
+    } else if is_alone && (2..=MOST_COMPARTMENTS_TOGETHER).contains(&names.len()) {
+        vec![strip("compartments", 0..names.len(), 0)]
+    } else {
+        let susceptible = (0..names.len()).find(|&k| !flows.is_infected(k));
+        susceptible.map(|k| strip(&names[k], k..k + 1, 0)).into_iter().collect()
+    };
+    let totals = traces.quantities.all.iter().filter(|(_, quantity)| {
+        matches!(quantity, Quantity::Incidence | Quantity::Prevalence | Quantity::SeasonFactor(_))
+    });
+    strips.extend(totals.map(|(name, quantity)| Strip::single(name, *quantity, flows)));
+    strips.truncate(MOST_STRIPS);
+    strips
 }
 
-fn named_strips(traces: &Traces<'_>, shown: &[String]) -> Result<Vec<Strip>> {
-    if shown.len() > MOST_PANELS {
-        let cause = message!(Term::Y, format!(" names {} columns", shown.len()));
-        return Err(Error::argument(cause, format!("name at most {MOST_PANELS}")));
-    }
-    let quantities = traces.quantities();
-    let strip = |name: &String| match quantities.iter().find(|named| named.0 == *name) {
-        Some(&(_, quantity)) => Ok((name.clone(), vec![quantity])),
-        None => {
-            let remedy = suggest(name, quantities.iter().map(|named| named.0.as_str()));
-            let cause = format!(" names `{name}`, which a trace does not have");
-            Err(Error::argument(message!(Term::Y, cause), remedy))
-        }
-    };
-    shown.iter().map(strip).collect()
+struct Painter<'a> {
+    traces: &'a Traces<'a>,
+    /// Those of the members of all strips.
+    labels: &'a IndexSet<&'a str>,
+    time: Axis,
+    log: bool,
 }
 
-fn panel(traces: &Traces<'_>, (label, quantities): &Strip, time: &Axis, log: bool) -> Panel {
-    // The logarithm of the prevalence is known far below the smallest double.
-    let in_exponents = log && quantities[..] == [Quantity::Prevalence];
-    let is_infection = match quantities[..] {
-        [Quantity::Compartment(k)] => traces.flows.is_infected(k),
-        [quantity] => quantity == Quantity::Incidence,
-        _ => false,
-    };
-    let is_log = in_exponents || (log && is_infection);
-    let (mut curves, mut spread) = (Vec::new(), Spread::default());
-    for (point, course) in traces.followed() {
-        // The decline after an epidemic's end has no floor, and would squash the troughs before it.
-        let last_shown = if is_log { traces.own_ends[point as usize] } else { f64::INFINITY };
-        for (k, &quantity) in quantities.iter().enumerate() {
-            let series = match (traces.courses.len(), quantities.len()) {
-                (1, 1) => None,
-                (1, _) => Some(k),
-                _ => Some(point as usize),
-            };
-            let points =
-                points(course, if in_exponents { Quantity::Log10Prevalence } else { quantity });
-            let shown = points.iter().take_while(|point| point.0 <= last_shown);
-            shown.filter_map(|point| point.1.value()).for_each(|value| spread.include(value));
-            curves.push(Curve { series, points });
+impl Painter<'_> {
+    fn row(&self, strip: &Strip) -> Vec<Panel> {
+        let (count, is_log) = (self.traces.courses.len(), self.log && strip.is_infection);
+        let is_overlaid = self.labels.is_empty();
+        // The logarithm of the prevalence is known far below the smallest double.
+        let in_exponents = is_log && matches!(strip.members[..], [(_, Quantity::Prevalence)]);
+        let mut panels: Vec<Vec<Curve>> = Vec::new();
+        panels.resize_with(if is_overlaid { 1 } else { count }, Vec::new);
+        let mut spread = Spread::default();
+        for (trace, course) in self.traces.followed() {
+            // The decline after an epidemic's end has no floor, and would squash the troughs before it.
+            let last_shown = if is_log { self.traces.own_ends[trace] } else { f64::INFINITY };
+            for (label, quantity) in &strip.members {
+                let (panel, series) = match is_overlaid {
+                    true => (0, (count > 1).then_some(trace)),
+                    false => (trace, self.labels.get_index_of(label.as_str())),
+                };
+                let points = points(
+                    course,
+                    if in_exponents { Quantity::Log10Prevalence } else { *quantity },
+                );
+                let shown = points.iter().take_while(|point| point.0 <= last_shown);
+                shown.filter_map(|point| point.1.value()).for_each(|value| spread.include(value));
+                panels[panel].push(Curve { series, points });
+            }
         }
+        // A season that all the traces share belongs to none of them.
+        if let [curves] = &mut panels[..]
+            && is_overlaid
+            && curves.len() > 1
+            && curves.windows(2).all(|pair| pair[0].points == pair[1].points)
+        {
+            curves.truncate(1);
+            curves[0].series = None;
+        }
+        let scale =
+            if in_exponents { Scale::of_exponents(spread) } else { Scale::new(spread, is_log) };
+        let y = Axis::new(&strip.name, scale).padded();
+        let panel = |curves| Panel {
+            title: String::new(),
+            x: self.time.clone(),
+            y: y.clone(),
+            marks: Marks::Curves(curves),
+        };
+        panels.into_iter().map(panel).collect()
     }
-    // A season that all the traces share belongs to none of them.
-    if curves.len() > 1 && curves.windows(2).all(|pair| pair[0].points == pair[1].points) {
-        curves.truncate(1);
-        curves[0].series = None;
-    }
-    let scale = if in_exponents { Scale::of_exponents(spread) } else { Scale::new(spread, is_log) };
-    let y = Axis::new(label, scale).padded();
-    Panel { title: String::new(), x: time.clone(), y, marks: Marks::Curves(curves) }
 }
 
 fn points(course: &Trajectory, quantity: Quantity) -> Vec<(f64, Datum)> {

@@ -2,7 +2,10 @@
 
 mod courses;
 mod figure;
+mod quantities;
+mod request;
 mod table;
 
 pub use courses::Traces;
-pub use figure::{MOST_OVERLAID, figure};
+pub use figure::figure;
+pub use request::TraceOptions;

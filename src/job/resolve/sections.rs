@@ -36,7 +36,7 @@ pub fn plan(
         series: series.iter().map(|series| series.name.clone()).collect(),
         events: document.events.clone(),
         measures: document.measures.clone(),
-        watched: context.watched.iter().map(|expr| (String::new(), expr.clone())).collect(),
+        watched: context.watched.to_vec(),
     })
 }
 
@@ -60,6 +60,7 @@ fn given(parsed: &Parsed<'_>, definition: &Definition, context: &Context<'_>) ->
 
     let has_doubt = !document.define.is_empty()
         || !document.measures.is_empty()
+        || !context.watched.is_empty()
         || CONSTANTS.iter().any(|(name, _)| reads_as_parameter(name, source));
     let mut header = if has_doubt { points::header(parsed, context) } else { Vec::new() };
     header.iter_mut().filter(|name| *name == "r0").for_each(|name| name.make_ascii_uppercase());

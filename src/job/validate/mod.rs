@@ -16,6 +16,7 @@ mod times;
 mod units;
 
 pub use conditions::Condition;
+pub use units::has_known_unit;
 
 use super::resolve::Resolved;
 use crate::analysis::solver::Solver;

@@ -7,13 +7,9 @@ pub fn warnings(job: &Resolved<'_>) -> Vec<String> {
     let mut warnings = Vec::new();
     let carried = || job.space.rows.carried().map(|(_, name)| name);
     for (name, meaning) in CONSTANTS {
-        let own = job.model.names.get(name).map(|kind| kind.described());
-        if let Some(kind) = own.or(job.scope.variables.get(name).map(|_| "a parameter")) {
-            warnings.push(format!(
-                "`{name}` is {kind} of this job, and so it is not {meaning}: \
-                 rename it to use both, or to be rid of this warning"
-            ));
-        } else if let Some(column) = carried().find(|column| column.eq_ignore_ascii_case(name))
+        if let Some(column) = carried().find(|column| column.eq_ignore_ascii_case(name))
+            && !job.model.names.contains_key(name)
+            && !job.scope.variables.contains_key(name)
             && (column == name && job.uses(name) || reads_as_parameter(name, job.source))
         {
             warnings.push(format!(

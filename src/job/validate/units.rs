@@ -8,7 +8,7 @@ use crate::job::resolve::{Resolved, keyed_expressions};
 use crate::job_error::JobError;
 use crate::model::{Array, Sections};
 
-pub fn refuse_ambiguity(job: &Resolved<'_>) -> Result<(), JobError> {
+pub fn has_known_unit(job: &Resolved<'_>) -> bool {
     let space = &job.space;
     let period = job.scope.variables["period"].binding;
     let plain_values = space
@@ -19,7 +19,11 @@ pub fn refuse_ambiguity(job: &Resolved<'_>) -> Result<(), JobError> {
     let is_one = period.fixed(&space.graph) == Some(1.0)
         || plain_values
             .is_some_and(|values| !values.is_empty() && values.iter().all(|&x| x == 1.0));
-    if period.has_units || is_one || job.document.time_unit.is_some() {
+    period.has_units || is_one || job.document.time_unit.is_some()
+}
+
+pub fn refuse_ambiguity(job: &Resolved<'_>) -> Result<(), JobError> {
+    if has_known_unit(job) {
         return Ok(());
     }
     let mut in_job = keyed_expressions(job.document, &job.seasons);

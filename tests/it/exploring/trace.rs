@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::f64::consts::TAU;
 
 use super::{assert_near, run};
-use crate::support::Folder;
+use crate::support::{Folder, project_file};
 
 const SIR: &str = "trace sir gamma=52 epsilon=0.5 t0=0.5 forcing.beta.shape=sin";
 
@@ -65,11 +65,56 @@ fn a_picture_overlays_the_values_and_shows_troughs() {
 }
 
 #[test]
+fn a_late_window_has_the_same_course_and_any_expression() {
+    let folder = Folder::new();
+    let line = "trace sir time_unit=day gamma=0.2 R0=2 i=1e-3 t0=7 --until 5weeks";
+    run(&folder, &format!("{line} --rows 5 --output all.parquet")).exits(0);
+    let more = "--from t0+2weeks --y R0*S,max(I,0.05),prevalence/2,S --output late.parquet";
+    run(&folder, &format!("{line} --rows 3 {more}")).exits(0);
+    let [all, late] = ["all.parquet", "late.parquet"].map(|name| folder.table(name));
+    assert_eq!(late.names()[all.names().len()..], ["R0 * S", "max(I, 0.05)", "prevalence / 2"]);
+    assert_eq!(late.numbers("time"), [21.0, 28.0, 35.0]);
+    let of = |name, f: fn(f64) -> f64| Vec::from_iter(all.numbers(name)[2..].iter().map(|&x| f(x)));
+    assert_near(&late.numbers("R0 * S"), &of("S", |s| 2.0 * s), 1e-12);
+    assert_near(&late.numbers("max(I, 0.05)"), &of("I", |i| i.max(0.05)), 1e-12);
+    assert_near(&late.numbers("prevalence / 2"), &of("I", |i| i / 2.0), 1e-12);
+}
+
+#[test]
+fn a_time_axis_makes_one_trace_that_ends_with_it() {
+    let folder = Folder::new();
+    let job = project_file("jobs/studies/measles-bifurcation.toml");
+    let ran = folder.run(&["trace", &job, "swing=0", "moment=1,3,2", "--rows", "2"]).exits(0);
+    let times = ran.stdout.lines().map(|line| line.split(',').next().unwrap());
+    assert_eq!(times.collect::<Vec<_>>(), ["time", "0.0", "3.0"]);
+}
+
+#[test]
+fn the_members_of_a_stratum_share_a_panel() {
+    let (folder, job) = (Folder::new(), project_file("jobs/studies/school-ages.toml"));
+    let trace = |more: &[&str]| {
+        folder
+            .run(&[&["trace", &job, "--rows", "9", "--y", "I,force[age]"], more].concat())
+            .exits(0)
+    };
+    trace(&["t0=0"]).prints(",force_infant,force_child,force_adult,force_senior\n");
+    trace(&["t0=0,100", "--output", "ages.svg"]);
+    let svg = String::from_utf8(folder.read("ages.svg")).unwrap();
+    for text in [">I<", ">force<", ">senior<", ">t0 = 0<", ">t0 = 100<"] {
+        assert_eq!(svg.matches(text).count(), 1, "{text}");
+    }
+}
+
+#[test]
 fn a_bad_request_is_refused_with_its_remedy() {
     let folder = Folder::new();
     for (arguments, remedy) in [
         ("--until 0.2", "t0 + 2"),
         ("--until t1+2", "t0"),
+        ("--from 0.2", "before t0"),
+        ("--from 2 --until 1", "not after the first time"),
+        ("--y S*gama", "gamma"),
+        ("--y S*(I", "never closed"),
         ("--output course.pdf", ".svg"),
         ("--output course.png --y prevalance", "prevalence"),
         ("--rows 100000000", "--rows"),

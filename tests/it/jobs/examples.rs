@@ -2,6 +2,7 @@
 
 use episweep::job::{Column, Job};
 
+use super::assert_values;
 use crate::support::{project_file, settings};
 
 fn example(name: &str, changes: &[&str]) -> Job {
@@ -28,6 +29,35 @@ fn every_example_solves_without_warnings() {
         let all_ok = Column::Text(vec![Some("ok".into()); job.total_points() as usize]);
         assert_eq!(job.evaluate().unwrap().column("status"), Some(&all_ok), "{name}");
     }
+}
+
+/// The values are those of SciPy's DOP853 at a relative tolerance of 1e-13.
+#[test]
+fn the_example_of_each_section_has_its_values() {
+    let check = |name, point: &str, expected: &[(&str, f64)]| {
+        assert_eq!(example(name, &[]).warnings(), [""; 0], "{name}");
+        assert_values(&example(name, &Vec::from_iter(point.split(' '))), expected);
+    };
+    check("lockdown", "start=60 duration=70", &[("final_size", 0.742_314_668_618)]);
+    check(
+        "campaign",
+        "first_round=30 reach=0.04",
+        &[("infected", 0.308_499_404_314), ("days_closed", 84.531_885_205_7)],
+    );
+    check(
+        "two-strains",
+        "arrival=30 cross=0.5",
+        &[
+            ("had_b", 0.650_733_877_530),
+            ("had_both", 0.306_336_723_476),
+            ("days_with_b", 3.253_669_387_650),
+        ],
+    );
+    check(
+        "ageing",
+        "cover=0.4",
+        &[("cases_infant", 181.386_882_608), ("cases_senior", 21.114_983_699_5)],
+    );
 }
 
 #[test]

@@ -73,6 +73,22 @@ fn compartments() {
 }
 
 #[test]
+fn strata_and_definitions() {
+    let model = |strata: &str, initial: &str, rate: &str| {
+        Folder::with_job(&format!(
+            "[strata]\n{strata}\n[model]\ninfected = ['I']\ninitial = {{ I = 1, '{initial}' = 1 }}\n\
+             flows = [{{ to = 'I', rate = '{rate}', infection = true }}]"
+        ))
+    };
+    refused_in(&model("a = 1e15", "S", "I"), "limit of 250,000 members");
+    refused_in(&model("a = 1000\nb = 1000", "S[a, b]", "I"), "limit of 250,000 members");
+    refused_in(&model("a = 50\nb = 50", "S[a, b]", "I"), "the limit is 2,000");
+    refused_in(&model("a = 1000", "S", "sum(j in a, k in a, l in a, I)"), "3,000,000 terms");
+    let links: String = (0..5000).map(|k| format!("d{k} = 'd{} + t'\n", k + 1)).collect();
+    refused(&format!("[define]\n{links}d5000 = 1"), "too deeply");
+}
+
+#[test]
 fn files() {
     refused(&"#".repeat(5 << 20), "limit of 4 MiB");
     let folder = Folder::with_job(&format!("{SIR}[forcing.beta]\nfile = 'data.csv'"));

@@ -1,16 +1,19 @@
 //! Job files, the files that they name, and the commands for getting started.
 
 mod commands;
+mod definitions;
 mod examples;
 mod grids;
 mod limits;
 mod misread;
+mod own_names;
 mod parquet;
 mod points;
 mod reference;
 mod refusals;
 mod series;
 mod slips;
+mod strata;
 mod tables;
 
 use episweep::job::{Job, JobError};
@@ -37,6 +40,19 @@ fn assert_refused(result: Result<Job, JobError>, expected: &[&str]) {
     let message = result.expect_err(expected[0]).to_string();
     for text in expected {
         assert!(message.contains(text), "no `{text}` in:\n{message}");
+    }
+}
+
+/// That the job's first point has these values, within the default tolerance.
+#[track_caller]
+fn assert_values(job: &Job, expected: &[(&str, f64)]) {
+    let table = job.evaluate().unwrap();
+    for &(name, value) in expected {
+        let found = table.numbers(name).unwrap_or_else(|| panic!("no column {name}"))[0];
+        assert!(
+            (found - value).abs() <= 1e-8 * value.abs().max(1.0),
+            "{name}: {found}, not {value}"
+        );
     }
 }
 

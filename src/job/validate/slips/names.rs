@@ -7,7 +7,7 @@ use super::readers::{Readers, names_in, rates};
 use super::slip::Slip;
 use super::stays::Stays;
 use crate::expr::{Binary, Leaf, Node, NodeId, Unary};
-use crate::job::resolve::{Resolved, Written};
+use crate::job::resolve::{CONSTANTS, Resolved, Written};
 use crate::job::validate::probe::extent;
 use crate::model::parameters::T0;
 use crate::model::{Role, event::Event};
@@ -23,7 +23,15 @@ pub fn slips<'a>(job: &'a Resolved<'_>, readers: &Readers<'a>) -> Vec<Slip> {
     let starting = starting_values(job, readers);
     slips.extend(power_of_e(job).filter(|_| starting.iter().all(|slip| slip.subject != "e")));
     slips.extend(starting);
+    slips.extend(CONSTANTS.into_iter().filter_map(|constant| own_constant(job, constant)));
     slips
+}
+
+fn own_constant(job: &Resolved<'_>, (name, meaning): (&str, &str)) -> Option<Slip> {
+    let own = job.model.names.get(name).map(|kind| kind.described());
+    let kind = own.or(job.scope.variables.get(name).map(|_| "a parameter"))?;
+    let cause = format!("`{name}` is {kind} of this job, and so it is not {meaning}");
+    Some(Slip::new(name, cause, "rename it to use both"))
 }
 
 /// A parameter's expressions in their canonical spelling.
