@@ -20,7 +20,7 @@ pub fn setting(job: &Job, slices: impl Iterator<Item = String>) -> String {
     };
     sentence.extend(model.seasons.iter().map(season));
     let fixed =
-        job.fixed().into_iter().map(|(name, value)| format!("{name} = {}", short(value, DIGITS)));
+        job.fixed().into_iter().map(|(name, value)| format!("{name} = {}", as_typed(value)));
     let values: Vec<String> = slices.chain(fixed).collect();
     if values.is_empty() { sentence + "." } else { format!("{sentence}; {}.", values.join(", ")) }
 }
@@ -28,6 +28,12 @@ pub fn setting(job: &Job, slices: impl Iterator<Item = String>) -> String {
 /// The label of an axis of times.
 pub fn in_unit(name: &str, unit: Option<Unit>) -> String {
     unit.map_or(name.to_owned(), |unit| format!("{name} ({})", unit.name()))
+}
+
+/// A value such as 2020.15 keeps the digits that it was typed with.
+fn as_typed(value: f64) -> String {
+    let long = short(value, 8);
+    if long.parse() == Ok(value) { long } else { short(value, DIGITS) }
 }
 
 fn shape(shape: &Shape) -> &'static str {

@@ -2,6 +2,7 @@
 
 mod caption;
 pub mod invert;
+mod naming;
 pub mod picture;
 mod saving;
 pub mod trace;

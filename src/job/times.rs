@@ -41,6 +41,10 @@ impl Job {
         }
     }
 
+    pub(crate) fn period_at(&self, point: u64) -> f64 {
+        self.points(point..point + 1).column(PERIOD).at(0)
+    }
+
     /// The last time that any of these `points` reads, unless some column has no set end.
     pub(crate) fn last_reading(&self, points: Range<u64>) -> Option<f64> {
         let ends: Vec<NodeId> = self.measures().iter().map(|x| x.to).collect::<Option<_>>()?;

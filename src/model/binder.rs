@@ -305,8 +305,8 @@ impl<'a> Binder<'a> {
         let slot = self.parameters.require(name, &self.key);
         if slot == R0 {
             let cause = "R0 is computed from the model, so the model cannot use it";
-            let remedy = "write the rate with its own parameter, such as beta, \
-                          and name that in `scales_R0`";
+            let remedy = "call yours by another name, such as R_base; or write the rate with \
+                          its own parameter, such as beta, and name that in `scales_R0`";
             return Err(JobError::new(cause, remedy));
         }
         Ok(match self.frame.mode {

@@ -44,8 +44,9 @@ impl Binder<'_> {
                         self.measure(name, family, place).and_then(|node| self.formula(node))
                     }
                     (MeasureDefinition::Reading(reading), Some(flows)) => {
-                        let bind =
-                            |binder: &mut Self| binder.reading(&key, reading, endless.as_deref());
+                        let bind = |binder: &mut Self| {
+                            binder.reading(&key, reading, flows, endless.as_deref())
+                        };
                         self.with_members(&entry.members, bind).map(|measure| {
                             flows.measures.push(measure);
                             ColumnSource::Measure(flows.measures.len() - 1)
@@ -76,14 +77,16 @@ impl Binder<'_> {
         &mut self,
         key: &str,
         reading: &Reading,
+        flows: &FlowModel,
         endless: Option<&str>,
     ) -> Result<Measure, JobError> {
         let (word, kind, expr) = kind_of(reading)?;
         check_times(word, kind, reading, endless)?;
-        let expression = match kind {
-            MeasureKind::Final => self.at_end(&format!("{key}.{word}"), expr)?,
-            _ => self.in_time(&format!("{key}.{word}"), expr)?,
-        };
+        let (extra, own_key) = (self.names_of_course(expr, flows), format!("{key}.{word}"));
+        let expression = self.with_names(extra, |binder| match kind {
+            MeasureKind::Final => binder.at_end(&own_key, expr),
+            _ => binder.in_time(&own_key, expr),
+        })?;
         let mut time = |part: &str, time: &Option<Expr>| {
             time.as_ref().map(|time| self.moment(&format!("{key}.{part}"), time)).transpose()
         };

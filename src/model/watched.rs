@@ -8,6 +8,9 @@ use crate::expr::{Expr, Index, NodeId, PI};
 use crate::job_error::JobError;
 use crate::spelling::suggest;
 
+const INCIDENCE: &str = "incidence";
+const PREVALENCE: &str = "prevalence";
+
 /// One expression. It has several members if it is a bare name with strata, or leaves some open.
 #[derive(Clone, Debug)]
 pub struct Watched {
@@ -17,30 +20,45 @@ pub struct Watched {
 }
 
 impl Binder<'_> {
-    /// Besides the job's names, `expr` may use the columns of a trace, and an R0 that is given.
     pub fn watched(&mut self, expr: &Expr, flows: &FlowModel) -> Result<Watched, JobError> {
-        let mut columns = vec![
-            ("incidence".to_owned(), flows.incidence(&mut self.graph)),
-            ("prevalence".to_owned(), flows.prevalence),
-        ];
-        let compartments = flows.compartments.iter().enumerate();
-        columns.extend(compartments.map(|(k, name)| (name.clone(), self.graph.compartment(k))));
-        let mut own: Vec<&str> = self.table.meanings.keys().map(String::as_str).collect();
-        own.extend(self.sections.given.iter().map(String::as_str).chain([TIME, PI]));
-        own.extend(self.parameters.iter().map(|parameter| parameter.name.as_str()));
-        own.retain(|name| *name != "R0");
-        own.sort_unstable();
-        own.dedup();
-        columns.retain(|(name, _)| own.binary_search(&name.as_str()).is_err());
-        if self.sections.given.contains("R0") {
-            columns.push(("R0".to_owned(), self.graph.parameter(R0)));
+        let extra = self.names_of_course(expr, flows);
+        let mut known: Vec<&str> = extra.iter().map(|(name, _)| name.as_str()).collect();
+        known.extend(self.own_names().chain([TIME, PI]));
+        if let Some(name) = expr.names().find(|name| !known.contains(&name.as_str())) {
+            known.sort_unstable();
+            known.dedup();
+            let remedy = suggest(name, [INCIDENCE, PREVALENCE].into_iter().chain(known));
+            return Err(JobError::new(
+                format!("nothing along the course is named `{name}`"),
+                remedy,
+            ));
         }
-        let known = || columns.iter().map(|(name, _)| name.as_str()).chain(own.iter().copied());
-        if let Some(name) = expr.names().find(|name| known().all(|known| known != *name)) {
-            let cause = format!("nothing along the course is named `{name}`");
-            return Err(JobError::new(cause, suggest(name, known())));
-        }
-        self.with_names(columns, |binder| binder.each_member("", expr))
+        self.with_names(extra, |binder| binder.each_member("", expr))
+    }
+
+    fn own_names(&self) -> impl Iterator<Item = &str> {
+        let parameters = self.parameters.iter().filter(|parameter| parameter.role.is_settable());
+        let names = self.table.meanings.keys().chain(&self.sections.given);
+        names.chain(parameters.map(|x| &x.name)).map(String::as_str).filter(|name| *name != "R0")
+    }
+
+    /// What `expr` uses of the columns of a trace and of an R0 that is given, which a question about
+    /// the course may use and the model may not.
+    pub fn names_of_course(&mut self, expr: &Expr, flows: &FlowModel) -> Vec<(String, NodeId)> {
+        let is_free = |name: &&String| {
+            !self.table.meanings.contains_key(*name) && self.own_names().all(|own| own != *name)
+        };
+        let free: Vec<&String> = expr.names().filter(is_free).collect();
+        let named = |name: &String| {
+            let node = match name.as_str() {
+                INCIDENCE => flows.incidence(&mut self.graph),
+                PREVALENCE => flows.prevalence,
+                "R0" if self.sections.given.contains(name) => self.graph.parameter(R0),
+                _ => self.graph.compartment(flows.compartments.iter().position(|x| x == name)?),
+            };
+            Some((name.clone(), node))
+        };
+        free.into_iter().filter_map(named).collect()
     }
 
     pub fn each_member(&mut self, key: &str, expr: &Expr) -> Result<Watched, JobError> {

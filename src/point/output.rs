@@ -1,6 +1,6 @@
 //! The columns that can be asked of a point, each described by its name, producer and tolerance.
 
-use crate::expr::{NodeId, Unit};
+use crate::expr::NodeId;
 use crate::model::{ColumnSource, MeasureKind, Model};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -71,15 +71,18 @@ pub enum Tolerance {
     Mixed(f64),
     /// Relative, on the logarithm.
     Logarithmic(f64),
+    /// Of a time: a share of the period, however late it is.
+    Periods(f64),
 }
 
 impl Tolerance {
     /// The error allowed in `value`, in units of the job's tolerance.
-    pub fn at(self, value: f64) -> f64 {
+    pub fn at(self, value: f64, period: f64) -> f64 {
         let size = value.abs();
         match self {
             Self::Count | Self::Absolute => 1.0,
             Self::Relative(times) => times * size,
+            Self::Periods(times) => times * period,
             Self::Mixed(times) => times * size.max(1.0),
             Self::Logarithmic(times) => times * size * size.ln().abs().clamp(1.0, 750.0),
         }
@@ -111,7 +114,7 @@ impl Output {
                     match kind(index) {
                         Some(MeasureKind::Cycle) => Tolerance::Count,
                         Some(MeasureKind::ArgMax | MeasureKind::ArgMin | MeasureKind::First) => {
-                            Tolerance::Mixed(100.0 * Unit::Years.days() / model.time_unit.days())
+                            Tolerance::Periods(100.0)
                         }
                         _ => Tolerance::Mixed(1.0),
                     },

@@ -183,7 +183,8 @@ impl Sweep {
         }
         let question = self.job.question();
         let output = &question.outputs[claim.output];
-        let allowed = (question.tolerance + report.tolerance) * output.tolerance.at(exact);
+        let scale = output.tolerance.at(exact, self.job.period_at(claim.grid_point));
+        let allowed = (question.tolerance + report.tolerance) * scale;
         let error = (claim.value - exact).abs() / allowed.max(f64::MIN_POSITIVE);
         report.compared_values += 1;
         report.worst_error = report.worst_error.max(error);

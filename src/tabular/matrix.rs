@@ -46,8 +46,10 @@ pub fn values(
     let (sheet, rows) = open(path, ReadOptions { keys, is_heading, ..Default::default() })?;
     let (content, layout) = match (keys.column, sides) {
         (Some(column), _) => listed(&sheet, &rows, sheet.column(column)?, sides)?,
-        (None, &[side]) => Grid::new(&sheet, &rows).vector(side)?,
-        (None, &[down, across]) => Grid::new(&sheet, &rows).read([Some(down), Some(across)])?,
+        (None, &[side]) => Grid::new(&sheet, &rows, side).vector(side)?,
+        (None, &[down, across]) => {
+            Grid::new(&sheet, &rows, down).read([Some(down), Some(across)])?
+        }
         (None, _) => {
             let cause = "an array over more than two strata needs one row for each member";
             return Err(JobError::new(
@@ -73,10 +75,14 @@ fn open<'a>(path: &'a Path, options: ReadOptions<'a>) -> Result<(Sheet<'a>, Vec<
 }
 
 fn number(sheet: &Sheet<'_>, row: &Row, column: usize) -> Result<f64, JobError> {
-    sheet.number(row, column)?.ok_or_else(|| {
-        let error = JobError::new("this cell has no value", "give every member one, if only 0");
-        sheet.blame(row, column, error)
-    })
+    let refusal = |cause: &str, remedy| sheet.blame(row, column, JobError::new(cause, remedy));
+    match sheet.number(row, column) {
+        Ok(None) => Err(refusal("this cell has no value", "give every member one, if only 0")),
+        Err(error) if error.remedy().contains("missing =") => {
+            Err(refusal(error.cause(), "correct the cell"))
+        }
+        found => found.map(Option::unwrap_or_default),
+    }
 }
 
 /// The member that `cell` names, perhaps in another case, or as R rewrites a name: `X0.4` for `0-4`.
@@ -131,7 +137,7 @@ fn stranger(cell: &str, (name, labels): Side<'_>) -> JobError {
     JobError::new(format!("the label `{cell}` is not a member of `{name}`"), remedy)
 }
 
-/// A file's cells, without the columns that are blank throughout.
+/// A file's cells, without the columns that are blank or hold notes, and with any labels first.
 struct Grid<'a> {
     sheet: &'a Sheet<'a>,
     rows: &'a [Row],
@@ -139,9 +145,17 @@ struct Grid<'a> {
 }
 
 impl<'a> Grid<'a> {
-    fn new(sheet: &'a Sheet<'a>, rows: &'a [Row]) -> Self {
+    fn new(sheet: &'a Sheet<'a>, rows: &'a [Row], (_, labels): Side<'_>) -> Self {
         let is_filled = |&k: &usize| rows.iter().any(|row| !row.cell(k).is_empty());
-        Self { sheet, rows, columns: (0..sheet.header.len()).filter(is_filled).collect() }
+        let mut columns: Vec<usize> = (0..sheet.header.len()).filter(is_filled).collect();
+        let body = &rows[rows.len().saturating_sub(labels.len())..];
+        let has_numbers = |k: usize| body.iter().any(|row| sheet.numbers.read(row.cell(k)).is_ok());
+        let has_labels = |&k: &usize| body.iter().all(|row| member(row.cell(k), labels).is_some());
+        if let Some(first) = columns.iter().copied().filter(|&k| !has_numbers(k)).find(has_labels) {
+            columns.retain(|&k| has_numbers(k));
+            columns.insert(0, first);
+        }
+        Self { sheet, rows, columns }
     }
 
     /// Down the file, or else across it.

@@ -15,7 +15,7 @@ const PRECISION: Precision = Precision { step: 1e-16, tail: 1e-9 };
 /// The periods shown of an infection that need never end.
 const ENDLESS_SPAN: f64 = 10.0;
 /// An epidemic is shown for this many times as long as it is visible.
-const MARGIN: f64 = 1.15;
+const MARGIN: f64 = 1.25;
 
 pub struct TraceRequest<'a> {
     /// On the axis of t0. By default, from t0 until the epidemic has faded from view.

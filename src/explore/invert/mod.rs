@@ -16,7 +16,7 @@ use crate::expr::is_name;
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::job::{Job, Sites};
 use crate::message::{Term, message};
-use crate::point::{Output, Status, Tolerance};
+use crate::point::{Output, Producer, Status, Tolerance};
 use search::{Gap, RootSearch};
 
 /// Small enough to share a scan among the threads, and large enough to keep the lanes full.
@@ -61,7 +61,7 @@ pub fn invert(request: &InversionRequest<'_>, interrupt: &Interrupt) -> Result<I
         points: request.points.unwrap_or_else(|| usual_points(request.unknown, &range)),
         target: request.target,
         tolerance: job.question().tolerance
-            * slack(&job.question().outputs[column], request.target),
+            * slack(&job.question().outputs[column], request.target, job.period_at(0)),
     };
     let findings = search.run(|values| readings(&job, column, axis, values, interrupt))?;
     let warnings = job.warnings().to_vec();
@@ -69,12 +69,14 @@ pub fn invert(request: &InversionRequest<'_>, interrupt: &Interrupt) -> Result<I
 }
 
 /// The error of `output` near the target, in units of the job's tolerance.
-fn slack(output: &Output, Target { low, high }: Target) -> f64 {
+fn slack(output: &Output, Target { low, high }: Target, period: f64) -> f64 {
     let size = low.abs().max(high.abs());
     match output.tolerance {
         // Above 1, as in a model that counts its hosts, the tolerance is relative.
         Tolerance::Absolute => size.max(1.0),
-        tolerance => tolerance.at(size),
+        // Arithmetic over measures promises no tolerance, so it is held to that of one.
+        _ if matches!(output.producer, Producer::Formula(_)) => size.max(1.0),
+        tolerance => tolerance.at(size, period),
     }
 }
 

@@ -4,7 +4,6 @@ use super::request::{FINAL_SIZE, InversionRequest};
 use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::message::{Term, message};
-use crate::model::parameters::PERIOD;
 
 /// Less than one host in any real population.
 const SMALLEST_SEED: f64 = 1e-12;
@@ -88,7 +87,7 @@ fn natural(request: &InversionRequest<'_>, job: &Job) -> Option<SearchRange> {
                 (0.0, HIGHEST_R0_WITHOUT_A_BOUND, "this column sets no known bound on R0")
             }
             ("epsilon", _) => (0.0, 1.0, "from no season to a full one"),
-            ("t0", _) => (0.0, job.points(0..1).column(PERIOD).at(0), "one period"),
+            ("t0", _) => (0.0, job.period_at(0), "one period"),
             ("r", Some(_)) => {
                 (0.0, 1.0 - request.target.low, "with more immune, too few are left to infect")
             }

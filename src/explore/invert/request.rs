@@ -2,8 +2,10 @@
 
 use super::search::Target;
 use crate::error::{Error, Result};
+use crate::explore::naming::place_along;
 use crate::job::{Job, Setting};
 use crate::message::{Term, message};
+use crate::space::Axis;
 use crate::spelling::suggest;
 
 pub const FINAL_SIZE: &str = "final_size";
@@ -75,14 +77,12 @@ impl InversionRequest<'_> {
     /// The job with `settings` in which the unknown has `value`, and nothing else varies.
     pub(super) fn job(&self, settings: &[Setting], value: impl Into<toml::Value>) -> Result<Job> {
         let job = (self.load)(&[settings, &[Setting::new(self.unknown, value)?]].concat())?;
-        match job.axes().iter().find(|axis| axis.name != self.unknown && axis.len > 1) {
-            None => Ok(job),
-            Some(axis) => {
-                let (name, len) = (&axis.name, axis.len);
-                let value = axis.values.first().map_or(String::new(), f64::to_string);
-                let cause = format!("`{name}` has {len} values, and only the unknown may vary");
-                Err(Error::argument(cause, Term::Set { key: name.clone(), value }))
-            }
-        }
+        let varies = |axis: &Axis| axis.name != self.unknown && axis.len > 1;
+        let Some(k) = job.axes().iter().position(varies) else { return Ok(job) };
+        let Axis { name, len, .. } = &job.axes()[k];
+        let own = place_along(&job, k, 0).filter(|(column, _)| column == name);
+        let value = own.map_or(String::new(), |(_, cell)| cell);
+        let cause = format!("`{name}` has {len} values, and only the unknown may vary");
+        Err(Error::argument(cause, Term::Set { key: name.clone(), value }))
     }
 }

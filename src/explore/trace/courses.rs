@@ -6,11 +6,11 @@ use super::quantities::Quantities;
 use super::request::TraceOptions;
 use crate::analysis::solver::{TraceRequest, Trajectory};
 use crate::error::{Error, Result};
+use crate::explore::naming::place_along;
 use crate::interrupt::Interrupt;
-use crate::job::{Column, Job};
+use crate::job::Job;
 use crate::message::{Message, Term, message};
 use crate::model::FlowModel;
-use crate::plot::short;
 use crate::point::Status;
 
 /// Traces are held in memory, as doubles.
@@ -111,17 +111,10 @@ impl<'a> Traces<'a> {
         let (job, point) = (self.job, self.point(trace));
         let axes = job.axes().iter().enumerate().take(job.axes_of_times().start);
         let settings = axes.filter(|(_, axis)| axis.len > 1).map(|(k, axis)| {
-            let mut along = job.inputs().iter().enumerate().filter(|(_, input)| input.axes == [k]);
-            let label = along.find_map(|(index, input)| {
-                let Column::Text(cells) = job.input_column(index, point..point + 1) else {
-                    return None;
-                };
-                Some(format!("{} = {}", input.name, cells[0].as_ref()?))
-            });
-            label.unwrap_or_else(|| match axis.values.get(axis.index(point) as usize) {
-                Some(&value) => format!("{} = {}", axis.name, short(value, 9)),
+            match place_along(job, k, point) {
+                Some((name, cell)) => format!("{name} = {cell}"),
                 None => format!("point {}", axis.index(point) + 1),
-            })
+            }
         });
         settings.collect::<Vec<_>>().join(", ")
     }

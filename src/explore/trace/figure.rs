@@ -62,8 +62,14 @@ fn usual_strips(traces: &Traces<'_>) -> Vec<Strip> {
             .collect(),
     };
     let mut strips: Vec<Strip> = if is_alone && flows.groups.len() < names.len() {
-        let groups = flows.groups.iter().take(MOST_USUAL_GROUPS);
-        groups.map(|(name, places)| strip(name, places.clone(), name.len() + 1)).collect()
+        let groups =
+            flows.groups.iter().map(|(name, all)| strip(name, all.clone(), name.len() + 1));
+        let mut groups: Vec<Strip> = groups.collect();
+        // The members of a finer stratum would leave too few colours for those of the coarsest.
+        let fewest = groups.iter().map(|group| group.members.len()).filter(|&len| len > 1).min();
+        groups.retain(|group| Some(group.members.len()) <= fewest);
+        groups.truncate(MOST_USUAL_GROUPS);
+        groups
     } else if is_alone && (2..=MOST_COMPARTMENTS_TOGETHER).contains(&names.len()) {
         vec![strip("compartments", 0..names.len(), 0)]
     } else {

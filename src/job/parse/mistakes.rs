@@ -1,5 +1,7 @@
 //! Turning the messages of the TOML reader into a cause and a remedy.
 
+use toml::value::Datetime;
+
 use super::document::{TOP_KEYS, YIELDING_KEYS};
 use crate::job_error::JobError;
 use crate::spelling::suggest;
@@ -15,6 +17,8 @@ pub fn in_syntax(message: &str, line: &str) -> JobError {
         r"write the path with / or in single quotes, such as 'C:\data\counts.csv'"
     } else if code.trim() == "[model]" {
         r#"keep either model = "..." or the [model] section"#
+    } else if code.split_once('=').is_some_and(|(key, _)| is_unquoted_pattern(key)) {
+        r#"put a key with brackets in quotes: "S[age]" = ..."#
     } else if message.contains("duplicate") {
         "give each key once"
     } else if has_decimal_comma(code) {
@@ -25,16 +29,29 @@ pub fn in_syntax(message: &str, line: &str) -> JobError {
     JobError::new(format!("this is not valid TOML: {message}"), remedy)
 }
 
+fn is_unquoted_pattern(key: &str) -> bool {
+    key.trim_end().ends_with([']', ')']) && !key.trim_start().starts_with(['"', '\''])
+}
+
 fn has_decimal_comma(code: &str) -> bool {
     let is_decimal = |three: &[u8]| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9']);
     code.as_bytes().windows(3).any(is_decimal)
 }
 
-/// For a key that a job does not have, or a value of the wrong kind.
-pub fn in_content(message: &str) -> JobError {
+/// For a key that a job does not have, or a value of the wrong kind. `written` is the text to blame.
+pub fn in_content(message: &str, written: &str) -> JobError {
+    let wants_expression = message.ends_with("an expression in quotes");
     let mut quoted = message.split('`').skip(1).step_by(2);
     let first = quoted.next().unwrap_or_default();
-    if message.starts_with("unknown field") {
+    if written == "[events]" {
+        JobError::new("the events are a list", "head each of them [[events]], in double brackets")
+    } else if wants_expression && written.parse::<Datetime>().is_ok() {
+        let remedy = "give a number on the axis of t0, such as the days since t = 0";
+        JobError::new("this key does not take a date", remedy)
+    } else if wants_expression && message.starts_with("invalid type: sequence") {
+        let remedy = "give one value; to sweep it, give the list to a parameter and name that here";
+        JobError::new("this key does not take the list given", remedy)
+    } else if message.starts_with("unknown field") {
         let known: Vec<&str> = quoted.collect();
         if TOP_KEYS.contains(&first) || YIELDING_KEYS.contains(&first) {
             return misplaced(first);

@@ -84,7 +84,9 @@ impl<'a> Source<'a> {
         let mut root = self.root.clone();
         let places = places::take(root.get_mut());
         let document = Document::deserialize(ValueDeserializer::from(root)).map_err(|error| {
-            self.show(mistakes::in_content(error.message()), error.span().unwrap_or_default())
+            let span = error.span().unwrap_or_default();
+            let written = self.text.get(span.clone()).unwrap_or_default();
+            self.show(mistakes::in_content(error.message(), written), span)
         })?;
         Ok(Document { places, ..document })
     }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::names::{Names, keyed_expressions};
 use super::seasons::SeasonPlan;
-use crate::expr::{Expr, PI};
+use crate::expr::{Expr, PI, Unit};
 use crate::job::parse::{Document, YIELDING_KEYS, key_of};
 use crate::job_error::JobError;
 use crate::message::{Term, message};
@@ -40,6 +40,11 @@ impl<'a> Given<'a> {
         let is_unknown =
             |name: &&String| self.names.role(name).is_none() && !self.names.has_effect(name);
         let Some(name) = self.document.parameters.keys().find(is_unknown) else { return Ok(()) };
+        if Unit::named(name).is_some() {
+            let cause = format!("`{name}` is a unit in expressions, so it cannot name a parameter");
+            let remedy = format!("call it by another name, such as `{name}_number` or `moment`");
+            return Err(JobError::new(cause, remedy).at(key_of(name)));
+        }
         let others = ["tolerance", "outputs", "R0_method", "reduce", "sample", "points", "forcing"];
         let others = others.into_iter().chain(YIELDING_KEYS);
         let remedy = match nearest(name, self.names.effective().into_iter().chain(others)) {
@@ -166,7 +171,7 @@ impl<'a> Given<'a> {
         let first_use =
             parameters.slot(first).and_then(|slot| parameters.get(slot).first_use.as_ref());
         Err(first_use
-            .filter(|_| self.model.builtin.is_none())
+            .filter(|key| self.model.builtin.is_none() || !key.starts_with("model."))
             .map_or(error.clone(), |key| error.at(key)))
     }
 }

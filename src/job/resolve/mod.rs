@@ -99,7 +99,7 @@ pub fn resolve<'a>(
     let Parsed { source, document } = parsed;
     let mut remarks = Remarks::default();
     let tolerance = tolerance(document)?;
-    let (builtin, definition) = definition(document)?;
+    let (builtin, mut definition) = definition(document)?;
     let days_per_unit = document.time_unit.unwrap_or_default().days();
     let mut reader = Reader { source, context: &context, remarks: &mut remarks, days_per_unit };
     let mut series = series::plan(document, &mut reader)?;
@@ -108,7 +108,11 @@ pub fn resolve<'a>(
     let seasonal = definition.seasonal.as_ref().filter(|name| !sections.declares(name));
     let mut seasons = seasons::plan(parsed, seasonal, &mut reader)?;
     let forcings: Vec<Forcing> = seasons.iter().map(|season| season.forcing.clone()).collect();
+    let is_named = builtin.is_some();
     let builtin = builtin.filter(|builtin| is_unchanged(builtin, &sections));
+    if is_named && builtin.is_none() {
+        definition.scales_r0.take_if(|scale| is_idle_scale(scale, document, &sections));
+    }
     let mut model = Model { builtin, ..Model::new(&definition, &forcings, &sections)? };
 
     let names = Names::new(document, &model, &seasons, &sections)?;
@@ -161,6 +165,14 @@ fn is_unchanged(builtin: &'static Builtin, sections: &Sections) -> bool {
     let keeps_parameters =
         |model: Model| !model.parameters.own_names().any(|x| sections.declares(x));
     sections.events.is_empty() && Model::of_builtin(builtin).is_ok_and(keeps_parameters)
+}
+
+/// A built-in model's R0 need not stay proportional to a parameter that definitions use again,
+/// which is no fault unless the job relies on it.
+fn is_idle_scale(scale: &str, document: &Document, sections: &Sections) -> bool {
+    sections.define.values().flat_map(Expr::names).any(|name| name == scale)
+        && !sections.given.contains("R0")
+        && !document.outputs.iter().flatten().any(|name| name == scale)
 }
 
 fn tolerance(document: &Document) -> Result<f64, JobError> {

@@ -70,8 +70,11 @@ impl Conditions<'_> {
         let Some(output) = question.outputs.iter().find(|output| output.follows_epidemic()) else {
             return;
         };
-        let arrives =
-            flows.events.iter().flat_map(|event| &event.set).any(|x| flows.is_infected(x.0));
+        let inflows = flows.infected.iter().flat_map(|&k| flows.inflows(k));
+        let inflows: Vec<NodeId> = inflows.map(|flow| flow.rate).collect();
+        let imports = flows.uninfected(&mut model.graph.clone(), &inflows);
+        let arrives = imports.iter().any(|&rate| rate != Graph::ZERO)
+            || flows.events.iter().flat_map(|event| &event.set).any(|x| flows.is_infected(x.0));
         let Some(seeded) = self.sum(initial, &flows.infected).filter(|_| !arrives) else { return };
         let fault = format!(
             "`{}` needs a positive seed, but nobody is infected at the start",

@@ -1,5 +1,8 @@
 //! Warnings about a name that could be taken for another thing than it is.
 
+use toml::de::DeValue;
+
+use crate::expr::Unit;
 use crate::job::resolve::{CONSTANTS, Resolved, reads_as_parameter};
 use crate::model::Named;
 
@@ -19,6 +22,12 @@ pub fn warnings(job: &Resolved<'_>) -> Vec<String> {
         }
     }
     for column in carried() {
+        if Unit::named(column).is_some() && is_a_value(column, job.source.root()) {
+            warnings.push(format!(
+                "`{column}` is a unit in expressions, and stands for one {column}, not for the points \
+                 file's column: if the column is meant, rename it there and in the job"
+            ));
+        }
         if let Some(kind @ (Named::Definition | Named::Array)) = job.model.names.get(column) {
             warnings.push(format!(
                 "`{column}` is {}, so the points file's column of that name is only carried along: \
@@ -29,4 +38,18 @@ pub fn warnings(job: &Resolved<'_>) -> Vec<String> {
         }
     }
     warnings
+}
+
+/// Whether `word` is the whole of some time, such as that of a measure.
+fn is_a_value(word: &str, value: &DeValue<'_>) -> bool {
+    match value {
+        DeValue::Array(items) => items.iter().any(|item| is_a_value(word, item.get_ref())),
+        DeValue::Table(table) => table.iter().any(|(key, entry)| match entry.get_ref() {
+            DeValue::String(text) => {
+                matches!(&**key.get_ref(), "at" | "from" | "to" | "until" | "t0") && text == word
+            }
+            entry => is_a_value(word, entry),
+        }),
+        _ => false,
+    }
 }

@@ -169,7 +169,9 @@ fn any_output_can_be_the_target_and_a_jump_past_it_is_no_solution() {
 const DECAY: &str = r#"
 time_unit = "day"
 parameters = { duration = { from = 1, to = 100, points = 3 } }
-measures = { left = { value = "I", at = 10 }, halved = { first = "I < 0.5", to = 30 } }
+measures.left = { value = "I", at = 10 }
+measures.halved = { first = "I < 0.5", to = 30 }
+measures.gone = "1 - left"
 
 [model]
 infected = ["I"]
@@ -181,10 +183,18 @@ flows = [
 "#;
 
 #[test]
+fn a_place_is_chosen_by_its_label() {
+    let job = crate::support::project_file("jobs/city-climates.toml");
+    let line = ["invert", &job, "--for", "t0", "--target", "infected_in_a_year=0.5"];
+    Folder::new().run(&line).exits(2).says("add city=Coastal");
+}
+
+#[test]
 fn a_measure_can_be_the_target_and_its_nulls_are_no_failures() {
     let folder = Folder::with_job(DECAY);
     for (target, duration) in [
         ("left=25%", 10.0 / 4.0_f64.ln()),
+        ("gone=75%", 10.0 / 4.0_f64.ln()),
         ("halved=2weeks", 14.0 / 2.0_f64.ln()),
         // Past the last point of the scan that has a value.
         ("halved=29.99", 29.99 / 2.0_f64.ln()),

@@ -4,7 +4,7 @@ use super::plot::svg;
 use super::{assert_near, run};
 use crate::support::{Folder, project_file};
 
-const DAYS: &str = "day = { from = 0, to = 20, step = 1 }";
+const DAYS: &str = "date = { from = 0, to = 20, step = 1 }";
 
 /// Those infected at the start recover, and infect nobody: I = seed·exp(−t/10).
 fn decay(keys: &str, parameters: &[&str]) -> Folder {
@@ -21,7 +21,7 @@ fn decay(keys: &str, parameters: &[&str]) -> Folder {
         ]
         [measures]
         burden = {{ integral = "I", to = 30 }}
-        ill = {{ value = "I", at = "day" }}
+        ill = {{ value = "I", at = "date" }}
         [parameters]
         {parameters}"#
     ));
@@ -39,25 +39,25 @@ fn polygons(svg: &str) -> Vec<Vec<f64>> {
 #[test]
 fn a_grid_gives_trajectories_of_the_measure_that_follows_the_time() {
     let folder = decay("", &["seed = { from = 0.1, to = 0.5, points = 41 }", DAYS]);
-    let courses = svg(&folder, "", "curves of ill against day, one for each of 6 values of seed");
-    assert!(courses.contains(">day (days)<"));
-    svg(&folder, "--y seed", "heat map of ill over day and seed");
-    svg(&folder, "--y burden", "curves of burden against seed, at day = 10");
-    svg(&folder, "--at day=1week", "curves of ill against seed, at day = 7");
+    let courses = svg(&folder, "", "curves of ill against date, one for each of 6 values of seed");
+    assert!(courses.contains(">date (days)<"));
+    svg(&folder, "--y seed", "heat map of ill over date and seed");
+    svg(&folder, "--y burden", "curves of burden against seed, at date = 10");
+    svg(&folder, "--at date=1week", "curves of ill against seed, at date = 7");
 }
 
 #[test]
 fn a_sample_gives_its_median_and_bands() {
     let sample = "sample = { method = 'sobol', points = 128, seed = 1 }";
     let folder = decay(sample, &["seed = { from = 0.1, to = 0.5 }", DAYS]);
-    let bands = polygons(&svg(&folder, "", "the median and bands of ill against day"));
+    let bands = polygons(&svg(&folder, "", "the median and bands of ill against date"));
     // The seed is uniform, so the inner band lies 22.5 of the outer one's 95 parts inside it.
     let [outer, inner] = [0, 1].map(|k| [bands[k][0], bands[k][41]]);
     let shares = inner.map(|edge| (edge - outer[0]) / (outer[1] - outer[0]));
     assert_near(&shares, &[22.5 / 95.0, 72.5 / 95.0], 0.01);
     let last_width = bands[0][21] - bands[0][20];
     assert_near(&[last_width / (outer[1] - outer[0])], &[(-2.0_f64).exp()], 1e-3);
-    svg(&folder, "--at day=5", "scatter of ill against seed, at day = 5");
+    svg(&folder, "--at date=5", "scatter of ill against seed, at date = 5");
 }
 
 #[test]
@@ -73,5 +73,5 @@ fn yearly_readings_give_a_bifurcation_diagram_with_chaos_apart() {
     assert!(regular > 10 && chaotic > 20, "{regular} and {chaotic} dots");
     let years =
         svg(&folder, &format!("{fewer} --x moment"), "log_prevalence over moment and swing");
-    assert!(years.contains(">moment (years)<") && years.contains(">chaotic<"));
+    assert!(years.contains(">moment<") && years.contains(">chaotic<"));
 }

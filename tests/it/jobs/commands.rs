@@ -69,9 +69,12 @@ fn init_writes_a_valid_job_and_never_replaces_one() {
 #[test]
 fn the_schema_describes_every_key() {
     let schema = Folder::new().run(&["schema"]).exits(0).json();
-    let keys: Vec<&String> = schema["properties"].as_object().unwrap().keys().collect();
-    assert_eq!(keys.len(), 9, "{keys:?}");
-    assert!(schema["properties"]["R0_method"]["description"].is_string());
+    let keys = schema["properties"].as_object().unwrap();
+    assert!(keys.values().all(|key| key["description"].is_string()));
+    for key in "R0_method time_unit define series events strata arrays measures intended".split(' ')
+    {
+        assert!(keys.contains_key(key), "{key}");
+    }
     assert!(
         schema["definitions"]["ForcingSpec"]["properties"]["closed"]["description"].is_string()
     );

@@ -37,6 +37,17 @@ fn in_a_starting_value_a_definition_is_read_at_t0() {
 }
 
 #[test]
+fn a_measure_can_use_the_columns_of_a_trace_and_a_given_r0() {
+    let text = format!(
+        "{SIR}R0 = 2\n[measures]\ncases = {{ integral = 'incidence' }}\nleft = {{ final = 'R0 * S' }}\n\
+         prevalence = {{ value = 'prevalence', at = 0 }}"
+    );
+    let size = job(SIR, &["R0=2"]).evaluate().unwrap().numbers("final_size").unwrap()[0];
+    let expected = [("cases", size - 1e-5), ("left", 2.0 - 2.0 * size), ("prevalence", 1e-5)];
+    assert_values(&job(&text, &[]), &expected);
+}
+
+#[test]
 fn mistakes_are_refused() {
     for (definitions, expected) in [
         ("beta = 'a'\na = 'b'\nb = 'beta'", "beta -> a -> b -> beta"),
@@ -47,6 +58,14 @@ fn mistakes_are_refused() {
         ("beta = 'contact * 2'\ncontacts = 50", "did you mean `contacts`?"),
     ] {
         assert_refused(parse(&format!("{SIR}[define]\n{definitions}"), ""), &[expected]);
+    }
+    for (event, expected) in [
+        ("[events]\nat = 1", "[[events]]"),
+        ("[[events]]\nat = [1, 2]", "give the list to a parameter"),
+        ("[[events]]\nat = 2020-03-01", "axis of t0"),
+        ("[[events]]\nset.S[age] = 1", "in quotes: "),
+    ] {
+        assert_refused(parse(&format!("{SIR}{event}"), ""), &[expected]);
     }
     assert_refused(parse(SIR, "beta=100*exp(-t)"), &["is the time", "[define]"]);
 }

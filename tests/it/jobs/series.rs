@@ -94,7 +94,8 @@ fn places_are_an_axis_a_choice_or_a_column_of_the_points() {
     assert_refused(Job::load(folder.path("job.toml"), &[]), &["`Lyons`", "line 3", "mean `Lyon`"]);
     folder.write("points.csv", "town,t0\nLyon,3\n");
     let crossed = Job::load(folder.path("job.toml"), &[]).unwrap();
-    assert!(crossed.warnings()[0].contains("no column `city`") && crossed.total_points() == 2);
+    assert!(crossed.warnings().iter().any(|warning| warning.contains("no column `city`")));
+    assert_eq!(crossed.total_points(), 2);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use episweep::job::Job;
 
-use super::assert_refused;
+use super::{assert_refused, assert_values, with_data};
 use crate::support::{Folder, parse, project_file};
 
 const SIR: &str = "model = 'sir'\n[parameters]\nR0 = 1.5\ngamma = 52\ni = 1e-5\nepsilon = 0.5\n";
@@ -46,9 +46,16 @@ fn slips() -> Vec<(String, String, &'static str, &'static str)> {
         (&own("gamma * I", "(gamma + epsilon) * I"), "", "epsilon", "also the amplitude"),
         (&seir, "epsilon=0.2 delta=100*epsilon", "epsilon", "`delta` uses `epsilon`"),
         (&seir, "beta=60+40*e^0.5", "e", "exp(x)"),
-        (&own("gamma * I", "gamma * e^(-t) * I + 9 * I"), "e=0.001", "e", "Euler"),
+        (
+            &own("gamma * I", "gamma * e^(-t) * I + 9 * I"),
+            "e=0.001 outputs=final_size",
+            "e",
+            "Euler",
+        ),
         (&sir, "r=0.1 R0=1+5*r", "r", "starting value of `R`"),
         (&sir, "period=5 gamma=1/period", "period", "a stay in `I`"),
+        (&sir, "period=7 gamma=365/period", "period", "a stay in `I`"),
+        (&lockdown, "period=30days start=2*period", "period", "date of a change"),
         (&own("gamma * I", "if(t < t0, gamma, 60) * I"), "t0=0.2", "t0", "epidemic starts"),
         (&sir, "generation=5 gamma=365/generation outputs=generation_size", "generation", "counts"),
         (&sir, "gamma=0.2", "gamma", "lasts 5 years"),
@@ -64,7 +71,12 @@ fn slips() -> Vec<(String, String, &'static str, &'static str)> {
         (&sir, &daily("t0={from=0,to=1,points=5}"), "t0", "multiply it by `period`"),
         (&sir, &daily("period=1"), "period", "repeat every day"),
         (&own("(1 - closed / 2)", "(1 + cos(2 * pi * t) / 2)"), &own_daily, "t", "t / period"),
-        (&own("(1 - closed / 2)", "(1 + cos(2 * pi * t / 365) / 2)"), "", "t", "365 years"),
+        (
+            &own("(1 - closed / 2)", "(1 + cos(2 * pi * t / 365) / 2)"),
+            "outputs=final_size",
+            "t",
+            "365 years",
+        ),
         (&lockdown, "start=60", "start", "long after"),
         (
             &format!("{OWN}[measures]\nlate = {{ value = 'R', at = 365 }}"),
@@ -104,6 +116,9 @@ fn each_slip_gets_one_warning_that_can_be_silenced() {
 #[test]
 fn their_sound_neighbours_get_none() {
     let trigger = format!("{OWN}{TRIGGER}");
+    let chronic = own("flows = [", "flows = [{ from = 'R', rate = 'R / 10' },")
+        .replace(r#"infected = ["I"]"#, r#"infected = ["I", "R"]"#)
+        .replace(r#"final_size = "R / N""#, "");
     for (text, changes) in [
         (SIR, "gamma=0.2/year"),
         (SIR, "gamma=0.2 time_unit=year"),
@@ -117,6 +132,11 @@ fn their_sound_neighbours_get_none() {
         (SEIR, "epsilon=0.4 beta=150/(1+epsilon) e=2*i"),
         (VECTOR, "beta_v=beta epsilon=0"),
         (VECTOR, "beta_v=beta forcing.beta_v.shape=cos"),
+        (
+            &own("flows = [", "flows = [{ from = 'S', rate = 'S / 70' },"),
+            "gamma=0.5 beta=2 outputs=final_size",
+        ),
+        (&chronic, ""),
         (OWN, "N=1e6 outputs=waves wave_threshold=1e-4*N"),
         (OWN, "N=1e6 outputs=waves model.prevalence=I/N"),
         (&trigger, "N=1e6 on=0.01*N outputs=final_size"),
@@ -150,8 +170,23 @@ fn no_example_or_reference_case_has_a_slip() {
 fn a_refusal_that_stems_from_a_slip_names_it() {
     assert_refused(parse(SEIR, "epsilon=52 delta=epsilon"), &["also the amplitude", "rename"]);
     assert_refused(parse(SEIR, "e=2.718 beta=60*e^0.5"), &["starting value of `E`", "exp(x)"]);
+    assert_refused(parse(SEIR, "epsilon=e^-1"), &["exp(x)"]);
     assert_refused(parse(OWN, "beta=60*e^0.5"), &["exp(x)"]);
     assert_refused(parse(SIR, "T=20 gamma=2*T forcing.T.shape=cos"), &["[define]"]);
+}
+
+#[test]
+fn a_unit_is_not_taken_for_a_parameter_of_its_name() {
+    let text = format!("{SIR}[measures]\nill = {{ value = 'I', at = 'day' }}");
+    assert_refused(parse(&text, "day=1,2"), &["`day` is a unit"]);
+    let in_file = with_data(&format!("points = 'data.csv'\n{text}"), "day,t0\n9,0\n", &[]).unwrap();
+    assert!(in_file.warnings()[0].contains("`day` is a unit"));
+}
+
+#[test]
+fn imports_need_no_seed() {
+    let job = parse(&own("S * I / N", "S * (I + 1e-6) / N"), "i=0 outputs=final_size").unwrap();
+    assert_values(&job, &[("final_size", 1.0)]);
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod derived;
 mod ends;
 mod names;
 mod pace;
+mod period;
 mod readers;
 mod slip;
 mod stays;
@@ -27,6 +28,7 @@ pub fn warnings(job: &Resolved<'_>) -> Vec<String> {
         slips.extend(pace::slip(job, clock));
         slips.extend(times::slips(job, clock, &readers));
     }
+    slips.extend(names::own_constants(job));
     slips.extend(amounts::slips(job));
     slips.extend(derived::slips(job, &readers));
     slips.extend(ends::slips(job));
@@ -39,7 +41,7 @@ pub fn warnings(job: &Resolved<'_>) -> Vec<String> {
 pub fn explained(error: JobError, job: &Resolved<'_>) -> JobError {
     let is_named = |slip: &Slip| {
         let mut words = error.cause().split(|c: char| !c.is_alphanumeric() && c != '_');
-        words.any(|word| word == slip.subject)
+        slip.subject == "e" || words.any(|word| word == slip.subject)
     };
     let slips = names::slips(job, &Readers::of(job));
     let Some(slip) = slips.into_iter().find(is_named) else { return error };

@@ -2,11 +2,11 @@
 
 use std::f64::consts::E;
 
-use super::clock::{Clock, has_swing};
+use super::clock::has_swing;
+use super::period;
 use super::readers::{Readers, names_in, rates};
 use super::slip::Slip;
-use super::stays::Stays;
-use crate::expr::{Binary, Leaf, Node, NodeId, Unary};
+use crate::expr::{Binary, Leaf, Node, Unary};
 use crate::job::resolve::{CONSTANTS, Resolved, Written};
 use crate::job::validate::probe::extent;
 use crate::model::parameters::T0;
@@ -17,21 +17,23 @@ use crate::point::ThresholdValue::{ExtinctionProbability, GenerationSize};
 
 pub fn slips<'a>(job: &'a Resolved<'_>, readers: &Readers<'a>) -> Vec<Slip> {
     let mut slips = Vec::from_iter(epsilon(job, readers));
-    slips.extend(period(job, readers));
+    slips.extend(period::slip(job, readers));
     slips.extend(start_time(job));
     slips.extend(controls(job, readers));
     let starting = starting_values(job, readers);
     slips.extend(power_of_e(job).filter(|_| starting.iter().all(|slip| slip.subject != "e")));
     slips.extend(starting);
-    slips.extend(CONSTANTS.into_iter().filter_map(|constant| own_constant(job, constant)));
     slips
 }
 
-fn own_constant(job: &Resolved<'_>, (name, meaning): (&str, &str)) -> Option<Slip> {
-    let own = job.model.names.get(name).map(|kind| kind.described());
-    let kind = own.or(job.scope.variables.get(name).map(|_| "a parameter"))?;
-    let cause = format!("`{name}` is {kind} of this job, and so it is not {meaning}");
-    Some(Slip::new(name, cause, "rename it to use both"))
+/// A `t` or a `pi` that the job has its own use for.
+pub fn own_constants<'a>(job: &'a Resolved<'_>) -> impl Iterator<Item = Slip> + 'a {
+    CONSTANTS.into_iter().filter_map(|(name, meaning)| {
+        let own = job.model.names.get(name).map(|kind| kind.described());
+        let kind = own.or(job.scope.variables.get(name).map(|_| "a parameter"))?;
+        let cause = format!("`{name}` is {kind} of this job, and so it is not {meaning}");
+        Some(Slip::new(name, cause, "rename it to use both"))
+    })
 }
 
 /// A parameter's expressions in their canonical spelling.
@@ -73,35 +75,6 @@ fn epsilon<'a>(job: &'a Resolved<'_>, readers: &Readers<'a>) -> Option<Slip> {
         format!("{user} uses `epsilon`, which is also the amplitude of the season of `{name}`");
     let remedy = format!("rename your own `epsilon`, or give [forcing.{name}] its `amplitude`");
     Some(Slip::new("epsilon", cause, remedy))
-}
-
-/// The length of a stage, such as the infectious period, that is the length of the year too.
-fn period<'a>(job: &'a Resolved<'_>, readers: &Readers<'a>) -> Option<Slip> {
-    let flows = job.model.flows()?;
-    let is_given = !matches!(job.scope.variables["period"].written, Written::Default);
-    if !is_given || !readers.reaches_rates("period") {
-        return None;
-    }
-    let following = readers.following("period");
-    let graph = &job.model.graph;
-    let stays = Stays::of(job, flows);
-    let stage = (0..flows.compartments.len()).find(|&compartment| {
-        let exits =
-            flows.flows.iter().filter(|flow| flow.from == Some(compartment) && !flow.infection);
-        let exits: Vec<NodeId> = exits.map(|flow| flow.rate).collect();
-        // A stage may be one of several that share the period out. Ageing takes just a year.
-        let most = if flows.is_infected(compartment) { 6.5 } else { 1.1 };
-        stays.exits_in_a_period(compartment).all(|exits| (0.99..most).contains(&exits))
-            && names_in(&job.model, &exits).any(|name| following.contains(name))
-            && !graph.leaves(&exits).any(|leaf| leaf == Leaf::Time)
-    })?;
-    let cause = format!(
-        "`period` sets how long a stay in `{}` lasts, but it is also the length of the seasons' cycle",
-        flows.compartments[stage]
-    );
-    let is_year = Clock::of(job).unit.is_some() && !job.scope.variables["period"].binding.has_units;
-    let slip = Slip::new("period", cause, "give your own another name, such as `duration`");
-    (flows.is_infected(stage) || !is_year).then_some(slip)
 }
 
 /// Time since the start is a fair use of `t0`. A date, a season's peak or a constant is not.

@@ -41,12 +41,26 @@ impl Judge<'_> {
         self.flows.infected.iter().map(|&k| pace.exits[k]).fold(0.0, f64::max)
     }
 
-    /// Whether only a minority enters it, as for chronic carriers.
-    fn is_sideline(&self, pace: &Pace, compartment: usize) -> bool {
+    /// Whether only a minority enters it, or only those who were infectious already, as for carriers.
+    fn is_chronic(&self, pace: &Pace, compartment: usize) -> bool {
+        let infections = self.flows.flows.iter().filter(|flow| flow.infection);
+        let infections: Vec<NodeId> = infections.map(|flow| flow.rate).collect();
+        let is_infectious =
+            |k| self.job.model.graph.compartments(&infections).any(|read| read == k);
         let flows = self.flows.flows.iter().zip(&pace.per_head);
         flows.filter(|(flow, _)| flow.to == Some(compartment)).all(|(flow, rate)| {
-            flow.from
-                .is_some_and(|from| self.flows.is_infected(from) && *rate < pace.exits[from] / 2.0)
+            let from = flow.from.filter(|&from| self.flows.is_infected(from));
+            from.is_some_and(|from| *rate < pace.exits[from] / 2.0 || is_infectious(from))
+        })
+    }
+
+    /// Whether the susceptible live as long as people do in years, which shows that years are meant.
+    fn has_human_lifespan(&self, pace: &Pace) -> bool {
+        let flows = || self.flows.flows.iter().zip(&pace.per_head);
+        flows().filter(|(flow, _)| flow.infection).all(|(infection, _)| {
+            let deaths =
+                flows().filter(|(flow, _)| flow.from == infection.from && flow.to.is_none());
+            (0.01..0.05).contains(&deaths.map(|(_, rate)| rate).sum::<f64>())
         })
     }
 
@@ -58,8 +72,8 @@ impl Judge<'_> {
             let is_odd = |pace: &Pace| {
                 let fastest = self.fastest(pace);
                 (0.01..=1.0).contains(&pace.exits[k])
-                    && (is_unchosen && fastest <= 2.0
-                        || fastest >= 12.0 && !self.is_sideline(pace, k))
+                    && (is_unchosen && fastest <= 2.0 && !self.has_human_lifespan(pace)
+                        || fastest >= 12.0 && !self.is_chronic(pace, k))
             };
             // A rate of 1 is the unit of time in a model without dimensions.
             self.stays.all(is_odd)

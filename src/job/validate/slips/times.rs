@@ -149,7 +149,7 @@ fn cycle(job: &Resolved<'_>, clock: Clock) -> Option<Slip> {
 }
 
 /// The times of one-off events, and those that the rates compare `t` with.
-fn dates(job: &Resolved<'_>) -> Vec<NodeId> {
+pub fn dates(job: &Resolved<'_>) -> Vec<NodeId> {
     let graph = &job.model.graph;
     let compared = graph.reachable(&rates(&job.model)).into_iter().filter_map(|node| {
         let Node::Binary(Binary::Less, x, y) = graph.node(node) else { return None };
