@@ -1,7 +1,6 @@
 //! Compares episweep with an independent solver on random models: see docs/accuracy.md.
 //!
-//! `cargo bench --bench random -- SEED [MODELS [POINTS]]`, where MODELS is a count or `FIRST..END`.
-//! With a job file in place of SEED, it judges that job. EPISWEEP names another build to try.
+//! `cargo test --bench random -- --help` lists the options.
 
 #[path = "../tests/it/random/generator/mod.rs"]
 mod generator;
@@ -13,16 +12,39 @@ mod program;
 mod verdict;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::{env, fs};
 
+use clap::Parser;
 use oracle::{Job, Oracle, Row};
 use program::{Program, write_point};
 use verdict::Verdict;
 
 /// The points of a job are timed one by one only if together they took longer than this.
 const QUICK_SECONDS: f64 = 0.5;
+
+/// Compares episweep with an independent solver on random models.
+#[derive(Parser)]
+struct Options {
+    /// The episweep to judge
+    program: PathBuf,
+    /// Jobs to judge in place of random ones. Each needs a folder of its own
+    jobs: Vec<PathBuf>,
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// The number of the first model
+    #[arg(long, default_value_t = 0)]
+    first: u64,
+    #[arg(long, default_value_t = 2000)]
+    models: u64,
+    /// For each model
+    #[arg(long, default_value_t = 50)]
+    points: usize,
+    /// Keeps the independent solver's answers, and the jobs that have findings
+    #[arg(long, default_value = "target/random")]
+    folder: PathBuf,
+}
 
 #[derive(Default)]
 struct Tally {
@@ -39,26 +61,22 @@ struct Tally {
 }
 
 fn main() -> ExitCode {
-    let arguments: Vec<String> = env::args().skip(1).filter(|word| word != "--bench").collect();
-    let argument = |k: usize, default| arguments.get(k).map_or(default, String::as_str);
-    let built = env::var("EPISWEEP").unwrap_or(env!("CARGO_BIN_EXE_episweep").into());
-    let program = Program(fs::canonicalize(built).unwrap());
-    let scratch = tempfile::tempdir().unwrap();
-    let (oracle, mut tally) = (Oracle::build(scratch.path()), Tally::default());
+    let options = Options::parse();
+    fs::create_dir_all(&options.folder).unwrap();
+    let folder = fs::canonicalize(&options.folder).unwrap();
+    let program = Program(fs::canonicalize(&options.program).expect("the path of a program"));
+    let (oracle, mut tally) = (Oracle::build(&folder), Tally::default());
 
-    if let Ok(seed) = argument(0, "1").parse::<u64>() {
-        let models = argument(1, "2000");
-        let (first, end) = models.split_once("..").unwrap_or(("0", models));
-        let points = argument(2, "50").parse().expect("a number of points");
-        for number in first.parse().expect("a number")..end.parse().expect("a number") {
-            let folder = format!("{}/random/{seed}-{number}", env!("CARGO_TARGET_TMPDIR"));
-            let job = generator::write_job(seed, number, points, Path::new(&folder));
-            if tally.add(&program, &oracle, &job) {
-                fs::remove_dir_all(folder).unwrap();
-            }
+    for job in &options.jobs {
+        tally.add(&program, &oracle, &fs::canonicalize(job).expect("the path of a job"));
+    }
+    let models = if options.jobs.is_empty() { options.models } else { 0 };
+    for number in options.first..options.first + models {
+        let folder = folder.join(format!("{}-{number}", options.seed));
+        let job = generator::write_job(options.seed, number, options.points, &folder);
+        if tally.add(&program, &oracle, &job) {
+            fs::remove_dir_all(folder).unwrap();
         }
-    } else {
-        tally.add(&program, &oracle, &fs::canonicalize(&arguments[0]).expect("a seed or a job"));
     }
     tally.print();
     let is_clean = tally.failed_jobs == 0 && !tally.points_with.contains_key(&Verdict::Wrong);

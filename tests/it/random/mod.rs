@@ -6,7 +6,7 @@ mod program;
 mod verdict;
 
 use std::path::Path;
-use std::sync::{LazyLock, Mutex};
+use std::sync::LazyLock;
 
 use oracle::{Job, Oracle, Row, read_rows};
 use program::{Program, write_point};
@@ -16,9 +16,7 @@ use crate::support::{BINARY, project_file};
 
 const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 
-/// Compiled once. It reads its input from one file, so the tests take turns.
-static ORACLE: LazyLock<Mutex<Oracle>> =
-    LazyLock::new(|| Mutex::new(Oracle::build(Path::new(SCRATCH))));
+static ORACLE: LazyLock<Oracle> = LazyLock::new(|| Oracle::build(Path::new(SCRATCH)));
 
 /// A reference case with its first rows, as if a program had given the expected values.
 fn reference(name: &str) -> (Job, Vec<Row>) {
@@ -37,7 +35,7 @@ fn the_oracle_meets_the_reference_cases() {
                  sir-table-linear sir-table-step sir-two-rates vector";
     for name in names.split_whitespace() {
         let (job, rows) = reference(name);
-        let findings = judge(&ORACLE.lock().unwrap(), &job, &rows);
+        let findings = judge(&ORACLE, &job, &rows);
         assert!(findings.len() >= rows.len(), "{name}");
         for finding in findings {
             assert_eq!(finding.verdict, Verdict::Right, "{name}: {finding}");
@@ -52,7 +50,7 @@ fn a_wrong_value_and_a_needless_null_are_caught() {
     rows[0].0.insert(0, ("final_size".into(), off.to_string()));
     rows[1].0.insert(0, ("final_size".into(), String::new()));
     rows[1].0.push(("status".into(), "work_limit".into()));
-    let findings = judge(&ORACLE.lock().unwrap(), &job, &rows);
+    let findings = judge(&ORACLE, &job, &rows);
     let verdicts: Vec<Verdict> = findings.iter().map(|finding| finding.verdict).collect();
     assert_eq!(verdicts, [Verdict::Wrong, Verdict::NeedlessNull, Verdict::Right]);
 }
@@ -64,7 +62,7 @@ fn random_models_are_right() {
         let folder = Path::new(SCRATCH).join(format!("random/slice-{number}"));
         let job = generator::write_job(1, number, 4, &folder);
         let rows = program.solve(&job).unwrap_or_else(|error| panic!("{job:?}: {error}"));
-        let findings = judge(&ORACLE.lock().unwrap(), &Job::read(&job), &rows);
+        let findings = judge(&ORACLE, &Job::read(&job), &rows);
         assert!(findings.len() >= 4, "{job:?}");
         for finding in findings.iter().filter(|finding| finding.verdict != Verdict::Right) {
             let point = write_point(&job, finding.row, &format!("point-{}", finding.index));

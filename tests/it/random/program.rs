@@ -6,13 +6,17 @@ use std::process::Command;
 
 use super::oracle::{Job, Row, read_rows};
 
+/// A job that needs more CPU seconds than this has stalled, and is ended.
+const MOST_SECONDS: u32 = 20;
+
 pub struct Program(pub PathBuf);
 
 impl Program {
     /// Runs a command on `job`, in its folder. The error is what a refusal or a crash said.
     pub fn command(&self, command: &str, job: &Path, flags: &str) -> Result<(), String> {
-        let mut process = Command::new(&self.0);
-        process.arg(command).arg(job).args(flags.split_whitespace());
+        let mut process = Command::new("sh");
+        process.arg("-c").arg(format!(r#"ulimit -t {MOST_SECONDS}; exec "$0" "$@""#));
+        process.arg(&self.0).arg(command).arg(job).args(flags.split_whitespace());
         let output = process.current_dir(job.parent().unwrap()).output().unwrap();
         match output.status.code() {
             Some(0 | 4) => Ok(()),
@@ -22,7 +26,11 @@ impl Program {
 
     /// The rows of `job`. A model may refuse `upper_bound`, and the job is then rewritten without.
     pub fn solve(&self, job: &Path) -> Result<Vec<Row>, String> {
-        let run = || self.command("run", job, "--threads 1 --no-export --time-limit 120s");
+        let [store, rows] = ["output", "rows.csv"].map(|name| job.with_file_name(name));
+        if store.exists() {
+            fs::remove_dir_all(&store).unwrap();
+        }
+        let run = || self.command("run", job, "--threads 1 --no-export");
         run().or_else(|refusal| {
             let text = fs::read_to_string(job).unwrap();
             if !refusal.contains("upper_bound") {
@@ -32,7 +40,6 @@ impl Program {
             run()
         })?;
         self.command("export", job, "--output rows.csv")?;
-        let [store, rows] = ["output", "rows.csv"].map(|name| job.with_file_name(name));
         fs::remove_dir_all(store).unwrap();
         Ok(read_rows(&rows))
     }

@@ -11,6 +11,8 @@ pub struct Hosts {
     pub people: f64,
     /// The size of a group.
     pub group_size: String,
+    /// The number of age groups, if it has any.
+    pub ages: usize,
     /// Every host compartment.
     pub all: Vec<String>,
     /// As `infected` lists them, with those that are not hosts.
@@ -40,6 +42,7 @@ impl Hosts {
         } else {
             draft.number("i", 1e-8, 1e-2);
         }
+        let ages = draft.dice.pick(&[3, 3, 3, 3, 3, 5, 9, 16]);
         match draft.groups {
             One => {}
             Patches => {
@@ -47,8 +50,17 @@ impl Hosts {
                 draft.write("parameters", "share2", "1 - share1");
             }
             Ages => {
-                draft.set("strata", "age", r#"["child", "adult", "senior"]"#);
-                draft.set("arrays", "share", r#"{ over = "age", values = [0.22, 0.6, 0.18] }"#);
+                let older = (1..ages).map(|k| format!("adult{k}"));
+                let labels: Vec<String> = ["child".into()].into_iter().chain(older).collect();
+                draft.set("strata", "age", &format!("{labels:?}"));
+                // In 1,024ths, so that they add up to 1 exactly.
+                let part = |k: usize| (1024 * k * (k + 5) / (ages * (ages + 5))) as f64 / 1024.0;
+                let shares: Vec<f64> = (0..ages).map(|k| part(k + 1) - part(k)).collect();
+                draft.set(
+                    "arrays",
+                    "share",
+                    &format!(r#"{{ over = "age", values = {shares:?} }}"#),
+                );
             }
         }
         let group_size = match (draft.groups, is_counted) {
@@ -56,7 +68,14 @@ impl Hosts {
             (_, false) => "share#",
             (_, true) => "(N * share#)",
         };
-        Self { size, people, group_size: group_size.into(), seeds: vec!["i"], ..Self::default() }
+        Self {
+            size,
+            people,
+            ages,
+            group_size: group_size.into(),
+            seeds: vec!["i"],
+            ..Self::default()
+        }
     }
 
     /// `amount` as a share of all hosts.

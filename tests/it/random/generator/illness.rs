@@ -17,8 +17,9 @@ impl Hosts {
         }
         let mut onset = None;
         if stages > 0 {
-            if stages == 1 && draft.dice.chance(0.05) {
-                draft.rate("delta", 365.0, 2000.0);
+            if stages == 1 && draft.dice.chance(0.08) {
+                // A stage of a day down to one of half an hour, which is stiff.
+                draft.rate("delta", 365.0, 20_000.0);
             }
             draft.rate("delta", 15.0, 180.0 / f64::from(stages));
             let rate = if stages == 1 { "delta".into() } else { format!("{stages} * delta") };

@@ -66,7 +66,9 @@ fn direct(draft: &mut Draft, hosts: &Hosts, is_endemic: bool) -> String {
             format!("{beta} * density# * ({sick} + travel * {})", sick.replace('#', "~"))
         }
         Groups::Ages => {
-            let rows: Vec<Vec<f64>> = (0..3).map(|_| draft.dice.list(3, 0.05, 0.7)).collect();
+            let (ages, most) = (hosts.ages, 2.1 / hosts.ages as f64);
+            let rows: Vec<Vec<f64>> =
+                (0..ages).map(|_| draft.dice.list(ages, most / 14.0, most)).collect();
             draft.set(
                 "arrays",
                 "mixing",
@@ -80,6 +82,9 @@ fn direct(draft: &mut Draft, hosts: &Hosts, is_endemic: bool) -> String {
 fn reservoir(draft: &mut Draft, hosts: &mut Hosts) -> String {
     draft.compartment("W", "0");
     hosts.infected.push("W".into());
+    if draft.dice.chance(0.08) {
+        draft.rate("decay", 1000.0, 10_000.0);
+    }
     draft.rate("decay", 8.0, 80.0);
     let dose = draft.dice.pick(&["1", "0.05", "1e6"]);
     draft.write("parameters", "dose", &hosts.amount(dose));
@@ -113,7 +118,10 @@ fn vectors(draft: &mut Draft, hosts: &mut Hosts, sick: &str) -> String {
         hosts.infected.push((*name).into());
     }
     draft.number("m", 0.7 * hosts.people, 1.5 * hosts.people);
-    let kind = draft.dice.pick(&["given", "emerging", "emerging", "larvae", "logistic"]);
+    let kind = match draft.dice.chance(0.1) {
+        true => "crowded",
+        false => draft.dice.pick(&["given", "emerging", "emerging", "larvae", "logistic"]),
+    };
     if kind == "given" {
         // A population that collapsed faster than its vectors die would make this rate negative.
         draft.sample("epsilon", 0.0, 0.8);
@@ -138,6 +146,12 @@ fn vectors(draft: &mut Draft, hosts: &mut Hosts, sick: &str) -> String {
             draft.flow("", "L", &format!("{eggs} * {adults}"));
             draft.flow("L", "", "4 * mature^2 / mu_v * L^2 / m");
             draft.flow("L", "Sv", "mature * L");
+        }
+        "crowded" => {
+            // Up to 30 eggs a day hold the vectors at their capacity, which is stiff.
+            draft.rate("eggs", 1000.0, 11_000.0);
+            draft.write("define", "capacity", "m * (1 + 0.5 * cos(2 * pi * t / period))");
+            draft.flow("", "Sv", &format!("eggs * {adults} * (1 - {adults} / capacity)"));
         }
         _ => {
             // With no breeding for much of the year, the vectors pass through a deep trough.

@@ -11,6 +11,7 @@ mod model;
 mod rows;
 mod scope;
 mod seasons;
+mod solver;
 mod strata;
 mod syntax;
 mod system;
@@ -18,18 +19,17 @@ mod threshold;
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
-use std::fs::{self, File};
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use toml::{Table, Value};
 
 pub use answer::Answer;
-use answer::Numbers;
 use course::{Course, Reading};
 use model::Model;
 pub use rows::{Row, read_rows};
 use scope::{Scope, entries, items};
+use solver::Solver;
 use system::{Lists, System, Watch};
 
 pub struct Answers {
@@ -86,24 +86,14 @@ impl Job {
     }
 }
 
-/// Pairs of doubles need every product rounded where it is written.
-const FLAGS: [&str; 6] = ["-O3", "-march=native", "-ffp-contract=off", "-Wno-psabi", "-lm", "-o"];
-
 pub struct Oracle {
-    solver: PathBuf,
+    solver: Solver,
 }
 
 impl Oracle {
-    /// Compiles the solver into `folder`.
+    /// Keeps the solver and its answers in `folder`.
     pub fn build(folder: &Path) -> Self {
-        let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/it/random/solver");
-        let files = fs::read_dir(source).unwrap().map(|entry| entry.unwrap().path());
-        let solver = folder.join("solver");
-        let mut compiler = Command::new("cc");
-        compiler.args(files.filter(|path| path.extension().is_some_and(|x| x == "c")));
-        let status = compiler.args(FLAGS).arg(&solver).status();
-        assert!(status.expect("a C compiler named cc").success());
-        Self { solver }
+        Self { solver: Solver::build(folder) }
     }
 
     /// Solves the points in `rows`. Each `level` of effort, from 0 to 2, takes steps 1,000 times
@@ -129,7 +119,8 @@ impl Oracle {
             let mut linear = Job { table: job.table.clone(), folder: job.folder.clone() };
             linear.table.remove("measures");
             let problem = Problem::new(&linear, &names, &["R0"]);
-            let found = self.run(&problem, &points, &guesses, tolerance / 100.0, level);
+            let found =
+                self.solver.run(&problem.input(tolerance / 100.0, level), &points, &guesses);
             for ((point, numbers), row) in points.iter_mut().zip(found).zip(rows) {
                 *point.last_mut().unwrap() = given(row) / numbers.get("R0", 0).unwrap_or(f64::NAN);
             }
@@ -137,7 +128,7 @@ impl Oracle {
         }
 
         let problem = Problem::new(job, &names, &outputs);
-        let found = self.run(&problem, &points, &guesses, tolerance, level);
+        let found = self.solver.run(&problem.input(tolerance, level), &points, &guesses);
         let answers = found.iter().zip(&points).map(|(numbers, point)| {
             let linear = outputs.iter().filter(|output| threshold::COLUMNS.contains(output));
             let linear = linear.map(|&output| (output, numbers.linear(output, tolerance)));
@@ -151,26 +142,6 @@ impl Oracle {
             Answers { columns, has_underflowed: numbers.get("underflow", 0).is_some() }
         });
         answers.collect()
-    }
-
-    fn run(
-        &self,
-        problem: &Problem,
-        points: &[Vec<f64>],
-        guesses: &[Option<f64>],
-        tolerance: f64,
-        level: u8,
-    ) -> Vec<Numbers> {
-        let mut input = format!("{}{tolerance:e} {level}\n", problem.text);
-        for (point, guess) in points.iter().zip(guesses) {
-            point.iter().for_each(|x| write!(input, "{x:e} ").unwrap());
-            writeln!(input, "{:e}", guess.filter(|&guess| guess > 1e-9).unwrap_or(1.0)).unwrap();
-        }
-        let path = self.solver.with_extension("input");
-        fs::write(&path, input).unwrap();
-        let output = Command::new(&self.solver).stdin(File::open(path).unwrap()).output().unwrap();
-        assert!(output.status.success(), "the solver ended with {}", output.status);
-        String::from_utf8(output.stdout).unwrap().lines().map(Numbers::parse).collect()
     }
 }
 
@@ -208,5 +179,9 @@ impl Problem {
             writeln!(text, "{name} {} {}", ids.len(), ids.join(" ")).unwrap();
         }
         Self { text, readings }
+    }
+
+    fn input(&self, tolerance: f64, level: u8) -> String {
+        format!("{}{tolerance:e} {level}\n", self.text)
     }
 }
