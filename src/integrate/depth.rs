@@ -9,8 +9,8 @@ use crate::expr::{Algebra, Binary, Precise, Precisely};
 use crate::numerics::lanes::Row;
 
 /// A term is scaled up by at most 2 to this power. A compartment that is fed from further above
-/// catches up in steps too short for time to pass.
-const LONGEST_SHIFT: i32 = 600;
+/// catches up in steps too short for time to pass. What a plain double feeds needs up to 768.
+const LONGEST_SHIFT: i32 = 800;
 
 /// One lane of a tape whose variables' values and exponents are set.
 pub struct DeepLane<'a> {

@@ -16,6 +16,9 @@ use crate::numerics::polynomial::first_sign_change;
 /// log2 of the longest step, and of the shortest that anything but the state may ask for.
 const LONGEST: f64 = 10.0;
 const SHORTEST_WATCHED: f64 = -43.0;
+/// log2 of the shortest step of an empty compartment. Just past the start of a root, its series
+/// holds only back to that start.
+const SHORTEST_FILLING: f64 = -200.0;
 /// How far each of an exponent's first terms may move it in a step.
 const LONGEST_RISE: f64 = 3.0;
 
@@ -56,7 +59,7 @@ impl Expansion<'_> {
         for series in
             self.series[..allowances.len()].iter().filter(|_| filling & busy != LaneSet::NONE)
         {
-            let reach = log_reach(simd, series, self.error).max(SHORTEST_WATCHED) - 1.0;
+            let reach = log_reach(simd, series, self.error).max(SHORTEST_FILLING) - 1.0;
             let reach = (series[1].load(simd).abs() + series[2].load(simd).abs())
                 .above(0.0)
                 .select(reach, log - 0.25);

@@ -10,6 +10,7 @@ mod size;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod weights;
 
 pub use course::{Course, Reading};
 pub use trace::{TraceRequest, Trajectory};

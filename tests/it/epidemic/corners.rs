@@ -4,12 +4,15 @@ use std::f64::consts::PI;
 
 use super::{assert_close, assert_columns, evaluate, sir_with, sizes, statuses};
 
-/// X gathers `rate` over three years in which nothing else limits the steps.
+/// X, and then a measure, gathers `rate` over three years in which nothing else limits the steps.
 #[track_caller]
 fn assert_gathers(rate: &str, each_year: f64) {
     let flow = format!("{{ to = 'X', rate = '{rate}' }}");
-    let model = sir_with("0", &flow, "[measures]\ngathered = { value = 'X', at = 3.1 }");
-    assert_columns(&model, "i=0 t0=0.1", &[("gathered", 3.0 * each_year)]);
+    let gathered = sir_with("0", &flow, "[measures]\narea = { value = 'X', at = 3.1 }");
+    let measure = format!("[measures]\narea = {{ integral = '{rate}', to = 3.1 }}");
+    for model in [gathered, sir_with("0", "", &measure)] {
+        assert_columns(&model, "i=0 t0=0.1", &[("area", 3.0 * each_year)]);
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Scientific facts about final sizes and peaks, through the library's public API.
 
+mod comebacks;
 mod corners;
 mod endings;
 mod events;

@@ -150,6 +150,6 @@ impl Exit {
 }
 
 /// Times spread over the period that follows `now`.
-pub fn seasonal_times(now: f64) -> impl Iterator<Item = f64> {
+pub fn seasonal_times(now: f64) -> impl ExactSizeIterator<Item = f64> {
     (0..12).map(move |month| now + f64::from(month) / 12.0)
 }

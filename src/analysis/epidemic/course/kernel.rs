@@ -4,10 +4,11 @@ use std::f64::consts::GOLDEN_RATIO;
 
 use fearless_simd::Level;
 
-use super::outlook::{NOISE_STEPS, Outlook, Settling};
+use super::outlook::{NOISE_STEPS, Outlook};
 use super::plan::Course;
 use super::reading::{Found, Reading};
 use super::screen::Screen;
+use super::settling::Settling;
 use super::tally::Tally;
 use super::window::{Step, Window};
 use crate::expr::{Interval, Intervals, Precise};
@@ -22,8 +23,10 @@ use crate::point::{Points, Status};
 
 /// A fading infection below this is dropped, if no measure notices.
 const VANISHED: f64 = 1e-30;
-/// A reading that is still open when all has died down by e to minus this has no limit.
-const LONGEST_DECAY: f64 = 200.0;
+/// A reading that moves on while all else dies down by e to minus this has no limit.
+const LONGEST_IDLE: f64 = 100.0;
+/// The most that one cycle counts towards that.
+const FASTEST_DECAY: f64 = 8.0;
 
 /// One lane's readings.
 #[derive(Default)]
@@ -32,8 +35,6 @@ struct Run {
     waiting: Vec<usize>,
     open: Vec<Window>,
     outlook: Outlook,
-    /// By how much the slowest move has died down since all settled.
-    decay: f64,
 }
 
 pub struct CourseKernel<'a> {
@@ -106,8 +107,8 @@ impl<'a> CourseKernel<'a> {
         let (run, stepper, goals) = (&mut self.runs[lane], &self.stepper, &self.course.goals);
         let (prospect, now) =
             (run.outlook.close(settling, stepper, lane)?, stepper.state.time[lane]);
-        run.decay = prospect.ratio.map_or(0.0, |ratio| run.decay - libm::log(ratio).max(-10.0));
-        let limits = settling.limits(&run.outlook, stepper, lane);
+        let decay = prospect.ratio.map_or(0.0, |ratio| FASTEST_DECAY.min(-libm::log(ratio)));
+        let limits = run.outlook.limits(settling, stepper, lane);
         let length = run.outlook.open(settling, now);
         run.open.retain_mut(|window| {
             if window.reading.to.is_finite() {
@@ -136,11 +137,11 @@ impl<'a> CourseKernel<'a> {
                 }
             }
             let is_final = is_fated || window.tally.close_cycle(prospect.ratio, self.tail);
+            window.idle = if window.tally.is_slowing() { 0.0 } else { window.idle + decay };
             window.tally.open_cycle(run.outlook.is_fresh());
-            window.age += 1;
             self.found[window.place] = match () {
                 () if is_final => Some(window.answer(&stepper.state.lanes[lane], 0.0)),
-                () if run.decay > LONGEST_DECAY && window.age > 20 => Some(Err(Status::Undefined)),
+                () if window.idle > LONGEST_IDLE => Some(Err(Status::Undefined)),
                 () => None,
             };
             self.found[window.place].is_none()

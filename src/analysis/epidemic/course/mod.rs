@@ -3,12 +3,16 @@
 //! The steps never depend on the times that are asked about, and each reading is confirmed on its
 //! own, so no reading depends on which others were asked for.
 
+mod breeders;
 mod fate;
+mod forecast;
 mod kernel;
+mod ledger;
 mod outlook;
 mod plan;
 mod reading;
 mod screen;
+mod settling;
 mod tally;
 mod trail;
 mod turning;

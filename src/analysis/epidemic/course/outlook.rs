@@ -1,16 +1,14 @@
 //! Whether a course has settled, so that its last cycles tell how all later ones will go.
 //!
 //! Once the rates repeat, the state is seen at the end of each cycle. It has settled when the moves
-//! of every compartment that matters are dying down, no infection that is fading can turn round, and
+//! of every compartment that matters are dying down, no population that is fading can turn round, and
 //! no switch is drawing near.
 
-use super::fate::{Fates, SHRUNK, seasonal_times};
+use super::forecast::Forecast;
+use super::settling::Settling;
 use super::trail::Trail;
-use crate::expr::{Dependence, Graph, Interval, NodeId, Precise, Program};
-use crate::integrate::{Stepper, System};
-use crate::model::event::Trigger;
-use crate::model::{FlowModel, Measure, Model, Regime};
-use crate::numerics::digraph::Digraph;
+use crate::expr::{Interval, Precise};
+use crate::integrate::Stepper;
 use crate::point::Status;
 
 /// A change over a period within this many step errors is noise.
@@ -19,122 +17,12 @@ pub const NOISE_STEPS: f64 = 100.0;
 const SNAPSHOTS: usize = 4;
 /// After this many cycles each is made twice as long, so that slow changes show.
 const CYCLES_OF_ONE_LENGTH: usize = 8;
+/// Moves that have yet to start dying down are forecast to do so by this ratio.
+const UNSETTLED_RATIO: f64 = 0.999;
 /// Rates that have not come to repeat by the first of these periods are given up on, unless they do
 /// by the second.
 const PATIENCE: f64 = 1000.0;
 const LONG_RUN: f64 = 1e6;
-
-/// What a model's open-ended measures wait for.
-pub struct Settling {
-    regime: Regime,
-    /// Whether each variable bears on the measures, and whether it bears on the infected.
-    matters: Vec<bool>,
-    drives: Vec<bool>,
-    /// Each infected variable's rate with nobody infected.
-    imports: Program,
-    /// The infected variables that a repeating event can refill.
-    reseeded: Vec<usize>,
-    /// From each infected variable to those whose rates read it.
-    feeds: Digraph,
-    /// The series of the corners that switch by the state.
-    pub switches: Vec<usize>,
-    fates: Option<Fates>,
-    /// Whether every measure is open-ended, so that none reads the infection after it has gone.
-    pub may_drop_infection: bool,
-}
-
-impl Settling {
-    pub fn new(
-        (model, flows): (&Model, &FlowModel),
-        graph: &mut Graph,
-        system: &System,
-        measures: &[Measure],
-    ) -> Option<Self> {
-        let open = measures.iter().filter(|measure| measure.to.is_none());
-        let open: Vec<NodeId> = open.map(|measure| measure.expression).collect();
-        open.first()?;
-        let (changes, count) = (flows.changes(graph), flows.infected.len());
-        let mut by_variable = |nodes: &[NodeId]| -> Vec<bool> {
-            let bears = flows.bearing_on(graph, nodes);
-            system.tracked.iter().map(|&k| bears[k]).collect()
-        };
-        let (matters, drives) = (by_variable(&open), by_variable(&[]));
-        let mattering = system.tracked.iter().zip(&matters).filter(|(_, matters)| **matters);
-        let mut timed: Vec<NodeId> = mattering.map(|(&k, _)| changes[k]).collect();
-        // A smooth trend in a measure, such as a discount, shows in its own trail.
-        let is_date =
-            |&id: &NodeId| graph.node(id).is_switch() && graph.dependence(id) == Dependence::Time;
-        timed.extend(graph.reachable(&open).into_iter().filter(is_date));
-
-        let of_infected: Vec<NodeId> = flows.infected.iter().map(|&k| changes[k]).collect();
-        let imports = flows.uninfected(graph, &of_infected);
-        let infected = |k: usize| system.variables[k].filter(|&variable| variable < count);
-        let reads = of_infected.iter().enumerate().flat_map(|(to, &change)| {
-            graph.compartments(&[change]).filter_map(infected).map(move |from| (from, to))
-        });
-        let repeating = flows.events.iter().filter(|event| match event.trigger {
-            Trigger::At { every, .. } => graph.as_number(every) != Some(f64::INFINITY),
-            Trigger::When(_) => false,
-        });
-        let feedback = system.tape.corners.iter().filter(|corner| corner.is_feedback);
-        Some(Self {
-            regime: Regime::new(graph, &timed, &flows.events, (&model.seasons, &model.series)),
-            imports: Program::new(graph, &imports),
-            reseeded: repeating
-                .flat_map(|event| &event.set)
-                .filter_map(|&(k, _)| infected(k))
-                .collect(),
-            feeds: Digraph::new(count, reads),
-            switches: feedback.map(|corner| corner.series).collect(),
-            fates: Fates::new(flows, graph, system),
-            may_drop_infection: open.len() == measures.len(),
-            matters,
-            drives,
-        })
-    }
-
-    /// Each infected variable's imports over a period, with the uninfected times `factor`.
-    fn imports(&self, stepper: &Stepper<'_>, lane: usize, factor: f64) -> Vec<f64> {
-        let (state, mut scratch) = (&stepper.state, Vec::new());
-        let variable = |k| Precise::from(factor * state.variable(lane, k).to_f64());
-        let mut totals = vec![0.0; state.system.infected_count];
-        for time in seasonal_times(state.time[lane]) {
-            let rates = state.evaluate(
-                &self.imports,
-                (lane, state.lanes[lane].time(time)),
-                variable,
-                &mut scratch,
-            );
-            totals.iter_mut().zip(rates).for_each(|(total, rate)| *total += rate.to_f64());
-        }
-        totals
-    }
-
-    /// Whether each infected variable is kept up from outside.
-    fn imported(&self, stepper: &Stepper<'_>, lane: usize) -> Vec<bool> {
-        let imports = self.imports(stepper, lane, 1.0);
-        let sources = (0..imports.len()).filter(|&k| imports[k] > 0.0);
-        self.feeds.reached_from(sources.chain(self.reseeded.iter().copied()))
-    }
-
-    /// The range of each variable's limit, once a course has shown itself to be slow.
-    pub fn limits(
-        &self,
-        outlook: &Outlook,
-        stepper: &Stepper<'_>,
-        lane: usize,
-    ) -> Option<Vec<Interval>> {
-        let fates = self.fates.as_ref().filter(|_| outlook.is_last_of_its_length())?;
-        // Imports that need nobody here keep an infection up for ever.
-        let [now, later] = [1.0, SHRUNK].map(|factor| self.imports(stepper, lane, factor));
-        let mut lasting =
-            self.feeds.reached_from((0..now.len()).filter(|&k| later[k] > 0.5 * now[k]));
-        for (k, lasts) in lasting.iter_mut().enumerate() {
-            *lasts &= outlook.growth(k).is_some_and(|growth| growth[2].abs() < 0.1);
-        }
-        Some(fates.limits(stepper, lane, &lasting))
-    }
-}
 
 /// What the end of a cycle shows.
 #[derive(Clone, Copy, Debug, Default)]
@@ -218,6 +106,17 @@ impl Outlook {
         if self.cycle > 0.0 { self.cycle } else { 0.25 + now / 16.0 }
     }
 
+    /// The range of each variable's limit, once a course has shown itself to be slow.
+    pub fn limits(
+        &self,
+        settling: &Settling,
+        stepper: &Stepper<'_>,
+        lane: usize,
+    ) -> Option<Vec<Interval>> {
+        let is_steady = |k| self.growth(k).is_some_and(|growth| growth[2].abs() < 0.1);
+        self.is_last_of_its_length().then(|| settling.limits(stepper, lane, is_steady))?
+    }
+
     /// The logarithm of a variable's growth in each of the last three cycles.
     fn growth(&self, variable: usize) -> Option<[f64; 3]> {
         let last = self.snapshots.last_chunk::<SNAPSHOTS>()?;
@@ -257,6 +156,12 @@ impl Outlook {
                 .then_some(())?;
         }
         self.distances.iter().all(|distances| stays_clear(distances, of_all)).then_some(())?;
+        let ratio = if of_all < 1.0 { of_all } else { of_drivers.max(UNSETTLED_RATIO) };
+        let (states, cycle) = (last.last_chunk()?, self.cycle);
+        let forecast = Forecast { stepper, lane, states, cycle, ratio, noise };
+        let surprises = settling.breeders.iter().any(|breeders| forecast.shows_return(breeders))
+            || settling.conditions.as_ref().is_some_and(|all| forecast.shows_switch(all));
+        (!surprises).then_some(())?;
         Some(Prospect { ratio: (of_all < 1.0).then_some(of_all), is_fading })
     }
 }

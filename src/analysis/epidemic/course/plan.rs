@@ -2,9 +2,10 @@
 
 use indexmap::IndexSet;
 
-use super::outlook::Settling;
+use super::ledger;
 use super::reading::Reading;
 use super::screen::Interest;
+use super::settling::Settling;
 use crate::expr::{Binary, Dependence, Graph, Leaves, Node, NodeId, Program, Unary};
 use crate::integrate::{System, Watch};
 use crate::model::event::Event;
@@ -38,6 +39,13 @@ pub struct Course {
 impl Course {
     /// `graph` is the model's, with the measures' expressions in it.
     pub fn new(model: &Model, flows: &FlowModel, graph: &mut Graph, measures: &[Measure]) -> Self {
+        let cancels: Vec<bool> = measures.iter().map(|x| cancels(graph, x.expression)).collect();
+        let (flows, measures) = (&mut flows.clone(), &mut measures.to_vec());
+        for (measure, _) in measures.iter_mut().zip(&cancels).filter(|(_, cancels)| **cancels) {
+            measure.expression =
+                ledger::count(flows, graph, measure.expression).unwrap_or(measure.expression);
+        }
+        let (flows, measures) = (&*flows, &*measures);
         let expressions = |keeps: fn(MeasureKind) -> bool| -> Vec<NodeId> {
             measures
                 .iter()
@@ -58,7 +66,7 @@ impl Course {
 
         let (mut series, mut conditions) = (system.watched.iter(), system.conditions.iter());
         let mut screens = IndexSet::new();
-        let goal = |&Measure { kind, expression, .. }: &Measure| Goal {
+        let goal = |(&Measure { kind, expression, .. }, cancels): (&Measure, bool)| Goal {
             kind,
             program: Program::new(graph, &[expression]),
             screen: Interest::of(kind).and_then(|interest| {
@@ -66,9 +74,9 @@ impl Course {
                     if interest == Interest::Truth { conditions.next() } else { series.next() };
                 Some(screens.insert_full((*place?, interest)).0)
             }),
-            cancels: graph.reachable(&[expression]).into_iter().any(|id| can_cancel(graph, id)),
+            cancels,
         };
-        let goals = measures.iter().map(goal).collect();
+        let goals = measures.iter().zip(cancels).map(goal).collect();
         let endless = graph.number(f64::INFINITY);
         let windows: Vec<NodeId> = measures
             .iter()
@@ -123,8 +131,11 @@ impl Course {
     }
 }
 
-fn can_cancel(graph: &Graph, id: NodeId) -> bool {
-    let is_difference =
-        matches!(graph.node(id), Node::Binary(Binary::Sub, ..) | Node::Unary(Unary::Neg, _));
-    is_difference && graph.dependence(id) == Dependence::State
+/// Whether an expression holds a difference of compartments.
+fn cancels(graph: &Graph, expression: NodeId) -> bool {
+    graph.reachable(&[expression]).into_iter().any(|id| {
+        let is_difference =
+            matches!(graph.node(id), Node::Binary(Binary::Sub, ..) | Node::Unary(Unary::Neg, _));
+        is_difference && graph.dependence(id) == Dependence::State
+    })
 }

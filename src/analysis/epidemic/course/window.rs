@@ -90,8 +90,8 @@ pub struct Window {
     from: f64,
     to: f64,
     pub next_sample: f64,
-    /// How many cycles have ended since it opened.
-    pub age: u32,
+    /// By how much all else has died down, as a logarithm, while its own moves have not.
+    pub idle: f64,
     is_new: bool,
 }
 
@@ -101,7 +101,7 @@ impl Window {
         let is_sampled =
             matches!(tally.kind, MeasureKind::Value | MeasureKind::Cycle | MeasureKind::Visible);
         let next_sample = if is_sampled { from } else { f64::INFINITY };
-        Self { place, reading, tally, from, to, next_sample, age: 0, is_new: true }
+        Self { place, reading, tally, from, to, next_sample, idle: 0.0, is_new: true }
     }
 
     /// A step that ends after this time concerns it, whatever its screen says.
@@ -168,6 +168,9 @@ impl Window {
         let length = step.stepper.length[lane] * step.own.point[PERIOD];
         let area = if last <= first || length == 0.0 {
             0.0
+        } else if step.end - step.start <= SLIVER {
+            // Beside the start of a root, a step this short may outrun the series.
+            (last - first) * step.stepper.value(lane, screen.series).to_f64()
         } else if shares == [0.0, 1.0] && !goal.cancels {
             libm::scalbn(screen.mean[lane], step.stepper.exponent(lane, screen.series))
         } else {

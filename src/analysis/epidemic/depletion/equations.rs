@@ -3,6 +3,7 @@
 use super::linear::LinearPart;
 use super::trend::Trends;
 use super::worst_season::WorstSeason;
+use crate::analysis::epidemic::weights::{gain, weights};
 use crate::expr::{Dependence, Graph, Interval, Intervals, Leaf, NodeId, Program, Unary};
 use crate::integrate::{System, Watch};
 use crate::model::parameters::{PERIOD, T0};
@@ -110,27 +111,10 @@ fn is_one_infection(graph: &Graph, flows: &FlowModel, changes: &[NodeId]) -> boo
     filled.next().is_some_and(|first| filled.all(|other| block[other] == block[first]))
 }
 
-/// Each compartment's weight in `size`, if that is a weighted sum of them.
-fn weights(graph: &mut Graph, size: NodeId, compartments: usize) -> Option<Vec<NodeId>> {
-    let mut weights = vec![Graph::ZERO; compartments];
-    for leaf in Vec::from_iter(graph.leaves(&[size])) {
-        let variable = graph.leaf(leaf);
-        match leaf {
-            Leaf::Parameter(_) => {}
-            Leaf::Compartment(k) => weights[k] = graph.derivatives(&[size], variable)[0],
-            Leaf::Season(_) | Leaf::Series(_) | Leaf::Time => return None,
-        }
-    }
-    let is_smooth = |id| graph.dependence(id) == Dependence::Point || !graph.node(id).is_switch();
-    let is_sum = weights.iter().all(|&weight| graph.dependence(weight) == Dependence::Point);
-    (is_sum && graph.reachable(&[size]).into_iter().all(is_smooth)).then_some(weights)
-}
-
 /// The rate at which a weighted sum of compartments changes.
 fn growth(graph: &mut Graph, flows: &FlowModel, weights: &[NodeId]) -> NodeId {
     flows.flows.iter().fold(Graph::ZERO, |sum, flow| {
-        let [from, to] = [flow.from, flow.to].map(|end| end.map_or(Graph::ZERO, |k| weights[k]));
-        let gain = graph.sub(to, from);
+        let gain = gain(graph, flow, weights);
         let term = graph.mul(gain, flow.rate);
         graph.add(sum, term)
     })

@@ -37,10 +37,11 @@ static void note(Extreme *extreme, real x, real t) {
   }
 }
 
-static void count_waves(Watch *watch, real x) {
+/* The time is rounded too, and more so the larger it is. */
+static void count_waves(Watch *watch, real x, real t) {
   watch->lowest = fmin(watch->lowest, x);
   real ahead = watch->is_rising ? x - watch->turn : watch->turn - x;
-  if (ahead < -NOISE * fabs(watch->turn)) {
+  if (ahead < -NOISE * (1 + fabs(t) / effort.period) * fabs(watch->turn)) {
     if (watch->is_rising && watch->turn >= wave_threshold) watch->waves++;
     watch->is_rising = !watch->is_rising;
   } else if (ahead <= 0) {
@@ -59,7 +60,7 @@ static void observe(const Run *run, bool is_after) {
     watch->has_begun = true;
     note(&watch->high, x, run->t);
     note(&watch->low, -x, run->t);
-    count_waves(watch, x);
+    count_waves(watch, x, run->t);
   }
 }
 
