@@ -33,7 +33,7 @@ pub struct Expansion<'a> {
 
 impl Expansion<'_> {
     /// log2 of the longest step in which the last terms of every variable are within its error,
-    /// and the lanes in which they are not finite.
+    /// and the lanes in which they, or those of a watched series, are not finite.
     #[inline(always)]
     pub fn log_accurate<S: Simd>(
         &self,
@@ -53,6 +53,10 @@ impl Expansion<'_> {
             let last = series[ORDER].load(simd).abs();
             total = last.mul_add(per_size, total);
             filling = filling | (is_empty.lanes() & last.above(0.0).lanes());
+        }
+        for series in self.system.watched.iter().map(|&series| &self.series[series]) {
+            let is_finite = series[0].load(simd).abs().below(f64::INFINITY);
+            total = total + is_finite.select(series[ORDER - 1].load(simd) * 0.0, 0.0);
         }
         let mut log = log_step_length(worst, Wide::splat(simd, self.error)).min(LONGEST);
         // An empty compartment is held to a share of what it is about to receive.

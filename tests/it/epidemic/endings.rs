@@ -141,3 +141,20 @@ fn what_swings_for_ever_has_no_final_value() {
     let table = evaluate(&sir_and(swings).replace("1 - S", "X"), "outputs=final_size");
     assert_eq!(statuses(&table), ["undefined"]);
 }
+
+#[test]
+fn imports_that_would_take_millions_of_years_give_a_status() {
+    let flows = "{ from = 'S', to = 'I', rate = '1e-7 * S * (1 + cos(2 * pi * t))' },
+        { from = 'S', to = 'X', rate = '1e-7 * S' }";
+    let table = evaluate(&sir_and(flows).replace("1 - S", "R"), "outputs=final_size");
+    assert_eq!(statuses(&table), ["work_limit"]);
+}
+
+#[test]
+fn a_slow_difference_without_bounds_is_followed_to_its_end() {
+    let flows = "{ from = 'I', to = 'X', rate = '26 * I' }, { to = 'X', rate = 'I' }";
+    let model = sir_and(flows).replace("beta * S", "beta * S * (1 + 1e-9 * X)");
+    let [r, x, gap] =
+        ["R", "X", "R - X"].map(|size| sizes(&model.replace("1 - S", size), "beta=78")[0]);
+    assert_close(&[gap], &[r - x], 2e-8);
+}

@@ -91,13 +91,13 @@ const MEASLES: &str = r#"[model]
     ]
     [measures]
     level = { value = "log(I)", at = "moment" }
-    years = { cycle = "I", from = "moment", to = "moment + 16" }"#;
+    length = { cycle = "I", from = "moment", to = "moment + 16" }"#;
 
 #[test]
 fn cycles_are_counted_and_chaos_is_named() {
     let table = evaluate(MEASLES, "swing=0.02,0.15,0.28 moment=300");
     assert_eq!(statuses(&table), ["ok", "ok", "chaotic"]);
-    assert_eq!([0, 1, 2].map(|row| number(&table, "years", row)), [1.0, 2.0, 0.0]);
+    assert_eq!([0, 1, 2].map(|row| number(&table, "length", row)), [1.0, 2.0, 0.0]);
     assert!(number(&table, "level", 2).is_finite());
 }
 

@@ -35,6 +35,8 @@ struct Run {
     waiting: Vec<usize>,
     open: Vec<Window>,
     outlook: Outlook,
+    /// The steps taken before this cycle.
+    steps: u64,
 }
 
 pub struct CourseKernel<'a> {
@@ -103,11 +105,13 @@ impl<'a> CourseKernel<'a> {
     }
 
     /// Ends the open-ended readings that the cycle just ended shows to be final.
-    fn close_cycle(&mut self, lane: usize, settling: &Settling) -> Result<(), Status> {
+    fn close_cycle(&mut self, lane: usize, steps: u64, settling: &Settling) -> Result<(), Status> {
         let (run, stepper, goals) = (&mut self.runs[lane], &self.stepper, &self.course.goals);
         let (prospect, now) =
             (run.outlook.close(settling, stepper, lane)?, stepper.state.time[lane]);
         let decay = prospect.ratio.map_or(0.0, |ratio| FASTEST_DECAY.min(-libm::log(ratio)));
+        let steps = steps - std::mem::replace(&mut run.steps, steps);
+        let is_hopeless = run.outlook.is_hopeless(settling, (stepper, lane), (decay, steps));
         let limits = run.outlook.limits(settling, stepper, lane);
         let length = run.outlook.open(settling, now);
         run.open.retain_mut(|window| {
@@ -130,7 +134,7 @@ impl<'a> CourseKernel<'a> {
                             (None, None) => Interval::UNKNOWN,
                         }
                     })[0];
-                    is_fated = range.high - range.low <= self.tail * range.low.abs().max(1.0);
+                    is_fated = (range.high - range.low) / range.low.abs().max(1.0) <= self.tail;
                     if is_fated {
                         window.tally.value = range.low.midpoint(range.high).into();
                     }
@@ -142,6 +146,7 @@ impl<'a> CourseKernel<'a> {
             self.found[window.place] = match () {
                 () if is_final => Some(window.answer(&stepper.state.lanes[lane], 0.0)),
                 () if window.idle > LONGEST_IDLE => Some(Err(Status::Undefined)),
+                () if is_hopeless && window.idle > 0.0 => Some(Err(Status::WorkLimit)),
                 () => None,
             };
             self.found[window.place].is_none()
@@ -208,7 +213,7 @@ impl Kernel for CourseKernel<'_> {
         })
     }
 
-    fn attend(&mut self, lane: usize, _: u64) -> Verdict<()> {
+    fn attend(&mut self, lane: usize, steps: u64) -> Verdict<()> {
         if let Err(status) = self.stepper.state.check(lane) {
             return Some(Err(status));
         }
@@ -217,7 +222,9 @@ impl Kernel for CourseKernel<'_> {
         settling.inspect(|settling| self.runs[lane].outlook.observe(settling, &self.stepper, lane));
         if self.stepper.alarm[lane] <= self.stepper.state.time[lane] {
             self.stepper.alarm[lane] = f64::INFINITY;
-            if let Some(Err(status)) = settling.map(|settling| self.close_cycle(lane, settling)) {
+            if let Some(Err(status)) =
+                settling.map(|settling| self.close_cycle(lane, steps, settling))
+            {
                 // What has an end of its own can still be read.
                 let Run { waiting, open, .. } = &mut self.runs[lane];
                 let mut has_end = |place: usize| {

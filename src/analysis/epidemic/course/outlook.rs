@@ -9,6 +9,7 @@ use super::settling::Settling;
 use super::trail::Trail;
 use crate::expr::{Interval, Precise};
 use crate::integrate::Stepper;
+use crate::integrate::pool::MAX_STEPS;
 use crate::point::Status;
 
 /// A change over a period within this many step errors is noise.
@@ -23,6 +24,11 @@ const UNSETTLED_RATIO: f64 = 0.999;
 /// by the second.
 const PATIENCE: f64 = 1000.0;
 const LONG_RUN: f64 = 1e6;
+/// A course must die down by at least e to minus this, and is tried for at least these periods.
+const LEAST_DECAY: f64 = 10.0;
+const LEAST_TRIAL: f64 = 50.0;
+/// A cycle takes about this many steps even if they could be of any length.
+const FREE_STEPS: u64 = 4;
 
 /// What the end of a cycle shows.
 #[derive(Clone, Copy, Debug, Default)]
@@ -117,6 +123,22 @@ impl Outlook {
         self.is_last_of_its_length().then(|| settling.limits(stepper, lane, is_steady))?
     }
 
+    /// Whether imports keep up a course that dies down too slowly for the work budget, at these
+    /// `steps` a cycle.
+    pub fn is_hopeless(
+        &self,
+        settling: &Settling,
+        (stepper, lane): (&Stepper<'_>, usize),
+        (decay, steps): (f64, u64),
+    ) -> bool {
+        let needed = steps.saturating_sub(FREE_STEPS) as f64 * LEAST_DECAY / decay;
+        self.is_last_of_its_length()
+            && stepper.state.time[lane] > LEAST_TRIAL
+            && decay > 0.0
+            && needed > MAX_STEPS as f64
+            && settling.imported(stepper, lane).contains(&true)
+    }
+
     /// The logarithm of a variable's growth in each of the last three cycles.
     fn growth(&self, variable: usize) -> Option<[f64; 3]> {
         let last = self.snapshots.last_chunk::<SNAPSHOTS>()?;
@@ -144,7 +166,7 @@ impl Outlook {
         {
             let growth @ [first, second, third] = self.growth(variable)?;
             let noise = noise * (1.0 + third.abs());
-            let trend = Trail::of(growth).movement(of_drivers, noise);
+            let trend = Trail::of(growth).driven(of_drivers, noise);
             if third < -noise && trend.is_some_and(|trend| third + trend.rise < 0.0) {
                 continue;
             }

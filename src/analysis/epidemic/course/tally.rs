@@ -9,8 +9,6 @@ use crate::model::MeasureKind;
 const REPEATS_WITHIN: f64 = 1e-3;
 /// A course is visible while it is at least this share of its peak.
 const VISIBLE_SHARE: f64 = 1e-3;
-/// Moves die down if each is less than this share of the one before.
-const SLOWING: f64 = 0.9999;
 
 /// Times are in periods since t0.
 pub struct Tally {
@@ -111,10 +109,7 @@ impl Tally {
 
     /// Whether its own moves are dying down.
     pub fn is_slowing(&self) -> bool {
-        self.trails[1].values().is_some_and(|[first, second, third]| {
-            let (before, last) = (second - first, third - second);
-            last.abs() > self.noise * third.abs() && (0.0..SLOWING).contains(&(last / before))
-        })
+        self.trails[1].is_slowing(self.noise * self.trails[1].last().abs())
     }
 
     /// Starts a cycle, and forgets the earlier ones if it is of a new length.

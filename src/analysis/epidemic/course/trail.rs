@@ -2,6 +2,8 @@
 
 /// Extrapolations are trusted to within this factor.
 const MARGIN: f64 = 3.0;
+/// Moves die down if each is less than this share of the one before.
+const SLOWING: f64 = 0.9999;
 
 /// Its last three values, the latest last.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,28 +36,46 @@ impl Trail {
         self.values[2]
     }
 
-    /// What is left, if nothing that drives it dies down more slowly than by `ratio` a cycle.
-    ///
-    /// The last move goes on at that ratio. Whatever it differs by from the move before, at that
-    /// ratio, goes on adding to it: so a slow rise shows through a fall that fades faster.
+    /// What is left, if nothing that drives it dies down more slowly than by `ratio` a cycle. It
+    /// may read the time, and so die down more slowly itself, or not at all.
     pub fn movement(&self, ratio: f64, noise: f64) -> Option<Movement> {
-        let [first, second, third] = self.values()?;
-        let audible = |change: f64| if change.abs() <= noise { 0.0 } else { change };
-        let (before, last) = (audible(second - first), audible(third - second));
-        // A quantity that reads time may die down more slowly than the state does.
-        let ratio = if last * before > 0.0 && last / before < 1.0 {
-            ratio.max(last / before)
-        } else {
-            ratio
+        let [before, last] = self.moves(noise)?;
+        let own = if last * before > 0.0 && last / before < 1.0 { last / before } else { 0.0 };
+        let Movement { fall, rise } = self.driven(ratio.max(own), noise)?;
+        let unless_faster = |onward: f64, left| {
+            if onward > 0.0 && onward >= before.abs() { f64::INFINITY } else { left }
         };
-        let (bend, cycles) = (audible(last - ratio * before), ratio / (1.0 - ratio));
-        let towards = |sign: f64| match (sign * last).max(0.0) {
-            onward if onward > 0.0 && onward >= before.abs() => f64::INFINITY,
-            onward => MARGIN * cycles * (onward + (sign * bend).max(0.0) / (1.0 - ratio)),
+        Some(Movement { fall: unless_faster(-last, fall), rise: unless_faster(last, rise) })
+    }
+
+    /// What is left of a quantity that moves only as its drivers do.
+    ///
+    /// The last move goes on at their `ratio`. Whatever it differs by from the move before, at that
+    /// ratio, goes on adding to it: so a slow rise shows through a fall that fades faster.
+    pub fn driven(&self, ratio: f64, noise: f64) -> Option<Movement> {
+        let [before, last] = self.moves(noise)?;
+        let (bend, cycles) = (audible(last - ratio * before, noise), ratio / (1.0 - ratio));
+        let towards = |sign: f64| {
+            MARGIN * cycles * ((sign * last).max(0.0) + (sign * bend).max(0.0) / (1.0 - ratio))
         };
         (ratio < 1.0 && (before + last).is_finite())
             .then(|| Movement { fall: towards(-1.0), rise: towards(1.0) })
     }
+
+    /// Whether its moves are dying down.
+    pub fn is_slowing(&self, noise: f64) -> bool {
+        let is_slowing = |[before, last]: [f64; 2]| last / before > 0.0 && last / before < SLOWING;
+        self.moves(noise).is_some_and(is_slowing)
+    }
+
+    fn moves(&self, noise: f64) -> Option<[f64; 2]> {
+        let [first, second, third] = self.values()?;
+        Some([second - first, third - second].map(|change| audible(change, noise)))
+    }
+}
+
+fn audible(change: f64, noise: f64) -> f64 {
+    if change.abs() <= noise { 0.0 } else { change }
 }
 
 #[cfg(test)]
