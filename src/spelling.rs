@@ -32,12 +32,12 @@ pub fn resembled<'a>(header: &str, names: &[&'a str]) -> Option<&'a str> {
     let squashed = |text: &str| text.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
     let whole = squashed(&spelt);
     let stem = squashed(spelt.split(['(', '[']).next().unwrap_or_default());
-    let first_word = spelt.split(['_', '.', ' ']).next().unwrap_or_default();
+    let has_word = |name: &str| spelt.split(['_', '.', ' ']).any(|word| word == name);
     let is_meant = |name: &&str| {
         let name = squashed(name);
         // Names of a letter or two are all near each other.
         [&whole, &stem].contains(&&name)
-            || name.len() > 1 && first_word == name
+            || name.len() > 1 && has_word(&name)
             || stem.len() > 2 && name.len() > stem.len() + 1 && name.starts_with(&stem)
     };
     let long = names.iter().copied().filter(|name| name.len() > 3);

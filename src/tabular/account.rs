@@ -21,6 +21,11 @@ impl Account {
         self.doubts.entry(kind).or_insert_with(warning);
     }
 
+    /// Whether a new kind of line was left out between these two.
+    pub fn parts(&self, [first, second]: [usize; 2]) -> bool {
+        self.left_out.values().any(|(line, _)| (first..second).contains(line))
+    }
+
     /// Such as `line 1 and 2 more (above the data)`.
     pub fn left_out(&self) -> impl Iterator<Item = String> {
         self.left_out.iter().map(|(reason, &(line, lines))| match lines {

@@ -4,14 +4,15 @@ use std::collections::HashSet;
 
 use super::account::Account;
 use super::formats::Format;
-use super::numbers::{is_missing, is_nearly_number, looks_numeric};
+use super::keys::FileKeys;
+use super::numbers::{is_nearly_number, looks_numeric};
 use super::row::Row;
 use super::vocabulary::{UNIT, mentions};
 
 /// The last rows are the likeliest to be data, and enough of them outvote a footer.
-pub fn is_numeric_column(rows: &[Row], column: usize) -> bool {
+pub fn is_numeric_column(rows: &[Row], column: usize, keys: FileKeys<'_>) -> bool {
     let later = &rows[(rows.len() / 2).max(rows.len().saturating_sub(50))..];
-    let cells = later.iter().map(|row| row.cell(column)).filter(|cell| !is_missing(cell));
+    let cells = later.iter().map(|row| row.cell(column)).filter(|cell| !keys.is_blank(cell));
     let (numeric, other): (Vec<&str>, Vec<&str>) = cells.partition(|cell| looks_numeric(cell));
     numeric.len() > other.len()
 }
@@ -20,13 +21,15 @@ pub fn is_numeric_column(rows: &[Row], column: usize) -> bool {
 pub fn take(
     rows: &mut Vec<Row>,
     format: &Format,
+    keys: FileKeys<'_>,
     is_heading: &dyn Fn(&str) -> bool,
     account: &mut Account,
 ) -> Option<Row> {
     let width = rows.iter().map(Row::width).max().unwrap_or(0);
-    let numeric: Vec<bool> = (0..width).map(|column| is_numeric_column(rows, column)).collect();
+    let numeric: Vec<bool> =
+        (0..width).map(|column| is_numeric_column(rows, column, keys)).collect();
     let headings = |row: &Row| row.filled().filter(|(_, cell)| is_heading(name(cell))).count();
-    let fits = |(k, cell): (usize, &str)| !numeric[k] || is_missing(cell) || looks_numeric(cell);
+    let fits = |(k, cell): (usize, &str)| !numeric[k] || keys.is_blank(cell) || looks_numeric(cell);
     let is_data = |row: &Row| {
         row.filled().any(|(k, _)| numeric[k]) && row.filled().all(fits) && headings(row) == 0
     };
@@ -74,9 +77,11 @@ pub fn take(
     for (index, row) in rows[..first_row].iter().enumerate() {
         let line = row.line;
         let is_spoilt = |(_, cell): (usize, &str)| {
-            is_nearly_number(cell) && !cell.starts_with(char::is_alphabetic)
+            !cell.starts_with(char::is_alphabetic) && (is_nearly_number(cell) || cell.len() < 3)
         };
         let mut over_numbers = row.filled().filter(|&(k, _)| numeric[k]);
+        // In one column, a mark in place of the first value looks like a header under a title.
+        let is_under_name = width == 1 && index > 0 && !rows[index - 1].cell(0).contains(' ');
         if Some(index) != header {
             account.leave_out(line, "above the data");
             let is_bare =
@@ -91,10 +96,10 @@ pub fn take(
         } else if headings(row) == 0
             && !row.cell(0).starts_with('#')
             && !row.filled().all(fits)
-            && over_numbers.all(is_spoilt)
+            && (over_numbers.all(is_spoilt) || is_under_name)
         {
             account.doubt("header", || {
-                format!("line {line} is taken for the header: if it is data, correct it; if not, name its columns with words")
+                format!("line {line} is taken for the header: if it is data, correct it or list it under `missing`; if not, name its columns with words")
             });
         }
     }
@@ -105,7 +110,7 @@ pub fn take(
 
 /// A header of numbers: months or weeks from 1, or what pandas gives columns that have no names.
 fn is_numbered(row: &Row) -> bool {
-    let cells = (0..row.width()).map(|column| row.cell(column).parse::<u32>().ok());
+    let cells = (0..row.width()).map(|k| row.cell(k).trim_end_matches(".0").parse::<u32>().ok());
     let counts: Vec<u32> = cells.skip_while(Option::is_none).map_while(|count| count).collect();
     let counts_from = |first| counts.iter().zip(first..).all(|(&count, k)| count == k);
     let labels = row.width() - counts.len();
@@ -145,31 +150,49 @@ fn written_names<'a>(row: &'a Row, format: &Format, width: usize) -> Vec<&'a str
 }
 
 /// One for each column, blank where it has none.
-pub fn names(header: Option<&Row>, data: &[Row], format: &Format) -> Vec<String> {
+pub fn names(
+    header: Option<&Row>,
+    data: &[Row],
+    format: &Format,
+    account: &mut Account,
+) -> Vec<String> {
     let Some(header) = header else {
         return vec![String::new(); data.iter().map(Row::width).max().unwrap_or(0)];
     };
     let rows: Vec<&Row> = data.iter().filter(|row| !row.cell(0).starts_with('#')).collect();
     let mut names = written_names(header, format, rows.first().map_or(0, |row| row.width()));
-    if has_row_names(names.len(), &rows, format) {
+    if let Some(is_evident) = row_names(names.len(), &rows, format) {
         names.insert(0, "");
+        if !is_evident {
+            account.doubt("row names", || {
+                "the header is one name short, so column 1 is taken for the rows' names, as R \
+                 writes them: give every column a name"
+                    .into()
+            });
+        }
     }
     names.into_iter().map(str::to_owned).collect()
 }
 
 /// R writes a name before each row, and no header over them. Decimal commas and a delimiter at the
-/// end of each row also make rows one cell too long, so it takes more to be sure.
-fn has_row_names(width: usize, rows: &[&Row], format: &Format) -> bool {
-    let &Format::Text { delimiter, quotes_labels } = format else { return false };
-    let firsts = || rows.iter().map(|row| row.cell(0));
-    let counts_up = firsts().zip(1..).all(|(first, k)| first.parse() == Ok(k));
-    let is_evident = match rows.iter().any(|row| !row.cell(width).is_empty()) {
-        true => quotes_labels || counts_up && delimiter != b',',
-        false => quotes_labels && firsts().all(|first| first.parse::<u64>().is_ok()),
+/// end of each row also make rows one cell too long. Says whether it is evident, if it is likely.
+fn row_names(width: usize, rows: &[&Row], format: &Format) -> Option<bool> {
+    let &Format::Text { delimiter, quotes_labels } = format else { return None };
+    let (firsts, lasts) = (rows.iter().map(|x| x.cell(0)), rows.iter().map(|x| x.cell(width)));
+    let has_points = rows.iter().any(|row| row.filled().any(|(_, cell)| cell.contains('.')));
+    let is_likely = match lasts.clone().all(str::is_empty) {
+        true => quotes_labels && firsts.clone().all(|first| first.parse::<u64>().is_ok()),
+        false if quotes_labels => true,
+        false => {
+            (delimiter != b',' || has_points)
+                && !firsts.clone().any(|first| looks_numeric(first) && first.contains(['.', ',']))
+                && lasts.clone().any(looks_numeric)
+        }
     };
-    is_evident
-        && rows.iter().all(|row| row.width() == width + 1)
-        && firsts().collect::<HashSet<_>>().len() == rows.len()
+    let counts_up = firsts.clone().zip(1..).all(|(first, k)| first.parse() == Ok(k));
+    let is_whole = rows.iter().all(|row| row.width() == width + 1)
+        && firsts.collect::<HashSet<_>>().len() == rows.len();
+    (is_likely && is_whole).then_some(quotes_labels || counts_up && delimiter != b',')
 }
 
 pub fn is_same(name: &str, header: &str) -> bool {

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use toml::Value;
 
 use super::dates::{DateOrder, TimeUnit};
-use super::numbers::{DecimalMark, Numbers};
+use super::numbers::{DecimalMark, Numbers, is_missing};
 use crate::limits;
 use crate::wording::number;
 
@@ -23,6 +23,13 @@ pub struct FileKeys<'a> {
     pub decimal: Option<DecimalMark>,
     pub filter: Option<&'a Filter>,
     pub missing: Option<&'a Literals>,
+}
+
+impl FileKeys<'_> {
+    /// Whether the cell is a word or a mark for a blank, usual or listed.
+    pub fn is_blank(self, cell: &str) -> bool {
+        is_missing(cell) || self.missing.is_some_and(|codes| codes.texts.iter().any(|x| x == cell))
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -56,7 +56,7 @@ impl<'a> Sheet<'a> {
             (_, None) => None,
             (Format::Parquet { .. }, _) => Some(sample.remove(0)),
             (format, Some(is_heading)) => {
-                heading::take(&mut sample, format, is_heading, &mut account)
+                heading::take(&mut sample, format, options.keys, is_heading, &mut account)
             }
         };
         if sample.is_empty() {
@@ -71,12 +71,12 @@ impl<'a> Sheet<'a> {
             Format::Workbook { mark } => Numbers::with_mark(mark),
             Format::Parquet { .. } => Numbers::with_mark(DecimalMark::Point),
         };
-        let header = heading::names(header_row.as_ref(), &sample, &opened.format);
+        let header = heading::names(header_row.as_ref(), &sample, &opened.format, &mut account);
         let last = header.len().saturating_sub(1);
         let worded =
             sample.iter().filter(|row| is_word(row.cell(last)) || row.width() == last).count();
         let mut sheet = Self {
-            first_column_is_numeric: heading::is_numeric_column(&sample, 0),
+            first_column_is_numeric: heading::is_numeric_column(&sample, 0, options.keys),
             is_aligned: opened.format.is_spaced() && 2 * worded < sample.len(),
             last_break: header_row.as_ref().map_or(0, |row| row.line),
             warm_up_after: None,
@@ -256,7 +256,10 @@ impl<'a> Sheet<'a> {
                 || row.cell(0).split(' ').count() > 3
                 || spaced_words > self.header.len().max(3)
         };
-        self.kinds().is_none() && row.filled().all(is_prose) && (is_short() || is_sentence())
+        // Spaces cut a sentence into cells, of which some may be numbers.
+        let is_cut = self.opened.format.is_spaced() && self.first_column_is_numeric;
+        let mut words = row.filled().take(if is_cut { 2 } else { usize::MAX });
+        self.kinds().is_none() && words.all(is_prose) && (is_short() || is_sentence())
     }
 
     /// `` column `count` ``, or `column 2` if it has no name.

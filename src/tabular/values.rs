@@ -85,12 +85,13 @@ fn suspect(mut values: impl Iterator<Item = f64> + Clone) -> Option<usize> {
     let is_apart = |value: f64| match value {
         -3.0..0.0 => low >= 0.0 && are_whole,
         -10.0..0.0 => low >= 0.0 || value < low - 2.0 * margin,
+        999.0 | 99.99 | 999.9 | 999.99 | 9999.0 | 9999.9 | 99_999.0 if value > high => true,
         _ => value < (low - margin).min(0.0) || value < 0.0 && low >= 0.0 || value > high + margin,
     };
     values.position(|value| is_apart(value) && is_code(value)).filter(|_| low <= high)
 }
 
-/// Runs of nines, eights or sevens, the ends of integer types, the fill values of netCDF, and the
+/// Runs of one high digit, the ends of integer types, the fill values of netCDF, and the
 /// small negative numbers that mark suppressed counts.
 fn is_code(value: f64) -> bool {
     let size = value.abs();
@@ -100,8 +101,8 @@ fn is_code(value: f64) -> bool {
     let leading = size / libm::pow(10.0, libm::log10(size).floor());
     leading > 9.899
         || value < 0.0 && [77.0, 88.0].contains(&size)
-        || [7.77..7.78, 8.879..8.89].iter().any(|run| run.contains(&leading))
-        || [32_766.0, 32_767.0, 32_768.0, 65_535.0, 2_147_483_647.0, 2_147_483_648.0]
+        || (5..9).any(|digit| (0.9 * leading - f64::from(digit)).abs() < 0.009)
+        || [255.0, 32_766.0, 32_767.0, 32_768.0, 65_535.0, 2_147_483_647.0, 2_147_483_648.0]
             .contains(&size)
         || size >= 1e19
 }

@@ -1,5 +1,7 @@
 //! The words by which headers and cells say what they are.
 
+use std::sync::LazyLock;
+
 pub const WEEK: &str = "week weeks wk epiweek isoweek yearweek weeknum weekofyear kw woche \
                         kalenderwoche semaine semana settimana";
 pub const MONTH: &str = "month months yearmonth monat mois mes mês mese maand";
@@ -9,7 +11,7 @@ pub const DATE: &str = "date dates datum fecha time";
 /// These are also millimetres and the wind's direction, so they count only beside a year.
 pub const SHORT_MONTH: &str = "mo mm mon mth mn m";
 pub const SHORT_DAY: &str = "dy dd da d";
-pub const HOUR: &str = "hour hh minute";
+pub const HOUR: &str = "hour hh hr minute";
 pub const END: &str = "end ending to until stop last";
 /// What heads a column that says where, what or whom a row is about.
 pub const SUBJECT: &str = "site station city town county district region state province country \
@@ -17,9 +19,8 @@ pub const SUBJECT: &str = "site station city town county district region state p
     scenario resolution res frequency unit units id code lat latitude lon longitude elevation";
 /// What heads a column that numbers the rows.
 pub const INDEX: &str = "unnamed index";
-pub const TOTAL: &str = "total totals subtotal grand sum summe gesamt somme totale totaal";
-pub const STATISTIC: &str = "mean average moyenne median min max minimum maximum sd annual overall";
-pub const UNIT: &str = "mm cm degc degf deg degree degrees celsius days hours percent hpa utc";
+pub const UNIT: &str =
+    "mm cm degc degf deg degree degrees celsius years days hours percent hpa utc";
 const QUALIFIERS: &str =
     "of the number no nr num id index iso epi mmwr calendar julian name decimal";
 
@@ -46,11 +47,36 @@ pub fn names(header: &str, known: &str) -> bool {
     matches!(&words[..], [word] if is_among(word, known))
 }
 
-/// Whether `cell` is made of the words of `lists` alone, as `Grand total` is.
-pub fn consists_of(cell: &str, lists: &[&str]) -> bool {
-    let is_known = |word: &str| {
-        lists.iter().flat_map(|list| list.split(' ')).any(|known| known.eq_ignore_ascii_case(word))
-    };
-    cell.starts_with(char::is_alphabetic)
-        && cell.split([' ', ':', '.', '_']).filter(|word| !word.is_empty()).all(is_known)
+/// What a row that sums up others holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Summary {
+    Total,
+    /// Unlike the others, it could be a point in its own right.
+    Typical,
+    Spread,
+}
+
+impl Summary {
+    /// Of a cell such as `Grand total`, `Mean (2020)` or `SD`, but not `Total rain`.
+    pub fn named(cell: &str) -> Option<Self> {
+        let mut kinds = cell.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
+        let first = Self::of_word(kinds.next().filter(|word| cell.starts_with(word))?)?;
+        kinds.all(|word| Self::of_word(word).is_some()).then_some(first)
+    }
+
+    pub fn of_word(word: &str) -> Option<Self> {
+        static WORDS: LazyLock<Vec<(&str, Summary)>> = LazyLock::new(|| {
+            let lists = [
+                (
+                    "total totals subtotal grand sum summe gesamt insgesamt somme totale totaal",
+                    Summary::Total,
+                ),
+                ("mean average avg moyenne mittelwert median annual overall", Summary::Typical),
+                ("min max minimum maximum", Summary::Typical),
+                ("sd std stdev dev", Summary::Spread),
+            ];
+            lists.iter().flat_map(|&(list, kind)| list.split(' ').map(move |x| (x, kind))).collect()
+        });
+        WORDS.iter().find(|(known, _)| known.eq_ignore_ascii_case(word)).map(|&(_, kind)| kind)
+    }
 }

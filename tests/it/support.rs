@@ -67,8 +67,11 @@ impl Folder {
         names
     }
 
+    /// `scripts/cross-cargo` names an emulator if the program is for another processor.
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(BINARY);
+        let emulator = std::env::var_os("EPISWEEP_EMULATOR");
+        let mut command = Command::new(emulator.as_deref().unwrap_or(BINARY.as_ref()));
+        command.args(emulator.map(|_| BINARY));
         command.args(arguments).current_dir(self.0.path());
         command
     }

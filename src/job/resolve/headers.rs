@@ -94,10 +94,10 @@ pub fn doubts(header: &[String], rows: &Rows, names: &Names) -> Vec<String> {
         let column = header.iter().find(|x| *x == name);
         let column = column.or_else(|| header.iter().find(|x| x.eq_ignore_ascii_case(name)))?;
         let values = rows.numbers(index);
-        let are_years = values.iter().all(|x| x.fract() == 0.0 && *x > 1800.0);
-        let count_up = values.len() > 2 && values.iter().zip(1..).all(|(&x, k)| x == f64::from(k));
+        let are_labels = values.iter().all(|x| x.fract() == 0.0)
+            && values.iter().any(|&x| x > 1800.0 || x != values[0]);
         let effect = match name {
-            "period" if are_years || count_up => "the length of the season, `period`,".into(),
+            "period" if are_labels => "the length of the season, `period`,".into(),
             _ if column != name && (name.len() == 1 || ["cases", "generation"].contains(&name)) => {
                 format!("the parameter `{name}`")
             }

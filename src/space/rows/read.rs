@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::cells::{FileCells, Texts};
 use super::contents::{FileColumn, Rows};
 use crate::job_error::JobError;
-use crate::tabular::{FileKeys, ReadOptions, Row, STATISTIC, Sheet, TOTAL, consists_of};
+use crate::tabular::{FileKeys, ReadOptions, Row, Sheet, Summary};
 
 /// What is done with a column of the file.
 #[derive(Clone, Debug, PartialEq)]
@@ -73,6 +73,10 @@ pub fn from_sheet(
         sheet.account.doubt("words", || {
             format!("the words from line {line} on are not points, and are left out")
         });
+    }
+    let ends_in_sum = |(_, values): (_, &[f64])| is_sum(values[len - 1], &values[..len - 1]);
+    if len > 3 && parameters(&fillings).next().is_some() && parameters(&fillings).all(ends_in_sum) {
+        doubt_summary(&mut sheet, &format!("line {}", rows.line(len - 1).unwrap_or(0)));
     }
     for (column, values) in parameters(&fillings) {
         sheet.doubt_codes(values.iter().copied(), |row| (rows.line(row).unwrap_or(0), column))?;
@@ -152,6 +156,15 @@ fn parameters(fillings: &[Filling]) -> impl Iterator<Item = (usize, &[f64])> {
     })
 }
 
+fn is_sum(stated: f64, values: &[f64]) -> bool {
+    (stated / values.iter().sum::<f64>() - 1.0).abs() < 0.01
+}
+
+fn doubt_summary(sheet: &mut Sheet<'_>, row: &str) {
+    let remedy = "remove it if it only sums up the others";
+    sheet.account.doubt("summary", || format!("{row} is taken for a point: {remedy}"));
+}
+
 struct Reader {
     fillings: Vec<Filling>,
     rows: Rows,
@@ -186,34 +199,34 @@ impl Reader {
         Ok(())
     }
 
-    /// Whether the row is headed as a total and adds up as one. A town or a scenario may have such
+    /// Whether the row is labelled as a total and adds up as one. A town or a scenario may have such
     /// a name, so otherwise it is a point.
     fn is_total(&mut self, sheet: &mut Sheet<'_>, row: &Row) -> bool {
-        let (Some((column, word)), Some(since)) = (row.filled().next(), self.since_total) else {
-            return false;
+        let labelled = |(column, cell)| {
+            let opening = str::split(cell, ' ').next().unwrap_or_default();
+            let is_all = opening.eq_ignore_ascii_case("all");
+            let kind = Summary::named(opening).or(is_all.then_some(Summary::Total));
+            Some((cell, kind.filter(|_| !sheet.is_filtered(column))?))
         };
-        let opening = word.split(' ').next().unwrap_or_default();
-        if !consists_of(opening, &[TOTAL, STATISTIC, "all"]) || sheet.is_filtered(column) {
-            return false;
-        }
-        let is_sum = !consists_of(opening, &[STATISTIC]);
+        let Some(since) = self.since_total else { return false };
+        let Some((word, kind)) = row.filled().find_map(labelled) else { return false };
         let adds_up = parameters(&self.fillings).any(|(column, values)| {
-            let Ok(stated) = sheet.numbers.read(row.cell(column)) else { return is_sum };
+            let Ok(stated) = sheet.numbers.read(row.cell(column)) else {
+                return kind == Summary::Total;
+            };
             [values, &values[since.min(values.len())..]].iter().any(|part| {
-                let sum = part.iter().sum::<f64>() / if is_sum { 1.0 } else { part.len() as f64 };
-                part.len() > 1 && sum != 0.0 && (stated / sum - 1.0).abs() < 0.01
+                let count = if kind == Summary::Total { 1 } else { part.len() };
+                part.len() > 1 && is_sum(stated * count as f64, part)
             })
         });
-        let (line, is_total) = (row.line, is_sum && adds_up && self.len > 0);
+        let (line, is_total) = (row.line, kind == Summary::Total && adds_up && self.len > 0);
         if is_total {
             sheet.account.leave_out(line, "a total");
             sheet.account.doubt("total", || {
                 format!("`{word}` on line {line} sums the rows above it, and is left out")
             });
-        } else if adds_up || consists_of(word, &[TOTAL]) {
-            sheet.account.doubt("summary", || {
-                format!("`{word}` on line {line} is taken for a point: remove it if it only sums up the others")
-            });
+        } else if adds_up || Summary::named(word).is_some_and(|kind| kind != Summary::Typical) {
+            doubt_summary(sheet, &format!("`{word}` on line {line}"));
         }
         self.since_total = is_total.then_some(self.len);
         is_total

@@ -98,9 +98,10 @@ impl RowReader for Records {
     }
 }
 
-/// Runs of spaces are one delimiter.
+/// Runs of spaces are one delimiter. Such files may start their comments with `%`.
 fn without_gaps(cells: &StringRecord) -> StringRecord {
-    cells.iter().filter(|cell| !cell.is_empty()).collect()
+    let cells = cells.iter().filter(|cell| !cell.is_empty()).enumerate();
+    cells.map(|(k, cell)| if (k, cell) == (0, "%") { "#" } else { cell }).collect()
 }
 
 /// The one that gives the most rows the same number of cells, unless there is only one column.

@@ -1,7 +1,7 @@
 //! The rows of one worksheet of an xlsx workbook.
 
 use std::fs::File;
-use std::io::{BufReader, Seek, SeekFrom};
+use std::io::BufReader;
 
 use calamine::{DataRef, Dimensions, Reader, SheetVisible, Xlsx, XlsxError};
 
@@ -26,6 +26,9 @@ struct Worksheet {
     is_number: Vec<bool>,
     first_unsaved: Option<String>,
     first_duration: Option<String>,
+    /// Some scripts save 0 for every formula.
+    first_zero: Option<String>,
+    is_calculated: bool,
 }
 
 /// Such as `AB12`.
@@ -35,9 +38,8 @@ pub fn address(line: usize, column: usize) -> String {
     format!("{}{line}", String::from_iter(letters.iter().rev()))
 }
 
-pub fn open(name: &str, mut bytes: File, options: &ReadOptions<'_>) -> Result<Opened, JobError> {
-    let size = bytes.seek(SeekFrom::End(0)).and_then(|size| bytes.rewind().map(|()| size));
-    if size.map_err(|error| unreadable(name, &error))? > limits::WORKBOOK_BYTES {
+pub fn open(name: &str, bytes: File, options: &ReadOptions<'_>) -> Result<Opened, JobError> {
+    if bytes.metadata().map_err(|error| unreadable(name, &error))?.len() > limits::WORKBOOK_BYTES {
         return Err(too_large(
             name,
             &format!("{} MiB for a workbook", limits::WORKBOOK_BYTES >> 20),
@@ -85,15 +87,16 @@ pub fn open(name: &str, mut bytes: File, options: &ReadOptions<'_>) -> Result<Op
         workbook.merge_cells_by_sheet_name(sheet).map_err(|error| damaged(name, &error))?;
     let mut room = limits::WORKBOOK_CELLS;
     for region in merged {
-        room = (fill_merged(&mut found.rows, region, room)).ok_or_else(|| {
-            too_large(name, &format!("{} cells", count(limits::WORKBOOK_CELLS as u64)))
-        })?;
+        room = fill_merged(&mut found.rows, region, room).ok_or_else(|| too_many_cells(name))?;
     }
     doubts.extend(found.first_unsaved.map(|cell| {
         format!("the formula in cell {cell} has no saved value: open the workbook in a spreadsheet, and save it")
     }));
+    doubts.extend(found.first_zero.filter(|_| !found.is_calculated).map(|cell| {
+        format!("the formula in cell {cell}, like every other, is saved as 0, as a script may leave it: recalculate the workbook in a spreadsheet, and save it")
+    }));
     doubts.extend(found.first_duration.map(|cell| {
-        format!("the duration in cell {cell}, and any other, is read as a number of days: format it as a number")
+        format!("the duration or time of day in cell {cell}, and any other, is read as a number of days: format it as a number")
     }));
     Ok(Opened {
         most_rows: found.rows.len(),
@@ -120,7 +123,7 @@ fn read(name: &str, workbook: &mut Workbook, sheet: &str) -> Result<Worksheet, J
                 found.first_unsaved.get_or_insert_with(|| address(line, column));
                 (UNSAVED.into(), false)
             }
-            DataRef::DateTime(span) if span.is_duration() => {
+            DataRef::DateTime(span) if span.is_duration() || span.as_f64() < 1.0 => {
                 found.first_duration.get_or_insert_with(|| address(line, column));
                 (wording::number(span.as_f64()), true)
             }
@@ -129,6 +132,11 @@ fn read(name: &str, workbook: &mut Workbook, sheet: &str) -> Result<Worksheet, J
             }
             value => (text(value), matches!(value, DataRef::Int(_) | DataRef::Float(_))),
         };
+        if cell.formula.is_some() && text == "0" {
+            found.first_zero.get_or_insert_with(|| address(line, column));
+        } else {
+            found.is_calculated |= cell.formula.is_some();
+        }
         if text.is_empty() {
             continue;
         }
@@ -144,10 +152,7 @@ fn read(name: &str, workbook: &mut Workbook, sheet: &str) -> Result<Worksheet, J
         // Long texts count as several cells, as one can be repeated at no cost in the file.
         size += blanks + 1 + text.len() / 32;
         if size > limits::WORKBOOK_CELLS {
-            return Err(too_large(
-                name,
-                &format!("{} cells", count(limits::WORKBOOK_CELLS as u64)),
-            ));
+            return Err(too_many_cells(name));
         }
     }
     Ok(found)
@@ -224,6 +229,10 @@ fn text(value: &DataRef<'_>) -> String {
             }
         },
     }
+}
+
+fn too_many_cells(name: &str) -> JobError {
+    too_large(name, &format!("{} cells", count(limits::WORKBOOK_CELLS as u64)))
 }
 
 fn damaged(name: &str, error: &XlsxError) -> JobError {

@@ -6,8 +6,10 @@ use super::clock::Clock;
 use super::layout::Role;
 use super::table::{Entry, Table, is_subject};
 use crate::job_error::JobError;
-use crate::tabular::dates;
-use crate::tabular::vocabulary::{self, mentions};
+use crate::tabular::dates::{self, TimeUnit, YEARS};
+use crate::tabular::numbers::looks_numeric;
+use crate::tabular::row::Row;
+use crate::tabular::vocabulary::{self, mentions, words};
 use crate::wording::number;
 
 /// Two lines that should not be read together, and why not.
@@ -23,7 +25,10 @@ pub fn mixed_rows(
     table: &Table<'_>,
     clock: Option<&Clock<'_>>,
 ) -> Result<Option<String>, JobError> {
-    let subjects = (table.mixed).map(|lines| Pair {
+    // With one row for each time of year, only a column's header can show that they do not belong.
+    let has_overlap = clock.is_none_or(|clock| clock.times.variety() < table.groups[0].len());
+    let has_subject = table.sheet.header.iter().any(|header| is_subject(header));
+    let subjects = table.mixed.filter(|_| has_overlap || has_subject).map(|lines| Pair {
         lines,
         fault: "are read as one series".into(),
         is_certain: false,
@@ -66,24 +71,27 @@ pub fn mixed_rows(
     Ok(None)
 }
 
-/// Rows of a group that have the same time. With no year, they may simply be of different years.
+/// Rows of a group that have the same time. With no year, and nothing between them that starts
+/// another table, they may simply be of different years.
 fn twins(table: &Table<'_>) -> Option<Pair> {
     let timed = table.layout.columns(Role::tells_time);
     if timed.is_empty() && table.layout.values.len() == 1 {
         return None;
     }
-    let is_certain = timed.iter().any(|&column| {
-        table.layout.roles[column] == Role::Year
-            || dates::year(table.moments[0].cell(column)).is_some()
-    });
     let mut seen = vec![(usize::MAX, 0); table.moments.len()];
-    let lines = table.groups.values().enumerate().find_map(|(group, entries)| {
+    let (lines, moment) = table.groups.values().enumerate().find_map(|(group, entries)| {
         entries.iter().filter(|entry| !entry.value.is_nan()).find_map(|entry| {
             let (owner, line) =
                 std::mem::replace(&mut seen[entry.moment as usize], (group, entry.line));
-            (owner == group && line != entry.line).then_some([line as usize, entry.line as usize])
+            let lines = [line as usize, entry.line as usize];
+            (owner == group && line != entry.line).then_some((lines, entry.moment as usize))
         })
     })?;
+    let has_year = |&column: &usize| match table.moments[moment].cell(column) {
+        "" => false,
+        cell => table.layout.roles[column] == Role::Year || dates::year(cell).is_some(),
+    };
+    let is_certain = timed.iter().any(has_year) || table.sheet.account.parts(lines);
     Some(Pair { lines, fault: "give two values for the same time".into(), is_certain })
 }
 
@@ -140,44 +148,56 @@ pub fn rival_dates(table: &Table<'_>, clock: &Clock<'_>) -> Option<String> {
     Some(format!("the times are taken from {chosen}, but {rival} has others: name one with `time`"))
 }
 
-/// A warning that the last of the values, each of which is a bin, is the sum of the others.
-pub fn bare_total(entries: &[Entry]) -> Option<String> {
-    let (last, others) = entries.split_last()?;
-    let sum: f64 = others.iter().map(|entry| entry.value).sum();
-    let is_sum = others.iter().filter(|x| x.value != 0.0).count() > 3
-        && (last.value / sum - 1.0).abs() < 0.002;
-    is_sum.then(|| {
-        let (value, line) = (number(last.value), last.line);
-        format!("{value} on line {line} is the sum of the values before it, but is read as one more: remove it if it is a total")
-    })
+/// Warnings about a table with a column for each bin, whose rows are averaged.
+pub fn across(table: &Table<'_>) -> Vec<String> {
+    let Table { sheet, layout, moments, .. } = table;
+    let is_year = |row: &Row, column| looks_numeric(row.cell(column));
+    let stray = layout.columns(|role| role == Role::Year).into_iter().find_map(|column| {
+        let row = moments.iter().find(|row| is_year(row, column) != is_year(&moments[0], column))?;
+        let (line, years) = (row.line, sheet.describe(column));
+        Some(format!("line {line} has no year in {years}, and is averaged with the others: remove it if it sums them up"))
+    });
+    let first = &sheet.header[layout.values[0]];
+    let is_timed = layout.roles.iter().any(|&role| {
+        matches!(role, Role::Time(unit) if unit != Some(TimeUnit::Day) || moments.len() > 31)
+    });
+    let has_stem = words(first).iter().any(|word| word.len() > 1 && word.parse::<u32>().is_err())
+        && dates::read(first).is_none();
+    let others = (is_timed || has_stem).then(|| {
+        format!("the columns from `{first}` on are taken for the times of a year: if they are places or variables, choose one with `column`")
+    });
+    stray.into_iter().chain(others).collect()
 }
 
-/// Warnings about a table whose rows have no times, so that each row is a bin.
-pub fn rows_in_order(table: &Table<'_>) -> Vec<String> {
-    let mut warnings = Vec::new();
-    let entries = &table.groups[0];
-    let others = table
-        .layout
-        .columns(|role| ![Role::Value, Role::Key, Role::RowNumber, Role::Blank].contains(&role));
-    if !others.is_empty() {
+/// Warnings about a table with no times, in which each value is a bin.
+pub fn bins_in_order(table: &Table<'_>) -> Vec<String> {
+    let (mut warnings, entries) = (Vec::new(), &table.groups[0]);
+    let plain = [Role::Value, Role::Key, Role::RowNumber, Role::Blank];
+    if !table.layout.roles.iter().all(|role| plain.contains(role)) {
         let warning = "no column was recognised as times, so each row is one equal bin; name one \
                        with `time` if that is wrong";
         warnings.push(warning.into());
     }
     let (first, count) = (entries[0].value, entries.len());
-    let is_headless = table.sheet.header.concat().is_empty();
-    if is_headless && first == table.layout.values[0] as f64 && [13, 53, 366].contains(&count) {
+    let is_label = first == table.layout.values[0] as f64 || YEARS.contains(&(first as u32));
+    let is_one_too_many = [12, 24, 26, 52, 365].contains(&(count - 1));
+    if table.sheet.header.concat().is_empty() && is_label && is_one_too_many {
         warnings.push(format!(
-            "the {count} values start with {first}, which pandas writes as the header of a column \
-             that has no name: if it is one, put a name in its place; if not, put a name above it"
+            "the {count} values start with {first}, which may be a label, such as a year or the \
+             header that pandas gives a column with no name: remove it, or put a name above it"
         ));
     }
-    warnings.extend(bare_total(entries));
-    let step = |k: usize| entries[k].line - entries[k - 1].line;
-    let least = (1..entries.len()).map(step).min();
-    if let Some(k) =
-        (1..entries.len()).find(|&k| Some(step(k)) != least && table.sheet.header.len() == 1)
+    let sum: f64 = entries.iter().map(|entry| entry.value).sum();
+    let is_total = |entry: &&Entry| (2.0 * entry.value / sum - 1.0).abs() < 0.001;
+    if let Some(total) = [&entries[0], &entries[count - 1]].into_iter().find(is_total)
+        && entries.iter().filter(|entry| entry.value != 0.0).count() > 4
     {
+        let (value, line) = (number(total.value), total.line);
+        warnings.push(format!("{value} on line {line} is the sum of the other values, but is read as one more: remove it if it is a total"));
+    }
+    let step = |k: usize| entries[k].line - entries[k - 1].line;
+    let least = (1..count).map(step).min();
+    if let Some(k) = (1..count).find(|&k| Some(step(k)) != least && table.sheet.header.len() == 1) {
         warnings.push(format!(
             "line {} has no value and is left out, which moves the bins after it: write NA to \
              keep its place",

@@ -19,7 +19,7 @@ pub enum Role {
     Hour,
     RowNumber,
     Numbers,
-    /// Such as `4 mm`.
+    /// Such as `4 mm`, or nothing but `NA`.
     NearlyNumbers,
     Text,
     Blank,
@@ -125,27 +125,26 @@ impl Layout {
         rows: &[Row],
         times: &[Times],
     ) -> Result<usize, JobError> {
-        let is_plausible = |&column: &usize| {
-            let (header, numbers) = (&sheet.header[column], &times[column].numbers);
-            let is_index = header.is_empty() && column == 0 && !sheet.header.concat().is_empty();
-            let is_constant = rows.len() > 2 && numbers.iter().all(|&x| x == numbers[0]);
-            let is_label =
-                names(header, vocabulary::SUBJECT) || mentions(header, vocabulary::INDEX);
-            !(is_index || is_constant || is_label || names_time(header))
+        let is_constant =
+            |k: usize| rows.len() > 2 && times[k].numbers.iter().all(|&x| x == times[k].numbers[0]);
+        let is_label = |k: usize| {
+            let header = &sheet.header[k];
+            header.is_empty() && k == 0 && !sheet.header.concat().is_empty()
+                || names(header, vocabulary::SUBJECT)
+                || mentions(header, vocabulary::INDEX)
+                || is_constant(k) && mentions(header, vocabulary::SUBJECT)
         };
-        let [numbers, nearly, counters] = [Role::Numbers, Role::NearlyNumbers, Role::RowNumber]
+        let is_likely = |k: usize| !is_label(k) && !is_constant(k) && !are_years(&times[k]);
+        let [numbers, mut nearly, counters] = [Role::Numbers, Role::NearlyNumbers, Role::RowNumber]
             .map(|wanted| self.columns(|role| role == wanted));
-        let nearly: Vec<usize> = nearly.into_iter().filter(is_plausible).collect();
-        let is_likely = numbers.iter().any(is_plausible);
+        nearly.retain(|&k| !is_label(k) && !names_time(&sheet.header[k]));
         let mut candidates = numbers;
-        candidates.retain(|&column| !names_time(&sheet.header[column]));
-        if is_likely {
-            // A constant may be what the user means, so it is passed over only if it is named.
-            let is_constant =
-                |&k: &usize| times[k].numbers.iter().all(|&x| x == times[k].numbers[0]);
-            let is_named = |&k: &usize| mentions(&sheet.header[k], vocabulary::SUBJECT);
-            candidates.retain(|k| is_plausible(k) || is_constant(k) && !is_named(k));
-        } else if !nearly.is_empty() {
+        candidates.retain(|&k| !names_time(&sheet.header[k]));
+        let has_likely = candidates.iter().any(|&k| is_likely(k));
+        if has_likely {
+            // A constant may be what the user means, so it is passed over only if it is a label.
+            candidates.retain(|&k| !is_label(k));
+        } else if nearly.iter().any(|&k| rows.iter().any(|row| !is_missing(row.cell(k)))) {
             candidates.clone_from(&nearly);
         } else if candidates.is_empty() {
             candidates = counters;
@@ -172,7 +171,7 @@ impl Layout {
             let cell = rows.iter().map(|row| row.cell(column)).find(|cell| !cell.is_empty());
             format!("{} holds cells such as `{}`", sheet.describe(column), cell.unwrap_or_default())
         });
-        let is_left_over = !is_likely && nearly.is_empty();
+        let is_left_over = !has_likely && nearly.is_empty();
         if let Some(reason) =
             rival.or(is_left_over.then(|| "it is constant, or labels the rows".into()))
         {
@@ -192,20 +191,23 @@ fn role(sheet: &Sheet<'_>, rows: &[Row], times: &Times) -> Role {
     let is_mostly = |test: fn(&str) -> bool| {
         2 * present.clone().filter(|cell| test(cell)).count() > present.clone().count()
     };
-    let counts_from =
-        |first: u32| times.numbers.iter().zip(first..).all(|(&x, k)| x == f64::from(k));
+    let (first, steps) = (times.numbers.first(), times.numbers.windows(2));
+    let counts_rows = steps.clone().all(|pair| pair[1] == pair[0] + 1.0)
+        && first
+            .is_some_and(|&first| first == 0.0 || first == 1.0 || first > 99.0 && rows.len() > 9);
     let is_year = names(header, vocabulary::YEAR);
     match times.declared_unit() {
-        _ if present.clone().next().is_none() => Role::Blank,
+        _ if rows.iter().all(|row| row.cell(times.column).is_empty()) => Role::Blank,
+        _ if present.clone().next().is_none() => Role::NearlyNumbers,
         _ if (is_year || names_time(header)) && times.decimal_step().is_some() => Role::Time(None),
         _ if present.clone().all(dates::is_season) => Role::Year,
         Some(_) => Role::Time(times.counts_in),
         None if is_year => Role::Year,
-        None if names(header, vocabulary::HOUR) && times.counts().count() == rows.len() => {
+        None if names(header, vocabulary::HOUR) && times.numbers.iter().all(|&x| x < 60.0) => {
             Role::Hour
         }
         None if names_time(header) && is_mostly(|cell| cell.contains(':')) => Role::Hour,
-        None if counts_from(0) || counts_from(1) => Role::RowNumber,
+        None if counts_rows => Role::RowNumber,
         None if is_mostly(looks_numeric) => Role::Numbers,
         None if is_mostly(is_spoilt_number) => Role::NearlyNumbers,
         None => Role::Text,
@@ -214,7 +216,9 @@ fn role(sheet: &Sheet<'_>, rows: &[Row], times: &Times) -> Role {
 
 /// A quantity with something added, rather than a label such as `T1` or `Q3`.
 fn is_spoilt_number(cell: &str) -> bool {
-    is_nearly_number(cell) && !cell.starts_with(char::is_alphabetic) || ["*", "**"].contains(&cell)
+    let is_hedged =
+        mentions(cell, "approx about ca circa over under") && cell.contains(char::is_numeric);
+    is_nearly_number(cell) && !cell.starts_with(char::is_alphabetic) || is_hedged || cell == "*"
 }
 
 /// Whether the same few come in blocks, or by turns.
@@ -242,17 +246,28 @@ fn across(sheet: &Sheet<'_>, rows: &[Row]) -> Vec<usize> {
     if rows.len() == 1 && width > 2 && sheet.header.concat().is_empty() {
         return (0..width).collect();
     }
-    // R puts an X before a name that is a number.
-    let number = |header: &String| match (dates::read(header), &words(header)[..]) {
-        (Some(Stamp::Month(number) | Stamp::Week(number)), _) => Some(number),
-        (_, [number]) => number.parse().ok(),
-        (_, [x, number]) if x == "x" => number.parse().ok(),
-        _ => None,
+    // The month may have a stem, as in R's `X1`, `rain_01` or `Jan rain`.
+    let number = |header: &String| {
+        let of_stamp = |text: &str| match dates::read(text)? {
+            Stamp::Month(number) | Stamp::Week(number) | Stamp::PartOfYear(number) => Some(number),
+            _ => None,
+        };
+        of_stamp(header).or_else(|| match &words(header.trim_end_matches(".0"))[..] {
+            [number] => number.parse().ok(),
+            [first, second] if first.parse::<u32>().is_err() => {
+                second.parse().ok().or_else(|| of_stamp(first)).or_else(|| of_stamp(second))
+            }
+            _ => None,
+        })
     };
     let numbers: Vec<Option<u32>> = sheet.header.iter().map(number).collect();
     let only_column = |bin| {
-        let mut found = (0..width).filter(|&column| numbers[column] == Some(bin));
-        found.next().filter(|_| found.next().is_none())
+        let mut found: Vec<usize> = (0..width).filter(|&k| numbers[k] == Some(bin)).collect();
+        if found.len() > 1 {
+            // `Address 1` beside `1` or `Jan`.
+            found.retain(|&k| words(&sheet.header[k]).len() == 1);
+        }
+        found.pop().filter(|_| found.is_empty())
     };
     let columns: Vec<usize> = (1..).map_while(only_column).collect();
     if TimeUnit::ending_at(columns.len() as u32).is_some() { columns } else { Vec::new() }

@@ -1,6 +1,6 @@
 //! One pass over a table's file, which keeps each value's number and little else.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
 
@@ -9,7 +9,7 @@ use crate::job_error::JobError;
 use crate::tabular::dates;
 use crate::tabular::row::Row;
 use crate::tabular::sheet::Sheet;
-use crate::tabular::vocabulary::{self, STATISTIC, TOTAL, consists_of, mentions};
+use crate::tabular::vocabulary::{self, Summary, mentions};
 
 /// How many cells are looked at to tell the columns' roles.
 const SAMPLE_CELLS: usize = 20_000;
@@ -30,7 +30,7 @@ pub struct Table<'a> {
     pub groups: IndexMap<String, Vec<Entry>>,
     /// The first row with each combination of the cells that tell the time.
     pub moments: Vec<Row>,
-    /// The lines of two rows of a group that are about different things, by a column's header.
+    /// The lines of two rows of a group that are about different things, by one of their labels.
     pub mixed: Option<[usize; 2]>,
 }
 
@@ -52,7 +52,9 @@ impl<'a> Table<'a> {
         pass.subjects = layout.columns(|role| {
             !role.tells_time() && ![Role::Value, Role::Key, Role::RowNumber].contains(&role)
         });
-        pass.subjects.retain(|&column| is_subject(&sheet.header[column]));
+        pass.subjects.retain(|&k| {
+            is_subject(&sheet.header[k]) || layout.roles[k] == Role::Text && is_in_blocks(&data, k)
+        });
         let (groups, moments) = Default::default();
         let mut table = Self { sheet, layout, groups, moments, mixed: None };
         for row in &sample {
@@ -135,7 +137,7 @@ impl<'a> Table<'a> {
         let empty = self.groups.iter().filter(|(_, entries)| is_empty(entries));
         let count = empty.clone().count();
         if count == self.groups.len() {
-            let cause = format!("{} of {} is empty", self.source(), self.sheet.name);
+            let cause = format!("there are no values in {} of {}", self.source(), self.sheet.name);
             return Err(JobError::new(cause, "name the values with `column`"));
         }
         if let Some((label, _)) = empty.clone().next() {
@@ -166,6 +168,14 @@ pub fn is_subject(header: &str) -> bool {
     mentions(header, vocabulary::SUBJECT) && !mentions(header, "per")
 }
 
+/// Whether no label comes back once another has followed it, as a flag or a season's name would.
+fn is_in_blocks(rows: &[Row], column: usize) -> bool {
+    let mut seen = HashSet::new();
+    let mut blocks = rows.chunk_by(|a, b| a.cell(column) == b.cell(column));
+    blocks.all(|block| !block[0].cell(column).is_empty() && seen.insert(block[0].cell(column)))
+        && 4 * seen.len() <= rows.len()
+}
+
 const WORDS: &str = "words";
 
 /// What is needed only while the rows go by.
@@ -190,7 +200,8 @@ impl Pass {
             let words: Vec<&str> = cells.filter(|cell| is_summary(cell)).collect();
             // On many rows it is the name of something, such as the river Somme.
             let is_name = 3 * words.len() > sample.len() && words[1..].contains(&words[0]);
-            Some(column) == by || sheet.is_filtered(column) || is_name
+            let is_chosen = Some(column) == by || sheet.is_filtered(column);
+            is_chosen || is_name || words.len() == sample.len()
         };
         Ok(Self { exempt: (0..sheet.header.len()).filter(is_exempt).collect(), ..Self::default() })
     }
@@ -208,5 +219,5 @@ impl Pass {
 }
 
 fn is_summary(cell: &str) -> bool {
-    consists_of(cell, &[TOTAL, STATISTIC])
+    Summary::named(cell).is_some()
 }

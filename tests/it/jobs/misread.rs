@@ -74,6 +74,7 @@ fn a_doubt_names_the_cell() {
         ("points-near-miss-header", &["`t0 (years)` is only carried along", "not set `t0`"]),
         ("points-period-label", &["`Period` sets the length of the season", "2019 and 2020"]),
         ("stacked-sites", &["`North`, `South`", r#"where = { city = "South" }"#]),
+        ("xlsx-formula-saved-as-0", &["cell B2", "saved as 0"]),
         ("yearly-totals-among-months", &["different lengths", r#"resolution = "Month""#]),
     ] {
         assert_warns(&loaded(case, &[]), expected);

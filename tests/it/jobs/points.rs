@@ -82,7 +82,9 @@ fn a_setting_replaces_a_column() {
 fn a_misspelt_column_is_pointed_out() {
     let job = with_data(JOB, "R0,gamma,epsilom\n1,2,0.5\n", &[]).unwrap();
     assert!(job.warnings()[0].contains("does not set `epsilon`"));
-    for (header, meant) in [("eps", "epsilon"), ("ε", "epsilon"), ("t_0", "t0"), ("t0[1]", "t0")] {
+    for (header, meant) in
+        [("eps", "epsilon"), ("ε", "epsilon"), ("t_0", "t0"), ("mean_t0", "t0"), ("t0[1]", "t0")]
+    {
         let job = with_data(JOB, format!("R0,gamma,{header}\n1,2,0.5\n"), &[]).unwrap();
         assert!(job.warnings()[0].contains(&format!("does not set `{meant}`")), "{header}");
     }
@@ -113,6 +115,16 @@ fn a_total_that_does_not_add_up_is_a_point() {
     let job = with_data(JOB, "name,R0\nAin,1\nNord,2\nSomme,1.2\n", &["gamma=1"]).unwrap();
     assert_eq!(job.total_points(), 3);
     assert!(job.warnings()[0].contains("`Somme` on line 4 is taken for a point"));
+}
+
+#[test]
+fn a_row_that_sums_up_the_others_never_passes_in_silence() {
+    for (last, points) in [("4.5,Total", 3), ("4.5,", 4), ("1.5,mean", 4), ("0.5,SD", 4)] {
+        let job =
+            with_data(JOB, format!("R0,name\n1,a\n1.5,b\n2,c\n{last}"), &["gamma=1"]).unwrap();
+        assert_eq!(job.total_points(), points);
+        assert!(job.warnings().concat().contains("line 5"), "{last}");
+    }
 }
 
 #[test]

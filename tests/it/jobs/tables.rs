@@ -189,6 +189,13 @@ fn what_programs_and_agencies_write_is_read() {
         monthly("downloaded,month,n\n", |k, x| format!("2024-03-05,{k},{x}")),
         monthly("year,month,n\n", |k, x| format!("2020,{k},{x}")) + "2020,Total,3051.25\n",
         monthly(",0\n", |k, x| format!("{},{x}", k - 1)),
+        monthly("month\tn\n", |k, x| format!("{k}\t{k}\t{x}")),
+        monthly("% Berkeley Earth\n% month, n\n", |k, x| format!("{k} {x}")),
+        monthly("month  n\n", |k, x| format!("{k}  {x}")) + "Made on 3 May 2024\n",
+        monthly("month,quarter,n\n", |k, x| format!("{k},Q{},{x}", k.div_ceil(3))),
+        "year,month,n\n".to_owned()
+            + &years(&|y, k, x| if k == 1 { format!("{y},1,{x}") } else { format!(",{k},{x}") }),
+        format!("Month,{}\nMean,{row}", ENGLISH.replace(' ', ",")),
         monthly("# month n\n", |k, x| format!("{k:e} {x:e}")),
         format!("site,1,2,3,4,5,6,7,8,9,10,11,12\nA,{row}\n"),
         format!(
@@ -211,6 +218,7 @@ fn decimal_years_get_as_many_bins_as_their_spacing_gives() {
 #[test]
 fn whatever_could_change_the_answer_is_a_warning() {
     let plain = |header| monthly(header, |k, x| format!("{k},{x}"));
+    let (row, numbered) = (COUNTS.map(|x| x.to_string()).join(","), "1,2,3,4,5,6,7,8,9,10,11,12");
     for (text, expected) in [
         (plain("month,n\n") + "3,9999\n", "`9999` in column `n` on line 14"),
         (plain("month,n\n") + "3,-\n", "`-` on line 14 is read as a blank"),
@@ -223,6 +231,20 @@ fn whatever_could_change_the_answer_is_a_warning() {
             "line 5 has no",
         ),
         ("<5\n7\n9\n".into(), "line 1 is taken for the header"),
+        ("n\nx\n7\n9\n".into(), "line 2 is taken for the header"),
+        (plain("month,n\n") + &plain("month,n\n"), "lines 2 and 15 give two values"),
+        (monthly("month,traps,n\n", |k, _| format!("{k},{},NA", k % 3)), "such as `NA`"),
+        (monthly("record,month,n\n", |k, _| format!("{},{k},dry", 100 + k)), "labels the rows"),
+        (monthly("month\tn\n", |k, x| format!("{}\t{k}\t{x}", 3 * k)), "one name short"),
+        (monthly("month,n\n", |k, _| format!("{k},{}", 70 * k)) + "3,999.9\n", "`999.9`"),
+        (
+            monthly("name,year,month,n\n", |k, x| format!("Lyon,2019,{k},{x}"))
+                + &monthly("", |k, x| format!("Metz,2020,{k},{x}")),
+            "`Lyon`, `Metz`",
+        ),
+        (format!("2020,{row}"), "13 values start with 2020"),
+        (format!("year,{numbered}\n2019,{row}\n2019-20,{row}"), "line 3 has no year"),
+        (format!("week,{numbered}\n1,{row}\n2,{row}"), "if they are places"),
     ] {
         let warnings = season(&text, &["epsilon=0.01"]).unwrap().warnings().concat();
         assert!(warnings.contains(expected), "{text}{warnings}");
@@ -230,6 +252,7 @@ fn whatever_could_change_the_answer_is_a_warning() {
     let suppressed = plain("month,n\n") + "3,<5\n";
     assert_refused(season(&suppressed, &[]), &[r#"missing = ["<5"]"#]);
     assert_reads(&suppressed, &["forcing.beta.missing=['<5']"], &COUNTS);
+    assert_reads("n\nx\n7\n9\n", &["forcing.beta.missing=['x']"], &[8.0, 7.0, 9.0]);
     assert_refused(season(plain("month,n\n") + "3,-9999\n", &[]), &["-9999 on line 14"]);
 }
 

@@ -71,6 +71,15 @@ fn no_value_depends_on_which_other_times_were_asked_for() {
 }
 
 #[test]
+fn a_time_axis_that_grows_keeps_its_rows() {
+    let job = WANING.replace("to = 30, step = 1", "to = 30, step = 9.5");
+    let folder = finished(&job.replace("to = 3.125, step = 0.015625", "to = 2, step = 0.25"));
+    folder.write("job.toml", &job);
+    assert_eq!(computed_points(&folder, &[]), 3 * (201 - 9));
+    assert!(folder.read(PARQUET) == finished(&job).read(PARQUET));
+}
+
+#[test]
 fn they_reduce_over_time() {
     let job = WANING.replace("to = 30, step = 1", "to = 30, step = 19");
     let full = finished(&job).table(PARQUET);
