@@ -7,6 +7,7 @@ mod evaluate;
 mod identity;
 mod load;
 mod parse;
+mod places;
 mod plan;
 mod remarks;
 mod resolve;

@@ -38,7 +38,7 @@ pub struct Job {
     has_known_unit: bool,
     time_axes: usize,
     /// What the recipe does not spell out.
-    data: Vec<Data>,
+    pub(super) data: Vec<Data>,
     reduced_axes: Vec<usize>,
     fixed: Vec<(String, f64)>,
     pub(super) conditions: Vec<Condition>,

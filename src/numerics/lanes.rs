@@ -187,7 +187,9 @@ impl<S: Simd> Wide<S> {
     lanewise!(pub abs() -> Wide = abs);
     lanewise!(pub floor() -> Wide = floor);
     lanewise!(pub round() -> Wide = round_ties_even);
+    #[cfg(target_arch = "x86_64")]
     lanewise!(pub min(other) -> Wide = min);
+    #[cfg(target_arch = "x86_64")]
     lanewise!(pub max(other) -> Wide = max);
     lanewise!(pub mul_add(factor, term) -> Wide = mul_add);
     lanewise!(pub below(other) -> Mask = simd_lt);
@@ -204,6 +206,20 @@ impl<S: Simd> Wide<S> {
     #[inline(always)]
     pub fn bits_shifted_right(self, shift: u32, set: u64) -> Self {
         Self(each_vector!(v => f64x8::from_bits((self.0[v].to_bits() >> shift) | set)))
+    }
+}
+
+/// As on x86, `other` wins a tie or a comparison with NaN. NEON's own would give other results.
+#[cfg(not(target_arch = "x86_64"))]
+impl<S: Simd> Wide<S> {
+    #[inline(always)]
+    pub fn min(self, other: impl Operand<S>) -> Self {
+        self.below(other).select(self, other)
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: impl Operand<S>) -> Self {
+        self.above(other).select(self, other)
     }
 }
 

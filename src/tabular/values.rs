@@ -83,7 +83,8 @@ fn suspect(mut values: impl Iterator<Item = f64> + Clone) -> Option<usize> {
     }
     let margin = (high - low).max(high.abs()) / 2.0;
     let is_apart = |value: f64| match value {
-        -3.0..0.0 => low >= 0.0 && are_whole,
+        // Counts, that is, and not temperatures.
+        -3.0..0.0 => low >= 0.0 && are_whole && high > 50.0,
         -10.0..0.0 => low >= 0.0 || value < low - 2.0 * margin,
         999.0 | 99.99 | 999.9 | 999.99 | 9999.0 | 9999.9 | 99_999.0 if value > high => true,
         _ => value < (low - margin).min(0.0) || value < 0.0 && low >= 0.0 || value > high + margin,

@@ -9,5 +9,7 @@ mod pinned;
 #[cfg(target_os = "linux")]
 mod random;
 mod support;
+// They send signals, and change permissions and limits.
+#[cfg(unix)]
 mod sweeps;
 mod threshold;

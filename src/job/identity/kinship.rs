@@ -7,7 +7,8 @@ use serde_json::Value;
 /// The keys that say nothing but which points there are, and how they are grouped into rows.
 const KEYS_OF_POINTS: [&str; 4] = ["axes", "points", "sample", "reduce"];
 
-/// Whether two resolved jobs give the same results wherever their parameters have the same values.
+/// Whether two resolved jobs give the same results wherever their parameters have the same values,
+/// and their places the same data.
 ///
 /// It sets aside what is known to describe the points, so any other key must be equal.
 pub fn differ_only_in_points(one: &str, other: &str) -> bool {
@@ -63,7 +64,17 @@ fn rest(mut job: Value, varied: &HashSet<String>) -> String {
     if let Some(job) = job.as_object_mut() {
         job.retain(|key, _| !KEYS_OF_POINTS.contains(&key.as_str()));
     }
+    forget_places(&mut job);
     job.to_string()
+}
+
+/// Data split by place are compared place by place, as the points are matched.
+fn forget_places(value: &mut Value) {
+    let Some(table) = value.as_object_mut() else { return };
+    if ["by", "places", "sha256"].iter().all(|key| table.contains_key(*key)) {
+        table.retain(|key, _| !["places", "sha256"].contains(&key.as_str()));
+    }
+    table.values_mut().for_each(forget_places);
 }
 
 #[cfg(test)]

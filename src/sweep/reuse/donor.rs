@@ -150,8 +150,10 @@ impl Donor {
             }
         }
         let (old, now) = (self.job.points(&old_points[..]), new.job.points(&new_points[..]));
-        let slots = self.job.model().parameters.len();
-        let are_same = (0..slots).all(|slot| has_same_bits(&old, &now, slot));
+        // Places were matched by their data, and their numbers mean nothing.
+        let is_place = |name: &str| self.job.place_coordinates().any(|place| place.name == name);
+        let mut slots = self.job.model().parameters.iter().enumerate();
+        let are_same = slots.all(|(slot, x)| is_place(&x.name) || has_same_bits(&old, &now, slot));
         self.dismiss_unless(are_same, Dismissal::OtherParameters)
     }
 

@@ -3,6 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use crate::job::{Column, Input, Job, Origin};
+use crate::space::Coordinate;
 
 /// A table has an entry for each value of an axis, or each row of a points file.
 const LONGEST_TABLE: u64 = crate::limits::FILE_ROWS;
@@ -46,9 +47,7 @@ impl Overlap {
     pub fn new(old: &Job, new: &Job) -> Result<Self, Apart> {
         let (mut lookups, mut members, mut row_stride) = (Vec::new(), Vec::new(), 1);
         for (index, axis) in old.axes().iter().enumerate().rev() {
-            let is_own = |input: &&Input| input.origin.varies_of_itself() && input.axes == [index];
-            let names: Vec<&str> =
-                old.inputs().iter().filter(is_own).map(|x| &x.name[..]).collect();
+            let names = names_along(old, index);
             let lookup = Lookup::new(old, Slice::new(old, vec![index]), new, &names, row_stride);
             if old.reduced_axes().contains(&index) {
                 let same = lookup.ok().and_then(|lookup| lookup.same_axis(axis.len));
@@ -80,6 +79,20 @@ impl Overlap {
     }
 }
 
+/// The parameters and places that vary of themselves along `axis`.
+fn names_along(job: &Job, axis: usize) -> Vec<&str> {
+    let places = job.place_coordinates().filter(|place| place.axis == axis);
+    let mut names = Vec::from_iter(places.map(|place| &place.name[..]));
+    // An axis of places has nothing else but their labels, on which no result depends.
+    let has_labels = !names.is_empty();
+    let is_own = |input: &&Input| match input.origin {
+        Origin::Axis(_) if has_labels => false,
+        origin => origin.varies_of_itself() && input.axes == [axis],
+    };
+    names.extend(job.inputs().iter().filter(is_own).map(|input| &input.name[..]));
+    names
+}
+
 impl Lookup {
     /// Matches the values that the parameters `names` have along `axis` of the old job.
     fn new(
@@ -89,7 +102,10 @@ impl Lookup {
         names: &[&str],
         row_stride: u64,
     ) -> Result<Self, Apart> {
-        let axes_of = |name: &&str| input(new, name).map(|k| new.inputs()[k].axes.clone());
+        let axes_of = |name: &&str| match place(new, name) {
+            Some(place) => Some(vec![place.axis]),
+            None => input(new, name).map(|k| new.inputs()[k].axes.clone()),
+        };
         let along = Slice::new(new, names.iter().filter_map(axes_of).flatten().collect());
         let is_drawn = |job: &Job, name: &str| {
             input(job, name)
@@ -182,10 +198,19 @@ fn input(job: &Job, name: &str) -> Option<usize> {
     job.inputs().iter().position(|input| input.name == name && input.origin != Origin::Carried)
 }
 
+fn place<'a>(job: &'a Job, name: &str) -> Option<&'a Coordinate> {
+    job.place_coordinates().find(|place| place.name == name)
+}
+
 /// A hash of the values of `names` at each point. `None` if the job lacks one of them.
 fn fingerprints(job: &Job, names: &[&str], points: &[u64]) -> Option<Vec<u64>> {
     let mut hashers = vec![DefaultHasher::new(); points.len()];
     for &name in names {
+        if let Some(place) = place(job, name) {
+            let digests = job.place_digests(place, points);
+            digests.iter().zip(&mut hashers).for_each(|(digest, hasher)| digest.hash(hasher));
+            continue;
+        }
         let fixed = || job.fixed().into_iter().find(|&(fixed, _)| fixed == name);
         let column = match input(job, name) {
             Some(input) => job.input_column(input, points),

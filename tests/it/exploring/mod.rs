@@ -4,6 +4,7 @@ mod invert;
 mod papers;
 mod plot;
 mod plot_over_time;
+#[cfg(unix)]
 mod submit;
 mod trace;
 

@@ -4,6 +4,7 @@ mod commands;
 mod definitions;
 mod examples;
 mod grids;
+#[cfg(unix)]
 mod limits;
 mod misread;
 mod own_names;

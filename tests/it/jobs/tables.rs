@@ -223,7 +223,7 @@ fn whatever_could_change_the_answer_is_a_warning() {
         (plain("month,n\n") + "3,9999\n", "`9999` in column `n` on line 14"),
         (plain("month,n\n") + "3,-\n", "`-` on line 14 is read as a blank"),
         (plain("month,n\n") + &plain("South\n"), "line 14 has words"),
-        (monthly("month,people,n\n", |k, x| format!("{k},{},<{x}", 500 + k)), "such as `<3`"),
+        (monthly("month,people,n\n", |k, x| format!("{k},{},<{x}", 500 + 2 * k)), "such as `<3`"),
         (monthly("month,name,n\n", |k, x| format!("{k},rain,{x}\n{k},heat,1")), "`rain`, `heat`"),
         (monthly("n\n", |_, x| format!("{x}")) + "3051.25\n", "line 14 is the sum"),
         (

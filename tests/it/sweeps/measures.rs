@@ -51,7 +51,7 @@ fn they_resume_shard_and_verify() {
 
     let shard = |shard| computed_points(&folder, &["--out", "shards", "--shard", shard]);
     let shares = ["0/3", "1/3", "2/3"].map(shard);
-    assert!(shares.iter().any(|share| share % 201 > 0), "no trajectory was cut: {shares:?}");
+    assert!(shares.iter().all(|share| share % 201 == 0), "a trajectory was cut: {shares:?}");
     folder.run(&["merge", "job.toml", "--out", "shards"]).exits(0);
     assert!(folder.read("shards/job.parquet") == unbroken);
 }

@@ -106,6 +106,31 @@ fn rows_may_be_added_to_a_points_file_or_stand_for_a_grid() {
 }
 
 #[test]
+fn a_place_is_reused_while_its_own_data_are_the_same() {
+    let job = "model = 'sir'\nparameters = { gamma = 52, i = 1e-3, R0 = [1.5, 2] }\n\
+        forcing.beta = { file = 'seasons.csv', by = 'town', column = 'n', amplitude = 0.5 }";
+    let seasons = "town,n\nLyon,1\nLyon,3\nMetz,5\nMetz,2\n";
+    let folder = Folder::with_job(job);
+    let check = |seasons: &str, expected| {
+        folder.write("seasons.csv", seasons);
+        assert_eq!(work(&folder, &[]), expected, "{seasons}");
+        assert_is_fresh(&folder);
+    };
+    check(seasons, [0, 4]);
+    let more = seasons.replace("n\nLyon,1", "n\nPau,4\nPau,3\nLyon,1");
+    check(&more, [4, 2]);
+    check(&more.replace("Metz,5", "Metz,6"), [4, 2]);
+
+    folder.write("job.toml", format!("points = 'p.csv'\n{job}"));
+    for (rows, expected) in
+        [("Metz,0\nLyon,0.5\n", [2, 2]), ("Pau,0.5\nLyon,0.5\nMetz,0.5\nMetz,0\n", [4, 4])]
+    {
+        folder.write("p.csv", format!("town,t0\n{rows}"));
+        check(&more, expected);
+    }
+}
+
+#[test]
 fn reuse_never_crosses_a_change_of_the_question() {
     let longer = GRID.replace("2]", "2, 3]");
     for changed in [
