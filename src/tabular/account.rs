@@ -34,6 +34,10 @@ impl Account {
         })
     }
 
+    pub fn has_doubt(&self, kind: &str) -> bool {
+        self.doubts.contains_key(kind)
+    }
+
     pub fn doubts(&self) -> impl Iterator<Item = &String> {
         self.doubts.values()
     }

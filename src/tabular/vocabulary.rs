@@ -8,10 +8,12 @@ pub const MONTH: &str = "month months yearmonth monat mois mes mês mese maand";
 pub const DAY: &str = "day days doy yday dayofyear tag jour dia día giorno dag";
 pub const YEAR: &str = "year years yr yyyy yy epiyear jahr année annee año ano anno jaar";
 pub const DATE: &str = "date dates datum fecha time";
-/// These are also millimetres and the wind's direction, so they count only beside a year.
+/// These are also millimetres, the wind's direction and humidity, so they count only beside
+/// the larger units.
 pub const SHORT_MONTH: &str = "mo mm mon mth mn m";
 pub const SHORT_DAY: &str = "dy dd da d";
-pub const HOUR: &str = "hour hh hr minute";
+pub const SHORT_HOUR: &str = "hr h";
+pub const HOUR: &str = "hour hh minute";
 pub const END: &str = "end ending to until stop last";
 /// What heads a column that says where, what or whom a row is about.
 pub const SUBJECT: &str = "site station city town county district region state province country \
@@ -64,7 +66,7 @@ impl Summary {
         kinds.all(|word| Self::of_word(word).is_some()).then_some(first)
     }
 
-    pub fn of_word(word: &str) -> Option<Self> {
+    fn of_word(word: &str) -> Option<Self> {
         static WORDS: LazyLock<Vec<(&str, Summary)>> = LazyLock::new(|| {
             let lists = [
                 (

@@ -20,6 +20,8 @@ pub struct SeasonPlan {
     pub phase: Expr,
     /// What a table's file holds.
     pub data: Option<Data>,
+    /// The warnings about that file, which may explain a refusal.
+    doubts: String,
 }
 
 /// A shape with its keys, as the resolved job shows it.
@@ -54,6 +56,7 @@ impl SeasonPlan {
         let mut all = of_places.map(|(_, table)| &table.values[..]);
         all.find_map(series::below_zero)
             .or_else(|| series::below_zero(values).filter(|_| self.by_place().is_none()))
+            .map(|remedy| remedy + &self.doubts)
     }
 
     /// Its data, if each place has its own.
@@ -68,7 +71,7 @@ impl SeasonPlan {
             return Ok(vec![self.forcing.shape.clone()]);
         };
         let shape = |(label, Table { values, .. }): &(String, Table)| {
-            usable(values).map_err(|error| data.blame(label, &error))?;
+            usable(values, &self.doubts).map_err(|error| data.blame(label, &error))?;
             Ok(Shape::table(values.clone(), *interpolation))
         };
         data.tables.iter().map(shape).collect()
@@ -105,17 +108,21 @@ pub fn plan(
         let key = format!("forcing.{name}");
         let named = shape_name(&key, spec, |part| source.has(&["forcing", name, part]))?;
         let file = spec.file.as_ref().filter(|_| spec.values.is_none());
+        let known = reader.remarks.warnings.len();
         let read =
             |path: &String| reader.bins(File { key: &key, path, keys: spec.file_keys() }, false);
         let data = file.map(read).transpose()?;
-        let shape_spec =
-            shape_spec(&key, named, spec, data.as_ref()).map_err(|error| error.at(&key))?;
+        let doubts =
+            String::from_iter(reader.remarks.warnings[known..].iter().flat_map(|x| ["; ", x]));
+        let shape_spec = shape_spec(&key, named, spec, data.as_ref(), &doubts)
+            .map_err(|error| error.at(&key))?;
         Ok(SeasonPlan {
             forcing: Forcing { parameter: name.clone(), shape: shape(&shape_spec) },
             shape_spec,
             amplitude: spec.amplitude.clone().unwrap_or_else(|| Expr::Name("epsilon".into())),
             phase: spec.phase.clone().unwrap_or(Expr::Number(0.0)),
             data,
+            doubts,
         })
     };
     specs.into_iter().map(season).collect()
@@ -138,6 +145,7 @@ fn shape_spec(
     shape: ShapeName,
     spec: &ForcingSpec,
     data: Option<&Data>,
+    doubts: &str,
 ) -> Result<ShapeSpec, JobError> {
     let at = |part: &'static str| move |error: JobError| error.at(format!("{key}.{part}"));
     match shape {
@@ -148,13 +156,13 @@ fn shape_spec(
         ShapeName::Table => {
             let values = match (&spec.values, &spec.file) {
                 (Some(values), None) => {
-                    usable(values).map(|()| values.clone()).map_err(at("values"))?
+                    usable(values, doubts).map(|()| values.clone()).map_err(at("values"))?
                 }
                 (None, Some(_)) if let Some(data) = data => {
                     let values = data.tables[0].1.values.to_vec();
                     // Which places count is not known yet.
                     if data.by.is_none() {
-                        usable(&values).map_err(at("file"))?;
+                        usable(&values, doubts).map_err(at("file"))?;
                     }
                     values
                 }
@@ -207,7 +215,7 @@ fn fourier(spec: &ForcingSpec) -> Result<ShapeSpec, JobError> {
     Ok(ShapeSpec::Fourier { cos, sin })
 }
 
-fn usable(values: &[f64]) -> Result<(), JobError> {
+fn usable(values: &[f64], doubts: &str) -> Result<(), JobError> {
     within_limit(values.len(), limits::TABLE_VALUES, "values")?;
     all_finite(values)?;
     let size: f64 = values.iter().map(|value| value.abs()).sum();
@@ -216,7 +224,8 @@ fn usable(values: &[f64]) -> Result<(), JobError> {
         return Err(JobError::new(
             cause,
             series::below_zero(values)
-                .unwrap_or_else(|| "give counts or rates, at least one of them above 0".into()),
+                .unwrap_or_else(|| "give counts or rates, at least one of them above 0".into())
+                + doubts,
         ));
     }
     Ok(())

@@ -202,15 +202,16 @@ impl Reader {
     /// Whether the row is labelled as a total and adds up as one. A town or a scenario may have such
     /// a name, so otherwise it is a point.
     fn is_total(&mut self, sheet: &mut Sheet<'_>, row: &Row) -> bool {
-        let labelled = |(column, cell)| {
+        let first = row.filled().next().map_or(0, |(column, _)| column);
+        let labelled = |(column, cell): (usize, _)| {
             let opening = str::split(cell, ' ').next().unwrap_or_default();
-            let is_all = opening.eq_ignore_ascii_case("all");
+            let is_all = column == first && opening.eq_ignore_ascii_case("all");
             let kind = Summary::named(opening).or(is_all.then_some(Summary::Total));
-            Some((cell, kind.filter(|_| !sheet.is_filtered(column))?))
+            Some((column == first, cell, kind.filter(|_| !sheet.is_filtered(column))?))
         };
         let Some(since) = self.since_total else { return false };
-        let Some((word, kind)) = row.filled().find_map(labelled) else { return false };
-        let adds_up = parameters(&self.fillings).any(|(column, values)| {
+        let Some((is_heading, word, kind)) = row.filled().find_map(labelled) else { return false };
+        let adds_up = |(column, values): (usize, &[f64])| {
             let Ok(stated) = sheet.numbers.read(row.cell(column)) else {
                 return kind == Summary::Total;
             };
@@ -218,14 +219,22 @@ impl Reader {
                 let count = if kind == Summary::Total { 1 } else { part.len() };
                 part.len() > 1 && is_sum(stated * count as f64, part)
             })
-        });
+        };
+        // Further along the row, the word more likely describes a scenario.
+        let adds_up = match is_heading {
+            true => parameters(&self.fillings).any(adds_up),
+            false => self.len > 1 && parameters(&self.fillings).all(adds_up),
+        };
         let (line, is_total) = (row.line, kind == Summary::Total && adds_up && self.len > 0);
         if is_total {
             sheet.account.leave_out(line, "a total");
             sheet.account.doubt("total", || {
                 format!("`{word}` on line {line} sums the rows above it, and is left out")
             });
-        } else if adds_up || Summary::named(word).is_some_and(|kind| kind != Summary::Typical) {
+        } else if adds_up
+            || kind == Summary::Spread
+            || is_heading && Summary::named(word) == Some(Summary::Total)
+        {
             doubt_summary(sheet, &format!("`{word}` on line {line}"));
         }
         self.since_total = is_total.then_some(self.len);

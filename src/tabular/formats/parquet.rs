@@ -52,6 +52,9 @@ pub fn open(
             DataType::Timestamp(_, Some(zone)) if time_zone(zone).is_none() => doubts.push(format!(
                 "the time zone {zone} is not known here, so the times in `{name}` are read in UTC"
             )),
+            _ if field.extension_type_name() == Some("pandas.period") => doubts.push(format!(
+                "the periods in `{name}` are read as bare numbers: save them with to_timestamp()"
+            )),
             _ if !is_read => doubts.push(format!("`{name}` is left out, as its type is {found}")),
             _ => {}
         }

@@ -3,7 +3,7 @@
 use jiff::civil::Date;
 
 use super::clock::Clock;
-use super::layout::Role;
+use super::role::Role;
 use super::table::{Entry, Table, is_subject};
 use crate::job_error::JobError;
 use crate::tabular::dates::{self, TimeUnit, YEARS};
@@ -27,8 +27,7 @@ pub fn mixed_rows(
 ) -> Result<Option<String>, JobError> {
     // With one row for each time of year, only a column's header can show that they do not belong.
     let has_overlap = clock.is_none_or(|clock| clock.times.variety() < table.groups[0].len());
-    let has_subject = table.sheet.header.iter().any(|header| is_subject(header));
-    let subjects = table.mixed.filter(|_| has_overlap || has_subject).map(|lines| Pair {
+    let subjects = table.mixed.map(|lines| Pair {
         lines,
         fault: "are read as one series".into(),
         is_certain: false,
@@ -42,7 +41,8 @@ pub fn mixed_rows(
             is_subject(&sheet.header[k])
                 && ![Role::Value, Role::RowNumber, Role::Key].contains(&roles[k])
         });
-        let label = differing().find(|&k| table.layout.labels.contains(&k));
+        let label =
+            differing().find(|k| table.layout.labels.contains(k) && (is_certain || has_overlap));
         let remedy = match subject.or(label) {
             Some(column) => {
                 let header = &sheet.header[column];

@@ -1,35 +1,12 @@
 //! The part that each column of a table plays, judged from its header and its first rows.
 
+use super::role::{Role, role};
 use super::times::{Times, names_time};
 use crate::job_error::JobError;
 use crate::tabular::dates::{self, Stamp, TimeUnit};
-use crate::tabular::numbers::{is_missing, is_nearly_number, looks_numeric};
 use crate::tabular::row::Row;
 use crate::tabular::sheet::Sheet;
 use crate::tabular::vocabulary::{self, mentions, names, words};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    Value,
-    /// Named by `by` or `where`.
-    Key,
-    /// With what its whole numbers count, if that is known.
-    Time(Option<TimeUnit>),
-    Year,
-    Hour,
-    RowNumber,
-    Numbers,
-    /// Such as `4 mm`, or nothing but `NA`.
-    NearlyNumbers,
-    Text,
-    Blank,
-}
-
-impl Role {
-    pub fn tells_time(self) -> bool {
-        matches!(self, Self::Time(_) | Self::Year | Self::Hour)
-    }
-}
 
 pub struct Layout {
     pub roles: Vec<Role>,
@@ -110,6 +87,11 @@ impl Layout {
         {
             let days = short_day.or_else(|| find(&|x| x.are_days_of(&times[months])));
             assign(&mut self.roles, days, day);
+            let is_hour = |x: &Times| {
+                names(&header[x.column], vocabulary::SHORT_HOUR)
+                    && x.numbers.iter().all(|&hour| hour <= 24.0)
+            };
+            assign(&mut self.roles, days.and(find(&is_hour)), Role::Hour);
         }
         let timed = self.columns(|role| matches!(role, Role::Time(_)));
         if self.time.is_none() && timed.iter().all(|&column| times[column].variety() < 2) {
@@ -129,7 +111,9 @@ impl Layout {
             |k: usize| rows.len() > 2 && times[k].numbers.iter().all(|&x| x == times[k].numbers[0]);
         let is_label = |k: usize| {
             let header = &sheet.header[k];
-            header.is_empty() && k == 0 && !sheet.header.concat().is_empty()
+            header.is_empty()
+                && (k == 0 || sheet.kinds().is_some())
+                && !sheet.header.concat().is_empty()
                 || names(header, vocabulary::SUBJECT)
                 || mentions(header, vocabulary::INDEX)
                 || is_constant(k) && mentions(header, vocabulary::SUBJECT)
@@ -144,7 +128,7 @@ impl Layout {
         if has_likely {
             // A constant may be what the user means, so it is passed over only if it is a label.
             candidates.retain(|&k| !is_label(k));
-        } else if nearly.iter().any(|&k| rows.iter().any(|row| !is_missing(row.cell(k)))) {
+        } else if !nearly.is_empty() {
             candidates.clone_from(&nearly);
         } else if candidates.is_empty() {
             candidates = counters;
@@ -181,44 +165,6 @@ impl Layout {
         }
         Ok(only)
     }
-}
-
-/// What a column is by itself.
-fn role(sheet: &Sheet<'_>, rows: &[Row], times: &Times) -> Role {
-    let header = &sheet.header[times.column];
-    let cells = rows.iter().map(|row| row.cell(times.column));
-    let present = cells.filter(|cell| !is_missing(cell) && !sheet.is_declared_missing(cell));
-    let is_mostly = |test: fn(&str) -> bool| {
-        2 * present.clone().filter(|cell| test(cell)).count() > present.clone().count()
-    };
-    let (first, steps) = (times.numbers.first(), times.numbers.windows(2));
-    let counts_rows = steps.clone().all(|pair| pair[1] == pair[0] + 1.0)
-        && first
-            .is_some_and(|&first| first == 0.0 || first == 1.0 || first > 99.0 && rows.len() > 9);
-    let is_year = names(header, vocabulary::YEAR);
-    match times.declared_unit() {
-        _ if rows.iter().all(|row| row.cell(times.column).is_empty()) => Role::Blank,
-        _ if present.clone().next().is_none() => Role::NearlyNumbers,
-        _ if (is_year || names_time(header)) && times.decimal_step().is_some() => Role::Time(None),
-        _ if present.clone().all(dates::is_season) => Role::Year,
-        Some(_) => Role::Time(times.counts_in),
-        None if is_year => Role::Year,
-        None if names(header, vocabulary::HOUR) && times.numbers.iter().all(|&x| x < 60.0) => {
-            Role::Hour
-        }
-        None if names_time(header) && is_mostly(|cell| cell.contains(':')) => Role::Hour,
-        None if counts_rows => Role::RowNumber,
-        None if is_mostly(looks_numeric) => Role::Numbers,
-        None if is_mostly(is_spoilt_number) => Role::NearlyNumbers,
-        None => Role::Text,
-    }
-}
-
-/// A quantity with something added, rather than a label such as `T1` or `Q3`.
-fn is_spoilt_number(cell: &str) -> bool {
-    let is_hedged =
-        mentions(cell, "approx about ca circa over under") && cell.contains(char::is_numeric);
-    is_nearly_number(cell) && !cell.starts_with(char::is_alphabetic) || is_hedged || cell == "*"
 }
 
 /// Whether the same few come in blocks, or by turns.

@@ -1,10 +1,12 @@
 //! A file of values through time: as the bins of one period, or as knots at the rows' own times.
 
+mod calendar;
 mod clock;
 mod doubts;
 mod layout;
 mod means;
 mod reading;
+mod role;
 mod table;
 mod times;
 
@@ -19,9 +21,9 @@ use crate::job_error::JobError;
 use crate::limits;
 use crate::wording::{counted, number};
 use clock::Clock;
-use layout::Role;
 pub use reading::Reading;
 use reading::{account, extent};
+use role::Role;
 use table::{Entry, Table};
 
 #[derive(Clone, Copy, Debug)]

@@ -2,7 +2,7 @@
 
 use super::clock::Clock;
 use super::doubts;
-use super::layout::Role;
+use super::role::Role;
 use super::table::{Entry, Table};
 use crate::job_error::JobError;
 use crate::wording::{counted, number};
@@ -69,7 +69,8 @@ pub fn account<T>(table: &Table<'_>, clock: Option<&Clock<'_>>) -> Result<Readin
     if !unused.is_empty() {
         note += &format!("; beside them {unused}");
     }
-    let negative = table.entries().find(|entry| entry.value < 0.0).map(|entry| {
+    let negative = table.entries().find(|entry| entry.value < 0.0);
+    let negative = negative.filter(|_| !sheet.account.has_doubt("code")).map(|entry| {
         let (name, value, line) = (&sheet.name, number(entry.value), entry.line);
         format!(
             "{name}: some values are negative, such as {value} on line {line}; if they mark \

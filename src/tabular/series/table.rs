@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
 
-use super::layout::{Layout, Role};
+use super::layout::Layout;
+use super::role::Role;
 use crate::job_error::JobError;
 use crate::tabular::dates;
 use crate::tabular::row::Row;

@@ -115,6 +115,8 @@ fn a_total_that_does_not_add_up_is_a_point() {
     let job = with_data(JOB, "name,R0\nAin,1\nNord,2\nSomme,1.2\n", &["gamma=1"]).unwrap();
     assert_eq!(job.total_points(), 3);
     assert!(job.warnings()[0].contains("`Somme` on line 4 is taken for a point"));
+    let job = with_data(JOB, "R0,gamma,closure\n1,9,none\n2,9,some\n3,9,total\n", &[]).unwrap();
+    assert_eq!((job.total_points(), job.warnings().len()), (3, 0));
 }
 
 #[test]

@@ -100,6 +100,7 @@ fn dates_fill_365_bins_and_29_february_joins_the_28th() {
         ("collected", "%-m/%-d/%y"),
         ("date", "%-d %b %Y"),
         ("year,month,day", "%Y,%-m,%-d"),
+        ("YEAR,MO,DY,HR", "%Y,%-m,%-d,12"),
     ] {
         let line = |day: Date| format!("{},{}\n", day.strftime(format), day.day_of_year());
         assert_reads(
@@ -192,6 +193,8 @@ fn what_programs_and_agencies_write_is_read() {
         monthly("month\tn\n", |k, x| format!("{k}\t{k}\t{x}")),
         monthly("% Berkeley Earth\n% month, n\n", |k, x| format!("{k} {x}")),
         monthly("month  n\n", |k, x| format!("{k}  {x}")) + "Made on 3 May 2024\n",
+        monthly("month,HR\n", |k, x| format!("{k},{x}")),
+        monthly("site,month,half,n\n", |k, x| format!("A,{k},H{},{x}", k / 7)),
         monthly("month,quarter,n\n", |k, x| format!("{k},Q{},{x}", k.div_ceil(3))),
         "year,month,n\n".to_owned()
             + &years(&|y, k, x| if k == 1 { format!("{y},1,{x}") } else { format!(",{k},{x}") }),
@@ -253,7 +256,10 @@ fn whatever_could_change_the_answer_is_a_warning() {
     assert_refused(season(&suppressed, &[]), &[r#"missing = ["<5"]"#]);
     assert_reads(&suppressed, &["forcing.beta.missing=['<5']"], &COUNTS);
     assert_reads("n\nx\n7\n9\n", &["forcing.beta.missing=['x']"], &[8.0, 7.0, 9.0]);
-    assert_refused(season(plain("month,n\n") + "3,-9999\n", &[]), &["-9999 on line 14"]);
+    assert_refused(
+        season(plain("month,n\n") + "3,-9999\n", &[]),
+        &["`-9999` in column `n` on line 14"],
+    );
 }
 
 #[test]
