@@ -11,8 +11,9 @@ pub const DIGITS: usize = 5;
 /// The model, its seasons, the `slices` (each `name = value`) and the fixed parameters.
 pub fn setting(job: &Job, slices: impl Iterator<Item = String>) -> String {
     let model = job.model();
-    let mut sentence = match model.builtin {
-        Some(builtin) => format!("Model {}", builtin.name),
+    let mut sentence = match job.model_name() {
+        Some(name) if model.builtin.is_some() => format!("Model {name}"),
+        Some(name) => format!("Model {name} as the job changes it"),
         None => "The job's own model".to_owned(),
     };
     let season = |season: &Season| {

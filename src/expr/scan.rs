@@ -103,8 +103,11 @@ impl<'a> Scanner<'a> {
             '=' => "compare with <, <=, >, >= or ==",
             '&' | '|' | '!' => "write `and`, `or` and `not` as words",
             '%' => "write a remainder as mod(x, y), and 5% as 0.05",
-            '\'' | '"' => "a label belongs in square brackets, as in S['adult']",
+            '\'' | '"' => {
+                "a label belongs in square brackets, as in S['adult']; compare an index with its position"
+            }
             _ if next == '?' || self.next_word() == "if" => "write if(condition, a, b)",
+            _ if self.next_word() == "for" => "write a sum as sum(b in age, I[b])",
             _ if self.rest.starts_with("month") => {
                 "months differ in length; use days, weeks or years"
             }

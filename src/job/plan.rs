@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::identity::Identified;
+use super::parse::ModelSpec;
 use super::remarks::Remarks;
 use super::resolve::{Data, Input, STATUS};
 use super::validate::{Condition, Validated, has_known_unit};
@@ -34,6 +35,7 @@ pub struct Job {
     /// The node of the space's graph that fills each slot of the model's parameters.
     pub(super) slots: Vec<NodeId>,
     pub(super) inputs: Vec<Input>,
+    model_name: Option<String>,
     time_unit: Option<Unit>,
     has_known_unit: bool,
     time_axes: usize,
@@ -58,6 +60,10 @@ impl Job {
             space: job.space,
             slots: job.scope.slots,
             inputs: job.inputs,
+            model_name: match &job.document.model {
+                ModelSpec::Named(name) => Some(name.clone()),
+                ModelSpec::Own(_) => None,
+            },
             time_unit: job.document.time_unit,
             time_axes: job.time_axes,
             reduced_axes: job.reduced_axes,
@@ -101,6 +107,11 @@ impl Job {
 
     pub(crate) fn model(&self) -> &Model {
         &self.model
+    }
+
+    /// That of the built-in model which the job starts from.
+    pub(crate) fn model_name(&self) -> Option<&str> {
+        self.model_name.as_deref()
     }
 
     /// Its outputs leave out one that is an input column too, and so may be none.

@@ -328,7 +328,9 @@ impl<'a> Binder<'a> {
 
     /// `sum(I)` over all members, or `sum(I[age, 1])` over the strata that are left open.
     fn total(&mut self, arguments: &[Expr]) -> Lowered {
-        let misuse = |cause| JobError::new(cause, "write sum(I), or sum(b in age, I[b])");
+        let misuse = |cause| {
+            JobError::new(cause, "write sum(I), sum(E) + sum(I), or sum(b in age, w[b] * I[b])")
+        };
         let [term] = arguments else { return Err(misuse("`sum` takes one term")) };
         let terms: Result<Vec<NodeId>, _> = match term {
             Expr::Name(name) if let Some(over) = self.strata_of(name) => {

@@ -27,7 +27,10 @@ impl Binder<'_> {
         if let Some(name) = expr.names().find(|name| !known.contains(&name.as_str())) {
             known.sort_unstable();
             known.dedup();
-            let remedy = suggest(name, [INCIDENCE, PREVALENCE].into_iter().chain(known));
+            let remedy = match name.as_str() {
+                "R0" => "it is a result of this job: write its value as a number".to_owned(),
+                _ => suggest(name, [INCIDENCE, PREVALENCE].into_iter().chain(known)),
+            };
             return Err(JobError::new(
                 format!("nothing along the course is named `{name}`"),
                 remedy,

@@ -115,6 +115,17 @@ impl<'a> Dataset<'a> {
         })
     }
 
+    /// The same, or the members of a measure with strata.
+    pub fn members(&self, role: &Term, name: &str) -> Result<Vec<&Variable>> {
+        let key = format!("measures.{name}[");
+        let members = self.job().model().columns.iter().filter(|x| x.key.starts_with(&key));
+        let members: Vec<_> = members.map(|x| self.column(role, &x.name)).collect::<Result<_>>()?;
+        match self.column(role, name) {
+            Err(_) if !members.is_empty() => Ok(members),
+            found => found.map(|column| vec![column]),
+        }
+    }
+
     /// An input's values at some indices of the dimension that it lies along.
     pub fn along(&self, input: usize, dimension: RowAxis, indices: Range<u64>) -> job::Column {
         let points: Vec<u64> = indices.map(|index| index * dimension.point_stride).collect();

@@ -72,12 +72,15 @@ impl Style<'_> {
         Key::Counts { title: ramp.label, counts }
     }
 
-    /// The axis of several columns; for statistics of one reduced output, under that output's name.
+    /// The axis of several columns; for the statistics or the members of one, under its name.
     pub fn shared_axis(&self, columns: &[Variable], spread: Spread) -> Axis {
         let stem = |column: &Variable| column.name.rsplit_once('_').map(|parts| parts.0.to_owned());
         let first = &columns[0];
         let is_one_output = columns.len() > 1 && columns.iter().all(|c| stem(c) == stem(first));
-        match stem(first).filter(|_| is_one_output && self.data.is_reduced()) {
+        let asked =
+            self.request.y.first().filter(|_| self.request.y.len() == 1 && columns.len() > 1);
+        let reduced = stem(first).filter(|_| is_one_output && self.data.is_reduced());
+        match reduced.or(asked.cloned()) {
             Some(name) => self.axis(&Variable { name, ..first.clone() }, spread),
             None => Axis { label: self.labels(columns).join(", "), ..self.axis(first, spread) },
         }

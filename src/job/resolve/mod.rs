@@ -72,7 +72,7 @@ pub struct Resolved<'a> {
 impl Resolved<'_> {
     /// Whether any expression has this name in it.
     pub fn uses(&self, name: &str) -> bool {
-        expressions_in(self.source.root()).iter().flat_map(Expr::names).any(|used| used == name)
+        uses(self.source, name)
     }
 
     /// The data that a store keeps beside the recipe.
@@ -104,8 +104,10 @@ pub fn resolve<'a>(
     let mut reader = Reader { source, context: &context, remarks: &mut remarks, days_per_unit };
     let mut series = series::plan(document, &mut reader)?;
     let sections = sections::plan(parsed, &definition, &series, &context, reader.remarks)?;
-    // A definition in place of the seasonal parameter has its season written into it.
-    let seasonal = definition.seasonal.as_ref().filter(|name| !sections.declares(name));
+    // A definition in place of the seasonal parameter brings its own season, unless nothing else
+    // would use an `epsilon` that is given.
+    let wants_cosine = || sections.given.contains("epsilon") && !uses(source, "epsilon");
+    let seasonal = definition.seasonal.as_ref().filter(|x| !sections.declares(x) || wants_cosine());
     let mut seasons = seasons::plan(parsed, seasonal, &mut reader)?;
     let forcings: Vec<Forcing> = seasons.iter().map(|season| season.forcing.clone()).collect();
     let is_named = builtin.is_some();
@@ -159,6 +161,10 @@ pub fn resolve<'a>(
         reduced_axes,
         remarks,
     })
+}
+
+fn uses(source: &Source<'_>, name: &str) -> bool {
+    expressions_in(source.root()).iter().flat_map(Expr::names).any(|used| used == name)
 }
 
 fn is_unchanged(builtin: &'static Builtin, sections: &Sections) -> bool {

@@ -47,6 +47,16 @@ fn a_grid_gives_trajectories_of_the_measure_that_follows_the_time() {
 }
 
 #[test]
+fn the_members_of_a_measure_share_a_panel() {
+    let more = "[strata]\nk = 2\n[measures.'left[k]']\nvalue = 'k * I'\nat = 'date'";
+    let courses =
+        svg(&decay("", &["seed = 1", DAYS, more]), "--y left", "of left_1, left_2 against");
+    assert!(
+        [">left<", ">left_1<", ">left_2<"].iter().all(|text| courses.matches(text).count() == 1)
+    );
+}
+
+#[test]
 fn a_sample_gives_its_median_and_bands() {
     let sample = "sample = { method = 'sobol', points = 128, seed = 1 }";
     let folder = decay(sample, &["seed = { from = 0.1, to = 0.5 }", DAYS]);

@@ -29,6 +29,18 @@ fn r0_determines_the_open_factor_of_a_definition() {
 }
 
 #[test]
+fn epsilon_gives_a_defined_parameter_its_season_once() {
+    let size =
+        job(SIR, &["beta=110", "epsilon=0.5"]).evaluate().unwrap().numbers("final_size").unwrap()
+            [0];
+    for beta in ["110", "110 * (1 + epsilon * cos(2 * pi * t))"] {
+        let defined = job(SIR, &[&format!("define.beta={beta}"), "epsilon=0.5"]);
+        assert_values(&defined, &[("final_size", size)]);
+        assert_eq!(defined.warnings(), [""; 0]);
+    }
+}
+
+#[test]
 fn in_a_starting_value_a_definition_is_read_at_t0() {
     let text = "model = 'sir'\n[parameters]\ngamma = 52\nbeta = 100\nepsilon = 0.5\nt0 = 0.5\n\
                 [forcing.beta]\n[define]\ni = 'beta * t / 1000'\n\

@@ -29,16 +29,18 @@ impl<'a> Chooser<'a> {
         let filter = |(name, values): &(String, Vec<Wanted>)| {
             Split::new(data, &Term::At, data.column(&Term::At, name)?)?.at(values)
         };
+        let y = request.y.iter().map(|name| data.members(&Term::Y, name));
+        let y = y.collect::<Result<Vec<_>>>()?.concat();
         let mut chooser = Self {
             data,
             x: request.x.as_ref().map(|name| data.column(&Term::X, name)).transpose()?,
-            y: request.y.iter().map(|name| data.column(&Term::Y, name)).collect::<Result<_>>()?,
             colour: request
                 .colour
                 .as_ref()
                 .map(|name| data.column(&Term::Colour, name))
                 .transpose()?,
-            overlay: request.overlay,
+            overlay: request.overlay || (request.y.len() == 1 && y.len() > 1),
+            y,
             facets: Vec::new(),
             filters: request.at.iter().map(filter).collect::<Result<_>>()?,
         };
