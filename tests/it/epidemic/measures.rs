@@ -113,3 +113,23 @@ fn a_reading_does_not_depend_on_which_others_are_asked_for() {
         assert_eq!(statuses(&alone)[0], statuses(&together)[row]);
     }
 }
+
+#[test]
+fn a_slow_final_value_and_late_readings_of_the_infected_do_not_disturb_each_other() {
+    let measures = "[measures]\nall = { final = 'X' }\ndeep = { value = 'log(I)', at = 'moment' }";
+    let model = sir_with("0", "{ from = 'R', to = 'X', rate = 'R / 100' }", measures);
+    let together = evaluate(&model, "beta=0 moment=1,6,500");
+    assert_eq!(statuses(&together), ["ok"; 3]);
+    for (row, moment) in [1.0, 6.0, 500.0].into_iter().enumerate() {
+        let settings = format!("beta=0 moment={moment}");
+        assert_columns(
+            &model,
+            &settings,
+            &[("all", 1e-4), ("deep", 1e-4_f64.ln() - 52.0 * moment)],
+        );
+        let alone = evaluate(&model, &settings);
+        for name in ["all", "deep"] {
+            assert_eq!(number(&alone, name, 0).to_bits(), number(&together, name, row).to_bits());
+        }
+    }
+}

@@ -4,6 +4,7 @@
 //! solvers do not agree by chance. Any other is decided by two far tighter runs, whose difference
 //! is taken as the oracle's own error.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Display};
 
 use super::oracle::{Answer, Answers, Job, Oracle, Row};
@@ -43,7 +44,7 @@ impl Display for Finding<'_> {
         let right = self.right.map_or("unknown".into(), |right| show(right.value));
         let (seen, status) = (show(self.row.number(&self.column)), status(self.row));
         write!(f, "{:?} {}: {seen} ({status}), oracle {right}", self.verdict, self.column)?;
-        if self.miss().is_finite() { write!(f, ", {:.3} tolerances", self.miss()) } else { Ok(()) }
+        if self.miss().is_finite() { write!(f, ", {:.2e} tolerances", self.miss()) } else { Ok(()) }
     }
 }
 
@@ -64,14 +65,17 @@ pub fn judge<'a>(oracle: &Oracle, job: &Job, rows: &'a [Row]) -> Vec<Finding<'a>
         }));
     }
 
-    let open = findings.iter().filter(|finding| finding.verdict != Verdict::Right);
-    let mut indices: Vec<usize> = open.map(|finding| finding.index).collect();
-    indices.dedup();
-    let doubtful: Vec<&Row> = indices.iter().map(|&index| &rows[index]).collect();
-    let [tight, tightest] = [1, 2].map(|level| oracle.solve(job, &doubtful, level));
+    let solve = |findings: &[Finding], level, is_worthwhile: &dyn Fn(&Finding) -> bool| {
+        let open = findings.iter().filter(|x| x.verdict != Verdict::Right && is_worthwhile(x));
+        let indices: BTreeSet<usize> = open.map(|finding| finding.index).collect();
+        let doubtful: Vec<&Row> = indices.iter().map(|&index| &rows[index]).collect();
+        BTreeMap::from_iter(indices.into_iter().zip(oracle.solve(job, &doubtful, level)))
+    };
+    let tight = solve(&findings, 1, &|_| true);
+    let tightest = solve(&findings, 2, &|x| tight[&x.index].columns[&x.column].is_some());
     for finding in findings.iter_mut().filter(|finding| finding.verdict != Verdict::Right) {
-        let at = indices.binary_search(&finding.index).unwrap();
-        decide(finding, &tight[at], &tightest[at]);
+        let tight = &tight[&finding.index];
+        decide(finding, tight, tightest.get(&finding.index).unwrap_or(tight));
     }
     findings
 }

@@ -22,6 +22,8 @@ struct Exit {
     rate: Program,
     /// Whether its rate per head is constant.
     is_linear: bool,
+    /// Whether it is 0 with nobody infected.
+    needs_infection: bool,
 }
 
 pub struct Fates {
@@ -67,27 +69,41 @@ impl Fates {
             .for_each(|&k| is_refilled[k] = true);
         moves.filter(|(from, to)| from == to).for_each(|(k, _)| is_refilled[k] = true);
         let mut exits: Vec<Vec<Exit>> = (0..count).map(|_| Vec::new()).collect();
-        for ((from, to), rate) in rates {
+        let uninfected = flows.uninfected(graph, &Vec::from_iter(rates.values().copied()));
+        for (((from, to), rate), uninfected) in rates.into_iter().zip(uninfected) {
             let own = Leaf::Compartment(system.tracked[from]);
             let is_alone = graph
                 .leaves(&[rate])
                 .all(|leaf| leaf == own || leaf.dependence() == Dependence::Point);
             let is_linear = is_alone && graph.degrees_in(&[rate], own) == [Some(1.0)];
-            exits[from].push(Exit { to, rate: Program::new(graph, &[rate]), is_linear });
+            let needs_infection = uninfected == Graph::ZERO;
+            exits[from].push(Exit {
+                to,
+                rate: Program::new(graph, &[rate]),
+                is_linear,
+                needs_infection,
+            });
         }
         Some(Self { exits, order: blocks.concat(), is_refilled })
     }
 
     /// The range of each variable's limit. Of the infected, only the `lasting` stay for ever.
-    pub fn limits(&self, stepper: &Stepper<'_>, lane: usize, lasting: &[bool]) -> Vec<Interval> {
+    pub fn limits(
+        &self,
+        stepper: &Stepper<'_>,
+        lane: usize,
+        lasting: &[bool],
+        is_imported: bool,
+    ) -> Vec<Interval> {
         let now = |variable| stepper.state.variable(lane, variable).to_f64();
         let mut masses: Vec<Interval> =
             (0..self.order.len()).map(|k| Interval::around(&[now(k)])).collect();
+        let is_empty = |k| stepper.state.variable(lane, k).value == 0.0;
+        let is_gone = !is_imported && (0..lasting.len()).all(is_empty);
         for &k in &self.order {
-            let (mass, exits) = (
-                if self.is_refilled[k] { Interval::NOT_NEGATIVE } else { masses[k] },
-                &self.exits[k],
-            );
+            let mass = if self.is_refilled[k] { Interval::NOT_NEGATIVE } else { masses[k] };
+            let is_open = |exit: &&Exit| !(is_gone && exit.needs_infection);
+            let exits: Vec<&Exit> = self.exits[k].iter().filter(is_open).collect();
             let per_head = |own: f64, others: f64| -> Vec<f64> {
                 let own = own * if now(k) > 1e-30 { now(k) } else { 1.0 };
                 let value = |j: usize| match lasting.get(j) {
@@ -147,6 +163,21 @@ impl Exit {
         };
         seasonal_times(state.time[lane]).map(at).sum()
     }
+}
+
+/// The range of a program's first result, with the variables within their `limits`.
+pub fn range_of(
+    program: &Program,
+    limits: &[Interval],
+    stepper: &Stepper<'_>,
+    lane: usize,
+) -> Interval {
+    let state = &stepper.state;
+    program.fold(&mut Intervals, |_, leaf| match (leaf.compartment(), leaf.parameter()) {
+        (Some(k), _) => state.system.variables[k].map_or(Interval::UNKNOWN, |k| limits[k]),
+        (_, Some(slot)) => Interval::around(&[state.lanes[lane].point[slot]]),
+        (None, None) => Interval::UNKNOWN,
+    })[0]
 }
 
 /// Times spread over the period that follows `now`.

@@ -4,6 +4,7 @@ use std::f64::consts::GOLDEN_RATIO;
 
 use fearless_simd::Level;
 
+use super::fate::range_of;
 use super::outlook::{NOISE_STEPS, Outlook};
 use super::plan::Course;
 use super::reading::{Found, Reading};
@@ -11,7 +12,7 @@ use super::screen::Screen;
 use super::settling::Settling;
 use super::tally::Tally;
 use super::window::{Step, Window};
-use crate::expr::{Interval, Intervals, Precise};
+use crate::expr::{Interval, Precise};
 use crate::integrate::Stepper;
 use crate::integrate::pool::{Kernel, Verdict};
 use crate::integrate::retry::Precision;
@@ -34,9 +35,18 @@ struct Run {
     /// Their places, the earliest last.
     waiting: Vec<usize>,
     open: Vec<Window>,
+    /// The places of those that need the infection after it was dropped, and so a run of their own.
+    postponed: Vec<usize>,
     outlook: Outlook,
     /// The steps taken before this cycle.
     steps: u64,
+}
+
+impl Run {
+    fn keep(&mut self, mut keeps: impl FnMut(usize) -> bool) {
+        self.waiting.retain(|&place| keeps(place));
+        self.open.retain(|window| keeps(window.place));
+    }
 }
 
 pub struct CourseKernel<'a> {
@@ -81,6 +91,33 @@ impl<'a> CourseKernel<'a> {
         }
     }
 
+    /// Starts a lane, which has taken `steps`, on readings of one point.
+    fn start(&mut self, lane: usize, places: &[usize], steps: u64) -> Verdict<()> {
+        if let Err(status) = self.stepper.load(lane, self.points, self.readings[places[0]].row) {
+            return Some(Err(status));
+        }
+        let own = &self.stepper.state.lanes[lane];
+        let is_sound = |&place: &usize| {
+            let Reading { measure, from, to, .. } = self.readings[place];
+            // Every season has a maximum, however small, so without a threshold no wave is the last.
+            let counts_waves =
+                matches!(self.course.goals[measure].kind, MeasureKind::Waves | MeasureKind::Trough);
+            own.periods(from) >= -own.slack(0.0)
+                && from.is_finite()
+                && from <= to
+                && !(counts_waves && own.point[WAVE_THRESHOLD] <= 0.0)
+        };
+        let mut waiting: Vec<usize> = places.iter().copied().filter(is_sound).collect();
+        waiting.sort_by(|&a, &b| self.readings[b].from.total_cmp(&self.readings[a].from));
+        self.screens.iter_mut().for_each(|screen| screen.reset(lane));
+        self.runs[lane] = Run { waiting, steps, ..Run::default() };
+        // Each attempt breaks its first steps elsewhere, so that no two share their rounding, and no
+        // cycle starts on a round date.
+        let offset = (libm::log(self.stepper.step_error) * GOLDEN_RATIO).fract().abs();
+        (self.due[lane], self.stepper.alarm[lane]) = (f64::NEG_INFINITY, 0.01 + 0.05 * offset);
+        self.runs[lane].waiting.is_empty().then_some(Ok(()))
+    }
+
     /// Opens the windows that start in the last step, and shows it to all that are open.
     fn observe(&mut self, lane: usize) {
         let (run, own) = (&mut self.runs[lane], &self.stepper.state.lanes[lane]);
@@ -123,21 +160,11 @@ impl<'a> CourseKernel<'a> {
             if window.tally.kind == MeasureKind::Final {
                 window.tally.value = stepper.state.read(program, lane, &mut self.scratch);
                 window.next_sample = now + length / (GOLDEN_RATIO * GOLDEN_RATIO);
-                if let Some(limits) = &limits {
-                    let range = program.fold(&mut Intervals, |_, leaf| {
-                        match (leaf.compartment(), leaf.parameter()) {
-                            (Some(k), _) => stepper.state.system.variables[k]
-                                .map_or(Interval::UNKNOWN, |variable| limits[variable]),
-                            (_, Some(slot)) => {
-                                Interval::around(&[stepper.state.lanes[lane].point[slot]])
-                            }
-                            (None, None) => Interval::UNKNOWN,
-                        }
-                    })[0];
-                    is_fated = (range.high - range.low) / range.low.abs().max(1.0) <= self.tail;
-                    if is_fated {
-                        window.tally.value = range.low.midpoint(range.high).into();
-                    }
+                let limit = limits.as_ref().map(|limits| range_of(program, limits, stepper, lane));
+                // An end that is infinite makes this infinite or undefined.
+                let width = |range: &Interval| (range.high - range.low) / range.low.abs().max(1.0);
+                if let Some(range) = limit.filter(|range| width(range) <= self.tail) {
+                    (is_fated, window.tally.value) = (true, range.low.midpoint(range.high).into());
                 }
             }
             let is_final = is_fated || window.tally.close_cycle(prospect.ratio, self.tail);
@@ -151,20 +178,34 @@ impl<'a> CourseKernel<'a> {
             };
             self.found[window.place].is_none()
         });
-        if prospect.is_fading && settling.may_drop_infection && self.has_vanished(lane) {
-            self.stepper.state.clear_infection(lane);
+        if prospect.is_fading {
+            self.drop_infection(lane);
         }
         self.stepper.alarm[lane] = now + length;
         Ok(())
     }
 
-    /// Whether the infected are too few to show in any measure.
+    /// Spares the open-ended readings the steps of an infection that they can no longer see. When
+    /// that happens does not depend on the other readings, and those never see it happen.
+    fn drop_infection(&mut self, lane: usize) {
+        let (run, readings) = (&self.runs[lane], self.readings);
+        let places = run.waiting.iter().copied().chain(run.open.iter().map(|window| window.place));
+        let (with_end, without): (Vec<usize>, Vec<usize>) =
+            places.partition(|&place| readings[place].to.is_finite());
+        if !without.is_empty() && self.has_vanished(lane) {
+            self.stepper.state.clear_infection(lane);
+            self.runs[lane].keep(|place| readings[place].to.is_infinite());
+            self.runs[lane].postponed.extend(with_end);
+        }
+    }
+
+    /// Whether the infected are too few to show in any open-ended measure.
     fn has_vanished(&mut self, lane: usize) -> bool {
         let (state, count) = (&self.stepper.state, self.course.system.infected_count);
         let moment = (lane, state.lanes[lane].time(state.time[lane]));
         let without = |k| if k < count { Precise::default() } else { state.variable(lane, k) };
         state.values[..count].iter().all(|row| row[lane].abs() < VANISHED)
-            && self.course.goals.iter().all(|goal| {
+            && self.course.goals.iter().filter(|goal| goal.is_open_ended).all(|goal| {
                 let whole = state.read(&goal.program, lane, &mut self.scratch);
                 let mut rest = state.evaluate(&goal.program, moment, without, &mut self.scratch);
                 rest.all(|rest| whole.minus(rest).to_f64().abs() < VANISHED.sqrt() * self.tail)
@@ -176,30 +217,7 @@ impl Kernel for CourseKernel<'_> {
     type Answer = ();
 
     fn load(&mut self, lane: usize, task: usize) -> Verdict<()> {
-        let places = self.tasks[task];
-        if let Err(status) = self.stepper.load(lane, self.points, self.readings[places[0]].row) {
-            return Some(Err(status));
-        }
-        let own = &self.stepper.state.lanes[lane];
-        let is_sound = |&place: &usize| {
-            let Reading { measure, from, to, .. } = self.readings[place];
-            // Every season has a maximum, however small, so without a threshold no wave is the last.
-            let counts_waves =
-                matches!(self.course.goals[measure].kind, MeasureKind::Waves | MeasureKind::Trough);
-            own.periods(from) >= -own.slack(0.0)
-                && from.is_finite()
-                && from <= to
-                && !(counts_waves && own.point[WAVE_THRESHOLD] <= 0.0)
-        };
-        let mut waiting: Vec<usize> = places.iter().copied().filter(is_sound).collect();
-        waiting.sort_by(|&a, &b| self.readings[b].from.total_cmp(&self.readings[a].from));
-        self.screens.iter_mut().for_each(|screen| screen.reset(lane));
-        self.runs[lane] = Run { waiting, ..Run::default() };
-        // Each attempt breaks its first steps elsewhere, so that no two share their rounding, and no
-        // cycle starts on a round date.
-        let offset = (libm::log(self.stepper.step_error) * GOLDEN_RATIO).fract().abs();
-        (self.due[lane], self.stepper.alarm[lane]) = (f64::NEG_INFINITY, 0.01 + 0.05 * offset);
-        self.runs[lane].waiting.is_empty().then_some(Ok(()))
+        self.start(lane, self.tasks[task], 0)
     }
 
     fn step(&mut self, busy: LaneSet) -> LaneSet {
@@ -226,14 +244,11 @@ impl Kernel for CourseKernel<'_> {
                 settling.map(|settling| self.close_cycle(lane, steps, settling))
             {
                 // What has an end of its own can still be read.
-                let Run { waiting, open, .. } = &mut self.runs[lane];
-                let mut has_end = |place: usize| {
+                self.runs[lane].keep(|place| {
                     let has_end = self.readings[place].to.is_finite();
                     self.found[place] = (!has_end).then_some(Err(status));
                     has_end
-                };
-                waiting.retain(|&place| has_end(place));
-                open.retain(|window| has_end(window.place));
+                });
             }
         }
         let (run, own) = (&self.runs[lane], &self.stepper.state.lanes[lane]);
@@ -250,6 +265,10 @@ impl Kernel for CourseKernel<'_> {
                 .iter()
                 .any(|window| self.course.goals[window.reading.measure].screen.is_some()),
         );
-        (run.waiting.is_empty() && run.open.is_empty()).then_some(Ok(()))
+        (run.waiting.is_empty() && run.open.is_empty()).then_some(())?;
+        match &std::mem::take(&mut self.runs[lane].postponed)[..] {
+            [] => Some(Ok(())),
+            postponed => self.start(lane, postponed, steps),
+        }
     }
 }

@@ -21,6 +21,8 @@ pub struct Goal {
     pub screen: Option<usize>,
     /// Whether it holds a difference, whose digits the tape may lose.
     pub cancels: bool,
+    /// Whether its window lasts until the epidemic is over.
+    pub is_open_ended: bool,
 }
 
 pub struct Course {
@@ -66,7 +68,7 @@ impl Course {
 
         let (mut series, mut conditions) = (system.watched.iter(), system.conditions.iter());
         let mut screens = IndexSet::new();
-        let goal = |(&Measure { kind, expression, .. }, cancels): (&Measure, bool)| Goal {
+        let goal = |(&Measure { kind, expression, to, .. }, cancels): (&Measure, bool)| Goal {
             kind,
             program: Program::new(graph, &[expression]),
             screen: Interest::of(kind).and_then(|interest| {
@@ -75,6 +77,7 @@ impl Course {
                 Some(screens.insert_full((*place?, interest)).0)
             }),
             cancels,
+            is_open_ended: to.is_none(),
         };
         let goals = measures.iter().zip(cancels).map(goal).collect();
         let endless = graph.number(f64::INFINITY);

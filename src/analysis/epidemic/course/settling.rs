@@ -25,8 +25,6 @@ pub struct Settling {
     /// The sides that the state is on, of those and of the measures' switches.
     pub conditions: Option<Program>,
     fates: Option<Fates>,
-    /// Whether every measure is open-ended, so that none reads the infection after it has gone.
-    pub may_drop_infection: bool,
 }
 
 impl Settling {
@@ -75,7 +73,6 @@ impl Settling {
             breeders: Breeders::all(flows, graph, system, &matters),
             conditions: (!conditions.is_empty()).then(|| Program::new(graph, &conditions)),
             fates: Fates::new(flows, graph, system),
-            may_drop_infection: open.len() == measures.len(),
             matters,
             drives,
         })
@@ -120,7 +117,7 @@ impl Settling {
         for (k, lasts) in lasting.iter_mut().enumerate() {
             *lasts &= is_steady(k);
         }
-        Some(fates.limits(stepper, lane, &lasting))
+        Some(fates.limits(stepper, lane, &lasting, now.iter().any(|&imports| imports > 0.0)))
     }
 }
 

@@ -9,7 +9,7 @@ fn add_route(draft: &mut Draft, hosts: &mut Hosts, is_endemic: bool) -> String {
     let sick = hosts.share(&draft.total(&hosts.infectious));
     let mut force = match draft.dice.pick(&["direct", "direct", "direct", "water", "vectors"]) {
         "water" => reservoir(draft, hosts),
-        "vectors" => vectors(draft, hosts, &sick),
+        "vectors" => vectors(draft, hosts, &sick, is_endemic),
         _ => direct(draft, hosts, is_endemic),
     };
     if draft.dice.chance(0.15) {
@@ -103,7 +103,7 @@ fn reservoir(draft: &mut Draft, hosts: &mut Hosts) -> String {
 }
 
 /// Vectors are in the hosts' unit, and there is about one to each host.
-fn vectors(draft: &mut Draft, hosts: &mut Hosts, sick: &str) -> String {
+fn vectors(draft: &mut Draft, hosts: &mut Hosts, sick: &str, is_endemic: bool) -> String {
     draft.rate("mu_v", 12.0, 60.0);
     draft.write("parameters", "bite", "1.5 * mu_v");
     let mut infected = vec!["Iv"];
@@ -149,7 +149,8 @@ fn vectors(draft: &mut Draft, hosts: &mut Hosts, sick: &str) -> String {
         }
         "crowded" => {
             // Up to 30 eggs a day hold the vectors at their capacity, which is stiff.
-            draft.rate("eggs", 1000.0, 11_000.0);
+            // The oracle cannot afford so many for as long as an epidemic takes to end.
+            draft.rate("eggs", 1000.0, if is_endemic { 11_000.0 } else { 2500.0 });
             draft.write("define", "capacity", "m * (1 + 0.5 * cos(2 * pi * t / period))");
             draft.flow("", "Sv", &format!("eggs * {adults} * (1 - {adults} / capacity)"));
         }
