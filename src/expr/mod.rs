@@ -12,6 +12,8 @@ mod precise;
 mod program;
 mod rewrite;
 mod scan;
+mod separate;
+mod staged;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -27,5 +29,6 @@ pub use operation::{Algebra, Binary, Floats, Unary};
 pub use precise::{Precise, Precisely, SHALLOWEST, two_sum};
 pub use program::{Leaves, Program};
 pub use scan::is_name;
+pub use staged::Staged;
 pub use tree::{Expr, Index};
 pub use unit::Unit;

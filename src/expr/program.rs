@@ -65,17 +65,23 @@ impl Program {
     ) -> impl ExactSizeIterator<Item = &'a A::Value> + use<'a, A, L> {
         scratch.clear();
         for node in &self.nodes {
-            let known = |id: NodeId| &scratch[id.index()];
-            let value = match *node {
-                Node::Number(bits) => algebra.number(f64::from_bits(bits)),
-                Node::Leaf(which) => leaf(algebra, which),
-                Node::Unary(op, x) => algebra.unary(op, known(x)),
-                Node::Binary(op, x, y) => algebra.binary(op, known(x), known(y)),
-                Node::Select(condition, branches) => {
-                    algebra.select(known(condition), branches.map(known))
-                }
-            };
+            let value = apply(*node, algebra, &mut leaf, scratch);
             scratch.push(value);
+        }
+        self.results.iter().map(|place| &scratch[place.index()])
+    }
+
+    /// The same for the nodes at some `places` alone. The others keep their values in `scratch`.
+    #[inline]
+    pub(super) fn refold<'a, A: Algebra, L: FnMut(&mut A, Leaf) -> A::Value>(
+        &'a self,
+        places: &[usize],
+        algebra: &mut A,
+        mut leaf: L,
+        scratch: &'a mut [A::Value],
+    ) -> impl ExactSizeIterator<Item = &'a A::Value> + use<'a, A, L> {
+        for &place in places {
+            scratch[place] = apply(self.nodes[place], algebra, &mut leaf, scratch);
         }
         self.results.iter().map(|place| &scratch[place.index()])
     }
@@ -101,6 +107,23 @@ impl Program {
 
     pub fn evaluate(&self, leaves: Leaves<'_>) -> Vec<f64> {
         self.run(leaves, &mut Vec::new()).collect()
+    }
+}
+
+#[inline(always)]
+fn apply<A: Algebra>(
+    node: Node,
+    algebra: &mut A,
+    leaf: &mut impl FnMut(&mut A, Leaf) -> A::Value,
+    earlier: &[A::Value],
+) -> A::Value {
+    let known = |id: NodeId| &earlier[id.index()];
+    match node {
+        Node::Number(bits) => algebra.number(f64::from_bits(bits)),
+        Node::Leaf(which) => leaf(algebra, which),
+        Node::Unary(op, x) => algebra.unary(op, known(x)),
+        Node::Binary(op, x, y) => algebra.binary(op, known(x), known(y)),
+        Node::Select(condition, branches) => algebra.select(known(condition), branches.map(known)),
     }
 }
 

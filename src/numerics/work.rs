@@ -38,6 +38,10 @@ impl<'a> Work<'a> {
         Self { interrupt, budget, left: Cell::new(budget) }
     }
 
+    pub fn budget(&self) -> u64 {
+        self.budget
+    }
+
     /// Runs `compute` with a whole budget, and none of the present one.
     pub fn apart<T>(&self, compute: impl FnOnce() -> T) -> T {
         let left = self.left.replace(self.budget);

@@ -127,10 +127,9 @@ impl Advice<'_> {
 
     fn nobody_susceptible(&self, work: &Work<'_>) -> Option<String> {
         let Linear::Flows(system) = &*self.linear else { return None };
-        system
-            .background
-            .as_ref()
-            .filter(|_| self.question.r0_given || self.question.asks(ThresholdValue::R0))?;
+        if !self.question.r0_given && !self.question.asks(ThresholdValue::R0) {
+            return None;
+        }
         let accuracy = Accuracy::new(TOLERANCE);
         let fades = |point: Vec<f64>| -> Result<bool, Halt> {
             let long_run = Invasion::new(system, &point, accuracy, work)?;
@@ -138,10 +137,12 @@ impl Advice<'_> {
             Ok(is_zero && Transient::new(system, &point, accuracy, work)?.can_spread()?)
         };
         self.points(MOST_SOLVED).map_while(|point| work.apart(|| fades(point)).ok()).any(|fades| fades).then(|| {
-            "R0 is 0 because in the long run nobody is susceptible, though an outbreak at `t0` can still \
-             spread: for that, ask for `R_apparent` or `extinction_probability` with background = \"start\", \
-             or else set background = \"long_run\""
-                .into()
+            let cause = if system.background.is_some() { "nobody is susceptible" } else { "transmission stops" };
+            format!(
+                "R0 is 0 because in the long run {cause}, though an outbreak at `t0` can still spread: for \
+                 that, ask for `R_apparent` or `extinction_probability` with background = \"start\", or else \
+                 set background = \"long_run\""
+            )
         })
     }
 

@@ -1,7 +1,12 @@
 //! Each linear column: which models have it, what it depends on, and what computes it.
 
+use std::borrow::Cow;
+
 use super::answer::{Answer, answer};
-use super::flows::{Invasion, Linearisation, Quotient, Transient, UpperBound, each_start};
+use super::cache::Cache;
+use super::flows::{
+    Invasion, Linearisation, Outbreak, Quotient, Retrospect, Transient, UpperBound,
+};
 use super::kermack::Kermack;
 use super::limits::{MAX_GENERATION, whole_number};
 use super::linear::Linear;
@@ -12,7 +17,7 @@ use crate::model::parameters::{CASES, EXTINCTION_HORIZON, GENERATION, PERIOD, R0
 use crate::model::{Model, Slot};
 use crate::numerics::periodic::refinement::Accuracy;
 use crate::numerics::{Halt, Work};
-use crate::point::{Background, Points, Producer, Question, Results, ThresholdValue};
+use crate::point::{Background, Points, Producer, Question, Results, ThresholdValue, Values};
 
 /// The linear columns that are asked for, each with its place among the outputs.
 pub fn asked(question: &Question) -> impl Iterator<Item = (usize, ThresholdValue)> {
@@ -73,8 +78,8 @@ enum Source {
     Computed(Memo),
     /// Likewise, on the path from the starting values.
     Transient(Memo),
-    /// One invasion serves every t0, which is the memo's last slot.
-    Shared(Memo),
+    /// One periodic solution serves every t0. The memo is for the rows with a horizon.
+    Periodic(Cache<Retrospect>, Memo),
 }
 
 impl LinearColumn {
@@ -115,7 +120,13 @@ impl LinearColumn {
             _ => None,
         };
         let source = special.unwrap_or_else(|| match linear {
-            Linear::Flows(_) if !own.is_empty() => Source::Shared(memo(own)),
+            Linear::Flows(_) if !own.is_empty() && output != ThresholdValue::RApparent => {
+                let slots = linear
+                    .slots()
+                    .into_iter()
+                    .chain(own.iter().copied().filter(|&slot| slot != T0));
+                Source::Periodic(Cache::new(slots.collect(), Retrospect::bytes), memo(own))
+            }
             _ => Source::Computed(memo(own)),
         });
         Self { column, output, accuracy: Accuracy::new(question.tolerance), source }
@@ -143,22 +154,84 @@ impl LinearColumn {
                 let checked = |row| Quotient::checked(gains.at(row), losses.at(row));
                 rows.for_each(|row| record(row, checked(row).map(|(gain, loss)| gain / loss)));
             }
-            Source::UpperBound(_, memo) | Source::Computed(memo) | Source::Transient(memo) => {
+            Source::Periodic(cache, _) if !self.may_have_horizon(points) => {
+                self.each_row(linear, cache, points, work, record)?;
+            }
+            Source::UpperBound(_, memo)
+            | Source::Computed(memo)
+            | Source::Transient(memo)
+            | Source::Periodic(_, memo) => {
+                let points = match self.output {
+                    ThresholdValue::R0Averaged | ThresholdValue::GrowthRate => {
+                        linear.without_starts(points, work)
+                    }
+                    _ => Cow::Borrowed(points),
+                };
                 let of_point = |point: &Vec<f64>| {
                     work.check()?;
                     answer(work.apart(|| self.compute(linear, point, work)))
                 };
-                let values = memo.column(points, |group| group.iter().map(of_point).collect())?;
-                rows.zip(values).for_each(|(row, value)| record(row, value));
-            }
-            Source::Shared(memo) => {
-                let values = memo.shared_column(points, |point, times| {
-                    self.at_times(linear, point, times, work)
-                })?;
+                let values = memo.column(&points, |group| group.iter().map(of_point).collect())?;
                 rows.zip(values).for_each(|(row, value)| record(row, value));
             }
         }
         Ok(())
+    }
+
+    fn may_have_horizon(&self, points: &Points) -> bool {
+        self.output == ThresholdValue::ExtinctionProbability
+            && !matches!(points.column(EXTINCTION_HORIZON), Values::Fixed(none) if none.is_nan())
+    }
+
+    /// Reads each row's value off its periodic solution, which is mostly that of the row before.
+    fn each_row(
+        &self,
+        linear: &Linear,
+        cache: &Cache<Retrospect>,
+        points: &Points,
+        work: &Work<'_>,
+        mut record: impl FnMut(usize, Answer),
+    ) -> Result<(), Interrupted> {
+        let Linear::Flows(flows) = linear else { return Ok(()) };
+        let keys = linear.without_starts(points, work);
+        let (mut point, mut solution) = (Vec::new(), Err(Halt::NoSolution));
+        for row in 0..points.len() {
+            let is_same =
+                |&slot: &Slot| keys.column(slot).at(row).to_bits() == f64::to_bits(point[slot]);
+            if row == 0 || !cache.slots.iter().all(is_same) {
+                work.check()?;
+                keys.read_row(row, &mut point);
+                solution = cache.get(&point, work, || self.periodic(flows, &point, work));
+            }
+            let start = Start::at(points.column(T0).at(row) / point[PERIOD]);
+            let value =
+                solution.as_ref().map_err(|halt| *halt).and_then(|it| self.read(it, &point, start));
+            record(row, answer(value)?);
+        }
+        Ok(())
+    }
+
+    fn periodic(
+        &self,
+        flows: &Linearisation,
+        point: &[f64],
+        work: &Work<'_>,
+    ) -> Result<Retrospect, Halt> {
+        let invasion = Invasion::new(flows, point, self.accuracy, work)?;
+        match self.output {
+            ThresholdValue::ReproductiveValue => invasion.reproductive_values(),
+            ThresholdValue::ExtinctionProbability => invasion.survival(),
+            _ => invasion.generation_sizes(generation(point)?),
+        }
+    }
+
+    fn read(&self, solution: &Retrospect, point: &[f64], start: Start) -> Result<f64, Halt> {
+        match self.output {
+            ThresholdValue::ExtinctionProbability => {
+                Outbreak::new(point, self.accuracy)?.extinction(solution.at(start)?)
+            }
+            _ => solution.at(start),
+        }
     }
 
     fn compute(&self, linear: &Linear, point: &[f64], work: &Work<'_>) -> Result<f64, Halt> {
@@ -193,6 +266,14 @@ impl LinearColumn {
         let long_run = || Invasion::new(flows, point, self.accuracy, work);
         match (&self.source, self.output) {
             (Source::UpperBound(bound, _), _) => bound.at(flows, point, self.accuracy, work),
+            (Source::Periodic(cache, _), _) if point[EXTINCTION_HORIZON].is_nan() => {
+                let solution = cache.get(point, work, || self.periodic(flows, point, work))?;
+                self.read(&solution, point, Start::of(point))
+            }
+            (Source::Periodic(..), _) => long_run()?.extinction_probability(),
+            (Source::Computed(_), ThresholdValue::RApparent) => {
+                Invasion::bare(flows, point, self.accuracy, work)?.r_apparent(Start::of(point))
+            }
             (_, ThresholdValue::R0Averaged) => long_run()?.r0_averaged(),
             (_, ThresholdValue::GrowthRate) => long_run()?.growth_rate(),
             (_, ThresholdValue::RApparent) => transient()?.r_apparent(),
@@ -200,33 +281,6 @@ impl LinearColumn {
             (_, ThresholdValue::GenerationSize) => transient()?.generation_size(generation(point)?),
             _ => Err(Halt::NoSolution),
         }
-    }
-
-    /// In the long run, with t0 at each of `times`.
-    fn at_times(
-        &self,
-        linear: &Linear,
-        point: &[f64],
-        times: &[f64],
-        work: &Work<'_>,
-    ) -> Result<Vec<Answer>, Interrupted> {
-        work.check()?;
-        let starts: Vec<Start> = times.iter().map(|time| Start::at(time / point[PERIOD])).collect();
-        let values = work.apart(|| {
-            let Linear::Flows(flows) = linear else { return Err(Halt::NoSolution) };
-            let invasion = Invasion::new(flows, point, self.accuracy, work)?;
-            match self.output {
-                ThresholdValue::ReproductiveValue => invasion.reproductive_values(&starts),
-                ThresholdValue::ExtinctionProbability => invasion.extinction_probabilities(&starts),
-                ThresholdValue::RApparent => {
-                    each_start(&starts, work, |start| invasion.r_apparent(start))
-                }
-                _ => each_start(&starts, work, |start| {
-                    invasion.generation_size(start, generation(point)?)
-                }),
-            }
-        });
-        values.unwrap_or_else(|halt| vec![Err(halt); times.len()]).into_iter().map(answer).collect()
     }
 }
 

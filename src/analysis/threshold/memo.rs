@@ -76,42 +76,6 @@ impl Memo {
         Ok(values)
     }
 
-    /// The same where one computation serves the rows that differ in the last slot alone. `compute`
-    /// is given one of their points, and that slot's distinct values.
-    pub fn shared_column(
-        &self,
-        points: &Points,
-        mut compute: impl FnMut(&[f64], &[f64]) -> Result<Vec<Answer>, Interrupted>,
-    ) -> Result<Vec<Answer>, Interrupted> {
-        let columns: Vec<_> = self.slots.iter().map(|&slot| points.column(slot)).collect();
-        let (mut values, mut key) = (vec![Ok(f64::NAN); points.len()], Key::default());
-        let mut missing: Vec<(Vec<u64>, usize)> = Vec::new();
-        let mut bits = Vec::new();
-        for (row, value) in values.iter_mut().enumerate() {
-            bits.clear();
-            bits.extend(columns.iter().map(|column| column.at(row).to_bits()));
-            key.set(&bits);
-            match self.shelf(&key).get(&key) {
-                Some(known) => *value = known,
-                None => missing.push((bits.clone(), row)),
-            }
-        }
-        missing.sort_unstable();
-        let (last, mut point) = (columns.len() - 1, Vec::new());
-        for family in missing.chunk_by(|a, b| a.0[..last] == b.0[..last]) {
-            let settings: Vec<_> = family.chunk_by(|a, b| a.0 == b.0).collect();
-            let own: Vec<f64> =
-                settings.iter().map(|rows| f64::from_bits(rows[0].0[last])).collect();
-            points.read_row(family[0].1, &mut point);
-            for (rows, value) in settings.iter().zip(compute(&point, &own)?) {
-                rows.iter().for_each(|&(_, row)| values[row] = value);
-                key.set(&rows[0].0);
-                self.shelf(&key).keep(&key, value);
-            }
-        }
-        Ok(values)
-    }
-
     fn find(&self, bits: &[u64], group: &mut Group, points: &Points, row: usize) -> Found {
         group.keys[group.len].set(bits);
         let key = &group.keys[group.len];

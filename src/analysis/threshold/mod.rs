@@ -6,6 +6,7 @@
 mod advice;
 mod answer;
 mod batch;
+mod cache;
 mod columns;
 mod cyclic;
 mod flows;

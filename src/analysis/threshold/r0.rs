@@ -1,7 +1,7 @@
 //! Completing a batch with R0, or with the parameter that gives the R0 asked for.
 //!
 //! R0 is proportional to the parameter in `scales_R0`, so both directions need only the R0 at
-//! which that parameter is 1.
+//! which that parameter is 1. Any other parameter that R0 is proportional to is taken out likewise.
 
 use super::answer::{Answer, answer};
 use super::cyclic::{self, Cycle};
@@ -21,10 +21,15 @@ use crate::point::{Points, Producer, Question, R0Method, Results, Status, Values
 /// close leave the finer one with little more than rounding.
 const GOAL_FOR_EPIDEMICS: f64 = 2e-12;
 
+/// With more parameters than this, none is tried as a factor of R0.
+const MOST_TRIED: usize = 64;
+
 pub struct Reproduction {
     method: R0Method,
     accuracy: Accuracy,
     scale: Option<Slot>,
+    /// The other parameters that R0 is proportional to.
+    factors: Vec<Slot>,
     is_given: bool,
     closed_form: Option<Quotient>,
     cosine: Option<CosineCycle>,
@@ -47,6 +52,8 @@ impl Reproduction {
         }
         let mut slots = linear.slots();
         slots.retain(|&slot| Some(slot) != scale);
+        slots.sort_unstable();
+        slots.dedup();
         slots.extend(r0_orders(method).map(|_| R0_ORDER));
         let (closed_form, cosine) = match (linear, method) {
             (Linear::Flows(flows), R0Method::Auto) => {
@@ -55,8 +62,23 @@ impl Reproduction {
             (Linear::Flows(flows), R0Method::Fourier) => (None, CosineCycle::new(flows)),
             _ => (None, None),
         };
-        let is_given = question.r0_given;
-        Ok(Self { method, accuracy, scale, is_given, closed_form, cosine, memo: Memo::new(slots) })
+        // The proofs take a pass over the rates each, and spare nothing where R0 is quick anyway.
+        let is_slow = closed_form.is_none() && cosine.is_none() && slots.len() <= MOST_TRIED;
+        let is_factor = |&slot: &Slot| {
+            is_slow && !linear.is_calendar(slot) && linear.is_r0_proportional_to(&model.graph, slot)
+        };
+        let (factors, is_given) =
+            (slots.iter().copied().filter(is_factor).collect(), question.r0_given);
+        Ok(Self {
+            method,
+            accuracy,
+            scale,
+            factors,
+            is_given,
+            closed_form,
+            cosine,
+            memo: Memo::new(slots),
+        })
     }
 
     /// Fills in whichever of R0 and its parameter is missing, with NaN where it cannot be found.
@@ -72,7 +94,21 @@ impl Reproduction {
             self.fill(points, results, |row| Quotient::checked(gains.at(row), losses.at(row)));
         } else {
             let compute = |group: &mut [Vec<f64>]| self.of_group(linear, group, work);
-            let per_unit = self.memo.column(points, compute)?;
+            let mut units = linear.without_starts(points, work);
+            for &slot in &self.factors {
+                let sign = |row| {
+                    Some(points.column(slot).at(row)).filter(|&x| x != 0.0).map_or(0.0, f64::signum)
+                };
+                units
+                    .to_mut()
+                    .set_column(slot, Values::Varying((0..points.len()).map(sign).collect()));
+            }
+            let mut per_unit = self.memo.column(&units, compute)?;
+            for factors in self.factors.iter().map(|&slot| points.column(slot)) {
+                for (row, r0) in per_unit.iter_mut().enumerate() {
+                    *r0 = r0.map(|r0| r0 * factors.at(row).abs());
+                }
+            }
             self.fill(points, results, |row| per_unit[row].map(|r0| (r0, 1.0)));
         }
         Ok(())
@@ -168,12 +204,7 @@ fn check_scale(model: &Model, linear: &Linear, is_given: bool) -> Result<(), Job
             Ok(())
         };
     };
-    let is_proportional = match linear {
-        Linear::Flows(flows) => flows.is_r0_proportional_to(scale),
-        Linear::Renewal(renewal) => renewal.is_r0_proportional_to(&model.graph, scale),
-        Linear::Matrix(steps) => steps.is_r0_proportional_to(&model.graph, scale),
-    };
-    if is_proportional {
+    if linear.is_r0_proportional_to(&model.graph, scale) {
         return Ok(());
     }
     let name = &model.parameters.get(scale).name;

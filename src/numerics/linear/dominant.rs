@@ -16,12 +16,30 @@ const ROUNDING: f64 = 1e-11;
 const MOST_ROUNDS: usize = 60;
 const MOST_KRYLOV_VECTORS: usize = 64;
 
+/// The residual that will do, which bounds the error in the eigenvalue's logarithm.
+#[derive(Clone, Copy, Debug)]
+pub enum Precision {
+    Absolute(f64),
+    /// For a search for the eigenvalue 1, which needs only the first digits of the logarithm.
+    Search,
+}
+
+impl Precision {
+    fn allowed(self, log: f64) -> f64 {
+        SETTLED.max(match self {
+            Self::Absolute(allowed) => allowed,
+            Self::Search => 1e-4 * log.abs().min(1.0),
+        })
+    }
+}
+
 /// The eigenvalue's logarithm. `vector` starts as a positive guess and ends as the eigenvector;
 /// each run of `block` components in it shares one size.
 pub fn log_eigenvalue(
     map: Map<'_>,
     vector: &mut [f64],
     block: usize,
+    precision: Precision,
     work: &Work<'_>,
 ) -> Result<f64, Halt> {
     let mut last_residual = f64::INFINITY;
@@ -41,9 +59,12 @@ pub fn log_eigenvalue(
         if !top.is_finite() {
             break;
         }
-        if residual <= SETTLED || residual <= ROUNDING && residual > 0.5 * last_residual {
+        let log = log_scale + libm::log(top * ratio);
+        if residual <= precision.allowed(log)
+            || residual <= ROUNDING && residual > 0.5 * last_residual
+        {
             let is_positive = ratio > 0.0 && vector.iter().all(|&x| x > -0.25);
-            return is_positive.then(|| log_scale + libm::log(top * ratio)).ok_or(Halt::Unresolved);
+            return is_positive.then_some(log).ok_or(Halt::Unresolved);
         }
         // Plain powers are best while they gain digits quickly, as they do when rates are fast.
         if round >= 2 && residual > 0.02 * last_residual {
@@ -158,7 +179,13 @@ mod tests {
             vector.copy_from_slice(&matrix.apply(vector));
             Ok(0.0)
         };
-        let found = log_eigenvalue(&mut map, &mut [1.0; 30], 1, &Work::new(&Interrupt::new()));
+        let found = log_eigenvalue(
+            &mut map,
+            &mut [1.0; 30],
+            1,
+            Precision::Absolute(0.0),
+            &Work::new(&Interrupt::new()),
+        );
         let exact = libm::log1p(2e-3 * libm::cos(std::f64::consts::PI / 31.0));
         assert!((found.unwrap() - exact).abs() < 1e-12);
     }

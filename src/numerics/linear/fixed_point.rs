@@ -40,6 +40,10 @@ impl Directions {
         Self { scales, basis }
     }
 
+    pub fn are_all(&self) -> bool {
+        self.basis.len() == self.scales.len()
+    }
+
     /// The coordinates of the way from one point to another.
     fn coordinates(&self, from: &[f64], to: &[f64]) -> Vec<f64> {
         let way: Vec<f64> = (0..from.len()).map(|k| (to[k] - from[k]) / self.scales[k]).collect();
@@ -84,7 +88,18 @@ impl Derivative {
 
     /// Moves `point`, whose image is given, by Newton's step, and returns the step's length.
     pub fn improve(&self, point: &mut [f64], image: &[f64], work: &Work<'_>) -> Result<f64, Halt> {
-        let mut step = self.directions.coordinates(point, image);
+        let change: Vec<f64> = image.iter().zip(&*point).map(|(to, from)| to - from).collect();
+        self.improve_by(point, &change, work)
+    }
+
+    /// The same from the `change` that the map makes, which may be known to more digits.
+    pub fn improve_by(
+        &self,
+        point: &mut [f64],
+        change: &[f64],
+        work: &Work<'_>,
+    ) -> Result<f64, Halt> {
+        let mut step = self.directions.coordinates(&vec![0.0; change.len()], change);
         Lu::new(self.matrix.subtracted_from(1.0), work)?.solve(&mut step);
         Ok(self.take(point, &step))
     }

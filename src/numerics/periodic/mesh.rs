@@ -31,6 +31,11 @@ impl Step {
         [self.start, self.at(0.5)].map(|start| Self::new(start, 0.5 * self.width))
     }
 
+    pub fn parts(self, count: usize) -> impl Iterator<Item = Self> {
+        let width = self.width / count as f64;
+        (0..count).map(move |k| Self { start: self.start + k as f64 * width, width, ..self })
+    }
+
     pub fn reversed(self) -> Self {
         Self { start: self.at(1.0), width: -self.width, ..self }
     }

@@ -3,14 +3,16 @@
 //! A is given as a loss for each component and a rate for each link between components. Time runs
 //! along the mesh, so an adjoint equation is the reversed links on a backward mesh.
 
-use std::array::from_fn;
 use std::borrow::Cow;
 use std::f64::consts::LN_2;
 use std::rc::Rc;
 
-use super::collocation::{Iteration, Response, STAGES, Stages};
+use super::collocation::{Iteration, LEVEL, Response, STAGES, Stages};
 use super::mesh::Step;
+use crate::numerics::double::lanewise;
+use crate::numerics::linear::dominant::{self, Precision};
 use crate::numerics::linear::largest;
+use crate::numerics::simd_path::on_lanes;
 use crate::numerics::{Halt, Work};
 
 /// Which components feed which.
@@ -26,6 +28,9 @@ pub struct Pattern {
 /// jump, the share that each component keeps and then the share that each link carries.
 pub type Sampler<'a> = Box<dyn Fn(Step) -> Result<Vec<Stages>, Halt> + 'a>;
 
+/// It is shown each step's number, the state at its start, and in that state's scale its nodes.
+pub type Watch<'a> = &'a mut dyn FnMut(usize, &Scaled, &[Stages]);
+
 /// A vector that may be far outside the range of a double: `values` times 2^`exponent`.
 #[derive(Clone, Debug)]
 pub struct Scaled {
@@ -36,6 +41,12 @@ pub struct Scaled {
 impl Scaled {
     pub fn new(values: Vec<f64>) -> Self {
         Self { values, exponent: 0 }
+    }
+
+    /// Becomes like `other`, which is as long.
+    pub fn copy(&mut self, other: &Self) {
+        self.values.copy_from_slice(&other.values);
+        self.exponent = other.exponent;
     }
 
     pub fn log_scale(&self) -> f64 {
@@ -80,12 +91,12 @@ impl Prepared {
     }
 
     /// The sum over `links` of weight·rate·source.
-    #[inline]
+    #[inline(always)]
     pub fn inflow(&self, links: &[(usize, usize)], weights: &[f64], sources: &[Stages]) -> Stages {
         let mut sum = [0.0; STAGES];
         for &(link, from) in links {
             let (weight, rate, source) = (weights[link], self.rate(link), &sources[from]);
-            sum = from_fn(|k| sum[k] + weight * rate[k] * source[k]);
+            sum = lanewise(|k| sum[k] + weight * rate[k] * source[k]);
         }
         sum
     }
@@ -150,46 +161,71 @@ impl<'a> Propagator<'a> {
     }
 
     /// Takes one step, leaving the solution within it in `stages`. Each link's rate is multiplied
-    /// by its weight, and `extra` gives what else enters a component.
+    /// by its weight, and `extra` is empty or gives what else enters each component.
     pub fn advance(
         &self,
         step: &Prepared,
         weights: &[f64],
-        extra: impl Fn(usize) -> Stages,
+        extra: &[Stages],
         values: &mut [f64],
         stages: &mut Vec<Stages>,
     ) -> Result<(), Halt> {
-        self.sweep(step, weights, values, stages, |component, start, linked, _| {
-            let added = extra(component);
-            Ok(step.responses[component].solution(start, &from_fn(|k| linked[k] + added[k])))
-        })
+        self.sweep(
+            step,
+            weights,
+            values,
+            stages,
+            #[inline(always)]
+            |component, start, linked, _| {
+                let added = extra.get(component).unwrap_or(&[0.0; STAGES]);
+                Ok(step.responses[component].solution(start, &lanewise(|k| linked[k] + added[k])))
+            },
+        )
     }
 
-    /// Takes one step in which each component has a further loss, `drain`, that follows the solution.
+    /// Takes one step in which each component has a further loss: `scale` times what reaches it by
+    /// the links in `drains`.
     pub fn advance_drained(
         &self,
         step: &Prepared,
         weights: &[f64],
-        drain: impl Fn(usize, &[Stages]) -> Stages,
+        (drains, scale): (&Pattern, f64),
         values: &mut [f64],
         stages: &mut Vec<Stages>,
     ) -> Result<(), Halt> {
         // For each component whose drain is too fast for the sweeps, the part that is implicit.
         let mut implicit: Vec<Option<Box<(Stages, Response)>>> = vec![None; values.len()];
-        self.sweep(step, weights, values, stages, |component, start, linked, stages| {
-            let (drain, implicit) = (drain(component, stages), &mut implicit[component]);
-            let mut rest =
-                implicit.as_ref().map_or(drain, |held| from_fn(|k| drain[k] - held.0[k]));
-            if step.width * largest(&rest) > 2.0 {
-                self.work.spend(Response::COST)?;
-                let held = drain.map(|x| x.max(0.0));
-                let loss = from_fn(|k| step.samples[component][k] + held[k]);
-                *implicit = Some(Box::new((held, Response::new(step.width, &loss))));
-                rest = drain.map(|x| x.min(0.0));
-            }
-            let response = implicit.as_ref().map_or(&*step.responses[component], |held| &held.1);
-            Ok(response.solution(start, &from_fn(|k| linked[k] - rest[k] * stages[component][k])))
-        })
+        self.sweep(
+            step,
+            weights,
+            values,
+            stages,
+            #[inline(always)]
+            |component, start, linked, stages| {
+                let (links, implicit) = (&drains.incoming[component], &mut implicit[component]);
+                if links.is_empty() {
+                    return Ok(step.responses[component].solution(start, &linked));
+                }
+                let drain = step.inflow(links, weights, stages);
+                let drain = lanewise(|k| scale * drain[k]);
+                let mut rest = if let Some(held) = implicit {
+                    lanewise(|k| drain[k] - held.0[k])
+                } else {
+                    drain
+                };
+                if rest.iter().fold(false, |any, x| any | (step.width * x.abs() > 2.0)) {
+                    self.work.spend(Response::COST)?;
+                    let held = drain.map(|x| x.max(0.0));
+                    let loss = lanewise(|k| step.samples[component][k] + held[k]);
+                    *implicit = Some(Box::new((held, Response::new(step.width, &loss))));
+                    rest = drain.map(|x| x.min(0.0));
+                }
+                let response =
+                    implicit.as_ref().map_or(&*step.responses[component], |held| &held.1);
+                Ok(response
+                    .solution(start, &lanewise(|k| linked[k] - rest[k] * stages[component][k])))
+            },
+        )
     }
 
     /// `solve` gives a component's solution from its start, its links' input and all the solutions.
@@ -203,52 +239,62 @@ impl<'a> Propagator<'a> {
     ) -> Result<(), Halt> {
         stages.clear();
         stages.extend(values.iter().map(|&value| [value; STAGES]));
-        let linked =
-            |k: usize, stages: &[Stages]| step.inflow(&self.pattern.incoming[k], weights, stages);
+        let incoming = &self.pattern.incoming;
         if step.responses.is_empty() {
             for (k, value) in values.iter_mut().enumerate() {
-                *value = step.samples[k][0] * *value + linked(k, stages)[0];
+                *value =
+                    step.samples[k][0] * *value + step.inflow(&incoming[k], weights, stages)[0];
             }
             return Ok(());
         }
-        for count in 1..=Iteration::MOST {
-            self.work.spend(Response::SOLUTION_COST * values.len() + 3 * STAGES * weights.len())?;
-            let mut sweep = Iteration::default();
-            for &component in &self.pattern.order {
-                let solution =
-                    solve(component, values[component], linked(component, stages), stages)?;
-                sweep.update(&mut stages[component], solution);
+        let cost = Response::SOLUTION_COST * values.len() + 3 * STAGES * weights.len();
+        on_lanes!(*LEVEL, _simd => {
+            for count in 1..Iteration::MOST + 1 {
+                self.work.spend(cost)?;
+                let mut sweep = Iteration::default();
+                for &component in &self.pattern.order {
+                    let linked = step.inflow(&incoming[component], weights, stages);
+                    let solution = solve(component, values[component], linked, stages)?;
+                    sweep.update(&mut stages[component], solution);
+                }
+                if sweep.has_settled(count) {
+                    values.iter_mut().zip(&*stages).for_each(|(x, stages)| *x = stages[STAGES - 1]);
+                    return Ok(());
+                }
             }
-            if sweep.has_settled(count) {
-                values.iter_mut().zip(&*stages).for_each(|(x, stages)| *x = stages[STAGES - 1]);
-                return Ok(());
-            }
-        }
-        Err(Halt::Unresolved)
+            Err(Halt::Unresolved)
+        })
     }
 
     /// Crosses the whole mesh with nothing added.
-    pub fn cross(&self, weights: &[f64], state: &mut Scaled) -> Result<(), Halt> {
-        let mut stages = Vec::new();
+    pub fn cross(&self, weights: &[f64], state: &mut Scaled, watch: Watch<'_>) -> Result<(), Halt> {
+        let (mut stages, mut before) = (Vec::new(), state.clone());
         for index in 0..self.len() {
             let step = self.step(index)?;
-            self.advance(&step, weights, |_| [0.0; STAGES], &mut state.values, &mut stages)?;
+            before.copy(state);
+            self.advance(&step, weights, &[], &mut state.values, &mut stages)?;
+            watch(index, &before, &stages);
             state.rescale(i32::MIN);
         }
         Ok(())
     }
 
     /// The logarithm of the dominant Floquet multiplier. `vector` starts as a positive guess at
-    /// its eigenvector, and ends as that eigenvector.
-    pub fn log_multiplier(&self, weights: &[f64], vector: &mut [f64]) -> Result<f64, Halt> {
+    /// its eigenvector, and ends as that eigenvector, whose solution is the last that is watched.
+    pub fn log_multiplier(
+        &self,
+        weights: &[f64],
+        vector: &mut [f64],
+        precision: Precision,
+        watch: Watch<'_>,
+    ) -> Result<f64, Halt> {
         let mut map = |vector: &mut [f64]| {
             let mut state = Scaled::new(vector.to_vec());
-            self.cross(weights, &mut state)?;
+            self.cross(weights, &mut state, watch)?;
             vector.copy_from_slice(&state.values);
             Ok(state.log_scale())
         };
-        let log =
-            crate::numerics::linear::dominant::log_eigenvalue(&mut map, vector, 1, self.work)?;
+        let log = dominant::log_eigenvalue(&mut map, vector, 1, precision, self.work)?;
         // Between jumps the flow is invertible, so only too wide a step can annihilate a vector.
         let has_jumps = || self.steps.iter().any(|step| step.jump.is_some());
         if log.is_finite() || log == f64::NEG_INFINITY && has_jumps() {

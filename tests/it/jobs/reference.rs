@@ -74,12 +74,13 @@ fn every_case_is_within_its_bounds() {
 fn assert_study_is_within_bounds(name: &str, period: f64) {
     let path = project_file(&format!("tests/reference/studies/{name}.toml"));
     let text: toml::Table = std::fs::read_to_string(&path).unwrap().parse().unwrap();
-    let measures = text["measures"].as_table().unwrap();
+    let measures = text.get("measures").and_then(toml::Value::as_table);
     let bound = |column: &str, expected: f64| {
         let is_named = |key: &str| {
             key.split_once('[').map_or(key == column, |(stem, _)| column.starts_with(stem))
         };
-        let Some((_, measure)) = measures.iter().find(|(key, _)| is_named(key)) else {
+        let Some((_, measure)) = measures.into_iter().flatten().find(|(key, _)| is_named(key))
+        else {
             return allowed_error(column, expected);
         };
         let is = |kind: &str| measure.get(kind).is_some();
@@ -112,5 +113,6 @@ studies! {
     pulse_vaccination: 2.0,
     real_dates: 365.0,
     school_ages: 365.0,
+    season_and_age: 1.0,
     triggered_distancing: 365.0,
 }

@@ -117,3 +117,40 @@ fn a_point_gets_the_same_bits_alone_as_in_any_grid() {
         }
     }
 }
+
+#[test]
+fn series_and_collocation_agree() {
+    // A pulse that keeps everyone changes nothing, but leaves the work to collocation.
+    let flows = [
+        "S => E: q * (1 + 0.9 * cos(2 * pi * t)) * S * (I + if(mod(t, 1) < 0.3, 2, 0.5) * C)",
+        "E -> I: 40 * E",
+        "I -> C: (30 + 25 * sin(2 * pi * t)) * I",
+        "C -> I: 3 * C",
+        "C -> : rate * sqrt(max(cos(2 * pi * t) + 0.5, 0)) * C",
+    ];
+    let job = flow_model(r#"S = 1, E = 0, I = "i", C = 0"#, &["E", "I", "C"], &flows);
+    let pulsed = job.clone() + "[[events]]\nat = 0.4\nevery = 1\nset = { I = 'keep * I' }";
+    for output in ["R0", "growth_rate"] {
+        let expected = column(&pulsed, output, "q=2,300 rate=0.5,400 keep=1");
+        assert_close(&column(&job, output, "q=2,300 rate=0.5,400"), &expected, 1e-9);
+    }
+}
+
+#[test]
+fn a_parameter_that_r0_is_proportional_to_may_be_negative_or_zero() {
+    let flows = ["S => E: -slope * log(x) * beta * S * I", "E -> I: 30 * E", "I -> : 20 * I"];
+    let job = flow_model(r#"S = 1, E = 0, I = "i""#, &["E", "I"], &flows) + STEPS;
+    let unit = column(&format!("{SEIR}{STEPS}"), "R0", "beta=40 delta=30 gamma=20 epsilon=0.9")[0];
+    let found = column(&job, "R0", "beta=40 epsilon=0.9 x=2 slope=-3,0");
+    assert_close(&found, &[3.0 * 2.0_f64.ln() * unit, 0.0], 1e-9);
+}
+
+#[test]
+fn a_capacity_that_a_few_cases_do_not_reach_changes_nothing() {
+    for flow in ["30 * min(I, beds)", "30 * I + max(I - beds, 0)", "30 * if(I > beds, beds, I)"] {
+        let flows =
+            ["S => I: 100 * S * I / (S + I + R)", "I -> : 20 * I", &format!("I -> R: {flow}")];
+        let job = flow_model(r#"S = 1, I = "i", R = 0"#, &["I"], &flows);
+        assert_close(&column(&job, "R0", "beds=0.01"), &[2.0], 1e-10);
+    }
+}

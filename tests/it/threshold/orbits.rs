@@ -123,3 +123,34 @@ fn a_slow_campaign_is_warned_of_and_can_be_asked_about() {
     assert_close(&at_start("R_apparent"), &[2.4], 1e-12);
     assert_close(&at_start("extinction_probability"), &[0.417_343_357_264_634_9], 1e-8);
 }
+
+#[test]
+fn only_proportions_matter_where_transmission_follows_frequency() {
+    // The total grows or dwindles for ever, and the share b/(b + 0.3) stays unvaccinated.
+    let flows = [
+        "S => I: beta * S * I / (S + V + I)",
+        "I -> : 50 * I",
+        " -> S: b * (S + V + I)",
+        "S -> V: 0.3 * S",
+        "S -> : 0.2 * S",
+        "V -> : 0.2 * V",
+    ];
+    let job = flow_model(r#"S = 1e4, I = "i", V = 0"#, &["I"], &flows) + COSINE;
+    let found = column(&job, "R0", "beta=100 epsilon=0.5 b=0.1,0.2,0.3");
+    assert_close(&found, &[0.5, 0.8, 1.0], 1e-9);
+}
+
+#[test]
+fn a_total_that_an_early_change_alters_is_remembered() {
+    let flows = [
+        INFECTION,
+        "I -> : 50 * I",
+        "S -> V: S",
+        "V -> S: V",
+        "S -> : 0.1 * (t < 2) * S",
+        "V -> : 0.1 * (t < 2) * V",
+    ];
+    let job = flow_model(r#"S = 1, I = "i", V = 0"#, &["I"], &flows);
+    let found = column(&job, "R0", "beta=100 t0=0,1,3");
+    assert_close(&found, &[(-0.2_f64).exp(), (-0.1_f64).exp(), 1.0], 1e-9);
+}

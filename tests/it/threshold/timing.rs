@@ -14,7 +14,7 @@ fn sir(rate: &str) -> String {
 /// The same with a latent stage of no length, which takes the general way.
 fn seir(rate: &str) -> String {
     let infection = format!("S => E: 20 * ({rate}) * S * I");
-    let flows = [&infection, "E -> I: 1e13 * E", "I -> : 20 * I"];
+    let flows = [&infection, "E -> I: 1e15 * E", "I -> : 20 * I"];
     flow_model(r#"S = "1 - i", E = 0, I = "i""#, &["E", "I"], &flows)
 }
 
@@ -147,4 +147,12 @@ fn a_renewal_weight_may_follow_time() {
     let weight = "if(t < 3, 1, 18) * abs(cos(pi * t))";
     assert_close(&column(&kernel(weight), "R0", ""), &[8.0 / TAU], 1e-8);
     assert!(parse(&kernel("1 + t"), "outputs=R0").is_err());
+}
+
+#[test]
+fn transmission_that_fades_for_ever_leaves_an_r0_of_zero_and_a_warning() {
+    for job in [sir("3 * exp(-2 * t)"), sir("exp(-t) * (2 + cos(2 * pi * t))")] {
+        assert_eq!(column(&job, "R0", ""), [0.0]);
+        assert!(warnings(&job, "outputs=R0").contains("in the long run transmission stops"));
+    }
 }

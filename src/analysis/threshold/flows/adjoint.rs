@@ -2,80 +2,37 @@
 
 use super::invasion::Invasion;
 use super::part::Part;
-use super::shared::{Levels, Retrospect, each_start};
-use crate::analysis::threshold::time::Start;
-use crate::numerics::linear::{Lu, Matrix, dot};
-use crate::numerics::periodic::collocation::{RADAU, STAGES, Stages};
-use crate::numerics::periodic::propagator::{Pattern, Prepared, Propagator, Scaled};
-use crate::numerics::periodic::refinement::{absolute, refine};
-use crate::numerics::{Halt, LogSum};
-
-/// The dominant solution of the adjoint equations through one period.
-struct Worth {
-    solution: Retrospect,
-    growth: f64,
-    /// Of the first compartment's, with the growth taken out.
-    log_mean: f64,
-}
+use super::retrospect::Retrospect;
+use crate::numerics::Halt;
+use crate::numerics::linear::dominant::Precision;
+use crate::numerics::linear::{Lu, Matrix};
+use crate::numerics::periodic::collocation::{STAGES, Stages};
+use crate::numerics::periodic::propagator::{Prepared, Propagator, Scaled, Watch};
 
 impl Invasion<'_> {
-    /// For a case in the first infected compartment at each t0, relative to its mean over t0.
-    pub fn reproductive_values(&self, starts: &[Start]) -> Result<Vec<Result<f64, Halt>>, Halt> {
+    /// The dominant solution for a case in the first infected compartment, relative to its mean.
+    pub fn reproductive_values(&self) -> Result<Retrospect, Halt> {
         if self.is_constant() {
-            return Ok(vec![Ok(1.0); starts.len()]);
-        }
-        if self.is_single() {
-            return each_start(starts, self.work, |start| {
-                let at_level = |level| self.single_log_reproductive_value(start.phase, level);
-                refine(self.accuracy, absolute, at_level).map(libm::exp)
-            });
+            return Ok(Retrospect::constant(1.0));
         }
         let part = self.leading_to_fastest_growth()?;
         let (pattern, weights) = (part.adjoint_pattern(|_| true), part.weights(1.0));
-        let stepper = part.propagator(self, &pattern, Vec::new())?;
-        let mut levels = Levels::new(self.work, |level| self.worth(&part, &pattern, level));
-        each_start(starts, self.work, |start| {
-            let at_level = |level| {
-                let worth = levels.get(level)?;
-                let (step, mut state) = worth.solution.last_step_to(start, self.mesh.margin);
-                let nothing = |_| [0.0; STAGES];
-                stepper.advance(
-                    &stepper.prepare(step)?,
-                    &weights,
-                    nothing,
-                    &mut state.values,
-                    &mut Vec::new(),
-                )?;
-                let log = libm::log(state.values[0]) + state.log_scale();
-                let log = log - worth.growth * (1.0 - start.phase) - worth.log_mean;
-                Some(log).filter(|log| log.is_finite()).ok_or(Halt::Unresolved)
-            };
-            refine(self.accuracy, absolute, at_level).map(libm::exp)
+        let precision = Precision::Absolute(1e-4 * self.accuracy.goal);
+        let mut guess = vec![1.0; part.size()];
+        Retrospect::find(self, self.accuracy.goal, |found| {
+            let propagator = part.propagator(self, &pattern, found.steps.clone())?;
+            let mut vector = guess.clone();
+            let watch: Watch<'_> = &mut |index, before, stages| found.record(index, before, stages);
+            let growth = propagator.log_multiplier(&weights, &mut vector, precision, watch)?;
+            if !growth.is_finite() {
+                return Err(Halt::NotFinite);
+            }
+            if vector.iter().all(|&value| value > 0.0) {
+                guess = vector;
+            }
+            found.normalise(growth);
+            Ok(())
         })
-    }
-
-    fn worth(&self, part: &Part, pattern: &Pattern, level: u32) -> Result<Worth, Halt> {
-        let (steps, weights) = (self.mesh.steps_back([0.0, 1.0], level)?, part.weights(1.0));
-        let propagator = part.propagator(self, pattern, steps.clone())?;
-        let mut at_end = vec![1.0; part.size()];
-        let growth = propagator.log_multiplier(&weights, &mut at_end)?;
-        if !growth.is_finite() {
-            return Err(Halt::NotFinite);
-        }
-        let (mut state, mut states, mut stages) = (Scaled::new(at_end), Vec::new(), Vec::new());
-        let mut mean = LogSum::default();
-        for (index, step) in steps.iter().enumerate() {
-            states.push(state.clone());
-            let (prepared, nothing) = (propagator.step(index)?, |_| [0.0; STAGES]);
-            propagator.advance(&prepared, &weights, nothing, &mut state.values, &mut stages)?;
-            let discounted: Stages = std::array::from_fn(|k| {
-                stages[0][k] * libm::exp(growth * step.width * RADAU.nodes[k])
-            });
-            let log_scale = state.log_scale() - growth * (1.0 - step.start);
-            mean.add(prepared.width * dot(&RADAU.weights, &discounted), log_scale);
-            state.rescale(i32::MIN);
-        }
-        Ok(Worth { solution: Retrospect { steps, states }, growth, log_mean: mean.log() })
     }
 
     /// The compartments between the first and the fastest-growing block that it leads to.
@@ -96,9 +53,6 @@ impl Invasion<'_> {
     }
 }
 
-/// The longest path: its steps times its components.
-pub const MOST_KEPT: usize = 1 << 19;
-
 /// What enters one component during the step with this number.
 pub type Source<'a> = &'a dyn Fn(usize, &Prepared, usize) -> Stages;
 
@@ -117,14 +71,13 @@ impl<'a> Forced<'a> {
         Self { propagator, weights, is_fed, renewal: None }
     }
 
-    /// The response at the end of the mesh. `path` receives its values in every step, unless they
-    /// are huge.
-    pub fn solve(&mut self, source: Source<'_>, path: &mut Vec<Stages>) -> Result<Scaled, Halt> {
+    /// The response at the end of the mesh. It is the last that is watched.
+    pub fn solve(&mut self, source: Source<'_>, watch: Watch<'_>) -> Result<Scaled, Halt> {
         let size = self.is_fed.len();
-        let from_rest = self.cross(Scaled::new(vec![0.0; size]), source, path)?;
+        let from_rest = self.cross(Scaled::new(vec![0.0; size]), source, &mut |_, _, _| {})?;
         if self.renewal.is_none() {
             // With fast rates, nothing of the start is left after one period.
-            let again = self.cross(from_rest.clone(), source, path)?;
+            let again = self.cross(from_rest.clone(), source, watch)?;
             let pairs = || from_rest.values.iter().zip(&again.values);
             if again.exponent == from_rest.exponent
                 && pairs().all(|(x, y)| (x - y).abs() <= 1e-15 * y.abs())
@@ -138,7 +91,7 @@ impl<'a> Forced<'a> {
         };
         let mut start = from_rest;
         self.renewal.insert(renewal).solve(&mut start.values);
-        self.cross(start, source, path)
+        self.cross(start, source, watch)
     }
 
     fn factor_renewal(&self) -> Result<Lu, Halt> {
@@ -146,7 +99,7 @@ impl<'a> Forced<'a> {
         let mut period_map = Matrix::zeros(size);
         for column in (0..size).filter(|&k| self.is_fed[k]) {
             let mut state = Scaled::new((0..size).map(|k| f64::from(k == column)).collect());
-            self.propagator.cross(&self.weights, &mut state)?;
+            self.propagator.cross(&self.weights, &mut state, &mut |_, _, _| {})?;
             (0..size).for_each(|row| period_map[(row, column)] = state.get(row));
         }
         Lu::of_m_matrix(period_map.subtracted_from(1.0), self.propagator.work)
@@ -156,28 +109,25 @@ impl<'a> Forced<'a> {
         &self,
         mut state: Scaled,
         source: Source<'_>,
-        path: &mut Vec<Stages>,
+        watch: Watch<'_>,
     ) -> Result<Scaled, Halt> {
-        if self.propagator.len() * state.values.len() > MOST_KEPT {
-            return Err(Halt::OutOfWork);
-        }
-        path.clear();
+        let mut before = state.clone();
         let (mut stages, mut added) = (Vec::new(), vec![[0.0; STAGES]; state.values.len()]);
         for index in 0..self.propagator.len() {
             let step = self.propagator.step(index)?;
-            let [up, down] =
-                [state.exponent, -state.exponent].map(|power| libm::scalbn(1.0, power));
+            let down = libm::scalbn(1.0, -state.exponent);
+            before.copy(&state);
             for (component, added) in added.iter_mut().enumerate() {
                 *added = source(index, &step, component).map(|x| down * x);
             }
             self.propagator.advance(
                 &step,
                 &self.weights,
-                |k| added[k],
+                &added,
                 &mut state.values,
                 &mut stages,
             )?;
-            path.extend(stages.iter().map(|stages| stages.map(|x| up * x)));
+            watch(index, &before, &stages);
             state.rescale(0);
         }
         Ok(state)

@@ -1,8 +1,12 @@
 //! How the disease-free state moves: through births, waning, vaccination and events.
 
+use std::sync::Arc;
+
 use super::disease_free::DiseaseFree;
+use super::path::Path;
+use crate::analysis::threshold::cache::Cache;
 use crate::analysis::threshold::time::{Features, Inputs};
-use crate::expr::{Dependence, Graph, Leaf, NodeId, Program};
+use crate::expr::{Dependence, Graph, Leaf, NodeId, Program, Staged};
 use crate::model::event::{Event, Trigger};
 use crate::model::parameters::T0;
 use crate::model::{Flow, FlowModel, Model, Slot};
@@ -24,11 +28,11 @@ pub struct Pulse {
 
 pub struct Background {
     /// The compartments that move and matter, in ascending order.
-    pub moving: Vec<usize>,
+    pub moving: Arc<[usize]>,
     pub initial: Program,
-    pub change: Program,
+    pub change: Staged,
     /// The derivative of each one's change with respect to itself.
-    pub own_slope: Program,
+    pub own_slope: Staged,
     /// The events that matter, and the jump of each.
     pub pulses: Vec<Pulse>,
     pub jumps: Vec<Jump>,
@@ -38,8 +42,15 @@ pub struct Background {
     pub is_seasonal: bool,
     /// Whether the state a lap later is an affine function of the state now.
     pub is_affine: bool,
+    /// Whether only the proportions of the state matter, to the infection and to their own motion.
+    pub is_scale_free: bool,
     /// Whether t0 can decide which orbit is reached.
     pub follows_start: bool,
+    /// Whether its rates and what its events do are the same in every lap by their nature.
+    pub is_undated: bool,
+    /// Those that are reached from each start, and those that every t0 leads to.
+    pub orbits: Cache<Path>,
+    pub common_orbits: Cache<Path>,
     starts: Vec<NodeId>,
     changes: Vec<NodeId>,
     events: Vec<Event>,
@@ -63,7 +74,7 @@ impl Background {
             roots.extend(shares(jump).chain(condition(event)));
         }
         let is_needed = needs.reached_from(graph.compartments(&roots));
-        let moving: Vec<usize> = (0..is_needed.len()).filter(|&k| is_needed[k]).collect();
+        let moving: Arc<[usize]> = (0..is_needed.len()).filter(|&k| is_needed[k]).collect();
         let mut events = free.events.clone();
         events.iter_mut().for_each(|event| event.set.retain(|&(k, _)| is_needed[k]));
         let matters = |(event, jump): &(Event, Jump)| !event.set.is_empty() || !jump.is_empty();
@@ -95,14 +106,37 @@ impl Background {
             || graph.leaves(&changes).any(|leaf| leaf.dependence() == Dependence::Time);
         let forgets = events.is_empty()
             && model.flows().is_some_and(|flows| forgets_start(flows, free, &is_needed, graph));
+        let (initial, inputs) =
+            (Program::new(graph, &starts), Inputs::new(model, graph, &all, &events));
+        let has_degree = |nodes: Vec<NodeId>, degree| {
+            let degrees = graph.degrees(&nodes, |leaf| f64::from(leaf.compartment().is_some()));
+            nodes.iter().zip(degrees).all(|(&node, own)| node == Graph::ZERO || own == Some(degree))
+        };
+        let sets = events.iter().flat_map(|event| &event.set).map(|set| set.1);
+        let is_scale_free = !moving.is_empty()
+            && has_degree(
+                roots.into_iter().chain(events.iter().filter_map(condition)).collect(),
+                0.0,
+            )
+            && has_degree(sets.chain(changes.clone()).collect(), 1.0);
+        let follows_start = is_seasonal && !forgets;
+        let slots: Vec<Slot> = inputs.slots.iter().copied().chain(initial.parameters()).collect();
+        let with_start = slots.iter().copied().chain(follows_start.then_some(T0));
         Some(Self {
-            initial: Program::new(graph, &starts),
-            change: Program::new(graph, &changes),
-            own_slope: Program::new(graph, &slopes),
-            inputs: Inputs::new(model, graph, &all, &events),
+            orbits: Cache::new(with_start.collect(), Path::bytes),
+            common_orbits: Cache::new(slots, Path::bytes),
+            is_undated: graph.leaves(&motion).all(|leaf| match leaf {
+                Leaf::Series(index) => model.series[index].repeats,
+                _ => leaf != Leaf::Time,
+            }),
+            initial,
+            change: Staged::new(graph, &changes, Dependence::State),
+            own_slope: Staged::new(graph, &slopes, Dependence::State),
+            inputs,
             switches: Features::switches(graph, &motion),
             is_affine: graph.is_affine(&motion, Dependence::State),
-            follows_start: is_seasonal && !forgets,
+            follows_start,
+            is_scale_free,
             is_seasonal,
             pulses,
             jumps,
@@ -112,12 +146,6 @@ impl Background {
             events,
             needs,
         })
-    }
-
-    /// The parameters that its orbit depends on.
-    pub fn slots(&self) -> impl Iterator<Item = Slot> {
-        let read = self.inputs.slots.iter().copied().chain(self.initial.parameters());
-        read.chain(self.follows_start.then_some(T0))
     }
 
     pub fn has_jumps(&self) -> bool {

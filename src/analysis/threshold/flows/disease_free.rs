@@ -1,9 +1,9 @@
 //! A model's expressions with no infection and no seed.
 
-use crate::expr::{Algebra, Binary, Graph, Leaf, NodeId, Program, Unary};
+use crate::expr::{Algebra, Binary, Graph, Interval, Intervals, Leaf, NodeId, Program, Unary};
 use crate::job_error::JobError;
 use crate::model::event::{Event, Trigger};
-use crate::model::{FlowModel, Slot};
+use crate::model::{FlowModel, Model, Slot};
 
 /// Rewrites expressions into their values at the disease-free state.
 pub struct DiseaseFree {
@@ -18,14 +18,14 @@ pub struct DiseaseFree {
 }
 
 impl DiseaseFree {
-    pub fn new(flows: &FlowModel, graph: &mut Graph) -> Result<Self, JobError> {
+    pub fn new(model: &Model, flows: &FlowModel, graph: &mut Graph) -> Result<Self, JobError> {
         let uninfected = |leaf| flows.without_infection(leaf).unwrap_or_else(|| graph.leaf(leaf));
         let values = (0..flows.compartments.len()).map(Leaf::Compartment).map(uninfected).collect();
         let seeds = flows.seeds.clone();
         let mut state =
             Self { seeds, values, starts: Vec::new(), changes: Vec::new(), events: Vec::new() };
         state.starts = state.rewrite(graph, &flows.initial);
-        state.check_absence(flows, graph)?;
+        state.check_absence(model, flows, graph)?;
         let changes = flows.changes(graph);
         state.fix_empty(graph, &changes, &flows.events);
         for (k, moves) in state.moves(graph, &changes, &flows.events).into_iter().enumerate() {
@@ -98,7 +98,12 @@ impl DiseaseFree {
     }
 
     /// Infection must be absent at the start, and stay absent.
-    fn check_absence(&self, flows: &FlowModel, graph: &mut Graph) -> Result<(), JobError> {
+    fn check_absence(
+        &self,
+        model: &Model,
+        flows: &FlowModel,
+        graph: &mut Graph,
+    ) -> Result<(), JobError> {
         if let Some(&seeded) = flows.infected.iter().find(|&&k| self.starts[k] != Graph::ZERO) {
             let name = &flows.compartments[seeded];
             return Err(JobError::new(
@@ -113,7 +118,11 @@ impl DiseaseFree {
             .fold(&mut PositivePowers(graph), |PositivePowers(graph), leaf| graph.leaf(leaf));
         for (flow, rate) in flows.flows.iter().zip(rates) {
             let infected = flow.to.into_iter().chain(flow.from).find(|&end| flows.is_infected(end));
-            if let Some(end) = infected.filter(|_| rate != Graph::ZERO) {
+            let is_capped = || {
+                graph.compartments(&[flow.rate]).any(|k| flows.is_infected(k))
+                    && is_zero(model, graph, rate)
+            };
+            if let Some(end) = infected.filter(|_| rate != Graph::ZERO && !is_capped()) {
                 let name = &flows.compartments[end];
                 return Err(JobError::new(
                     format!(
@@ -139,6 +148,18 @@ impl DiseaseFree {
         }
         Ok(())
     }
+}
+
+/// Whether a rate is 0 if its parameters are positive, as min(I, beds) is with nobody infected.
+fn is_zero(model: &Model, graph: &Graph, rate: NodeId) -> bool {
+    let bounds = Program::new(graph, &[rate]).fold(&mut Intervals, |_, leaf| {
+        Interval::around(&match leaf {
+            Leaf::Parameter(_) | Leaf::Season(_) | Leaf::Compartment(_) => [1e-30, 1e30],
+            Leaf::Series(index) => model.series[index].shapes.range().into(),
+            Leaf::Time => [-1e30, 1e30],
+        })
+    });
+    bounds[0].only() == Some(0.0)
 }
 
 /// Builds nodes as a graph does, but takes every power of zero to be zero.

@@ -2,7 +2,7 @@
 
 use super::invasion::Invasion;
 use super::part::Part;
-use super::shared::{Levels, each_start};
+use super::retrospect::Retrospect;
 use super::survival::{Process, change};
 use crate::analysis::threshold::time::Start;
 use crate::model::parameters::{CASES, EXTINCTION_HORIZON, PERIOD, R0};
@@ -32,54 +32,48 @@ impl Outbreak {
         Process::new(part, 0.01 * self.accuracy.goal / self.cases)
     }
 
-    /// The probability that all die out, from that of one's `survival` on each level of a mesh.
-    pub fn extinction(
-        self,
-        mut survival: impl FnMut(u32) -> Result<f64, Halt>,
-    ) -> Result<f64, Halt> {
-        refine(self.accuracy, absolute, |level| {
-            let survival = survival(level)?;
-            if !(-1e-6..1.0 + 1e-6).contains(&survival) {
-                return Err(Halt::Unresolved);
-            }
-            Ok(libm::exp(self.cases * libm::log1p(-survival.clamp(0.0, 1.0))))
-        })
+    /// The relative error that one individual's survival may have.
+    pub fn tolerance(self) -> f64 {
+        // A power below 1 is steep where survival is nearly certain.
+        if self.cases < 1.0 { 0.0 } else { self.accuracy.goal }
+    }
+
+    /// The probability that all die out, from that of one's `survival`.
+    pub fn extinction(self, survival: f64) -> Result<f64, Halt> {
+        match survival.clamp(0.0, 1.0) {
+            _ if !(-1e-6..1.0 + 1e-6).contains(&survival) => Err(Halt::Unresolved),
+            survival if self.cases == 1.0 => Ok(1.0 - survival),
+            survival => Ok(libm::exp(self.cases * libm::log1p(-survival))),
+        }
+    }
+
+    /// The same from the survival on each level of a mesh.
+    pub fn refined(self, mut survival: impl FnMut(u32) -> Result<f64, Halt>) -> Result<f64, Halt> {
+        refine(self.accuracy, absolute, |level| self.extinction(survival(level)?))
     }
 }
 
 impl Invasion<'_> {
-    /// At each t0. The point must have its R0.
-    pub fn extinction_probabilities(
-        &self,
-        starts: &[Start],
-    ) -> Result<Vec<Result<f64, Halt>>, Halt> {
+    /// That of one individual's line for ever. The point must have its R0.
+    pub fn survival(&self) -> Result<Retrospect, Halt> {
         let outbreak = Outbreak::new(self.calendar.point, self.accuracy)?;
-        let mut matters = self.graph(&self.means).reached_from([0]);
-        if outbreak.periods.is_nan() {
-            let r0 =
-                Some(self.calendar.point[R0]).filter(|r0| !r0.is_nan()).ok_or(Halt::NotFinite)?;
-            matters
-                .iter_mut()
-                .zip(self.lasting(Some(r0))?)
-                .for_each(|(matters, lasts)| *matters &= lasts);
+        let r0 = Some(self.calendar.point[R0]).filter(|r0| !r0.is_nan()).ok_or(Halt::NotFinite)?;
+        let (reached, lasts) = (self.graph(&self.means).reached_from([0]), self.lasting(Some(r0))?);
+        if !lasts[0] {
+            return Ok(Retrospect::constant(0.0));
         }
-        if !matters[0] {
-            return Ok(vec![Ok(1.0); starts.len()]);
-        }
-        let process = outbreak.process(Part::of(self, |k| matters[k]));
-        let stepper = process.propagator(self, Vec::new())?;
-        let mut levels = Levels::new(self.work, |level| process.for_ever(self, level));
-        each_start(starts, self.work, |start| {
-            outbreak.extinction(|level| match outbreak.periods {
-                periods if self.is_single() => self.single_survival(start.phase, periods, level),
-                periods if periods.is_nan() => {
-                    let (step, mut state) =
-                        levels.get(level)?.last_step_to(start, self.mesh.margin);
-                    process.advance(&stepper, &stepper.prepare(step)?, &mut state)?;
-                    Ok(state.get(0))
-                }
-                periods => self.survival_for(&process, start, periods, level),
-            })
+        let process = outbreak.process(Part::of(self, |k| reached[k] && lasts[k]));
+        Ok(process.for_ever(self, outbreak.tolerance())?.0)
+    }
+
+    /// By the horizon, which the point must have.
+    pub fn extinction_probability(&self) -> Result<f64, Halt> {
+        let point = self.calendar.point;
+        let (outbreak, start) = (Outbreak::new(point, self.accuracy)?, Start::of(point));
+        let process = outbreak.process(self.descendants().0);
+        outbreak.refined(|level| match self.is_single() {
+            true => self.single_survival(start.phase, outbreak.periods, level),
+            false => self.survival_for(&process, start, outbreak.periods, level),
         })
     }
 

@@ -3,15 +3,17 @@
 //! Let y_n(t) be the size of generation n that descends from one case in each compartment at time
 //! t. Then y_0 = 1, and y_(n+1) is the periodic solution of −y' = −Vᵀ·y + Fᵀ·y_n.
 
-use super::adjoint::{Forced, MOST_KEPT};
+use super::adjoint::Forced;
 use super::invasion::Invasion;
 use super::part::Part;
-use crate::analysis::threshold::time::Start;
+use super::retrospect::Retrospect;
 use crate::numerics::Halt;
 use crate::numerics::linear::largest;
 use crate::numerics::periodic::collocation::STAGES;
-use crate::numerics::periodic::propagator::Prepared;
-use crate::numerics::periodic::refinement::{absolute, refine};
+use crate::numerics::periodic::propagator::{Prepared, Watch};
+
+/// The most steps times compartments.
+const MOST_KEPT: usize = 1 << 19;
 
 impl Invasion<'_> {
     /// The compartments that a new case leads to, and whether each can lead to an infection.
@@ -25,17 +27,25 @@ impl Invasion<'_> {
         (part, can_infect)
     }
 
-    /// From one case in the first infected compartment at t0.
-    pub fn generation_size(&self, start: Start, generation: usize) -> Result<f64, Halt> {
+    /// From one case in the first infected compartment.
+    pub fn generation_sizes(&self, generation: usize) -> Result<Retrospect, Halt> {
+        if generation == 0 {
+            return Ok(Retrospect::constant(1.0));
+        }
         let (part, is_fed) = self.descendants();
         let transitions = part.adjoint_pattern(|link| !link.is_infection);
         let infections = part.adjoint_pattern(|link| link.is_infection);
-        let log_size = refine(self.accuracy, absolute, |level| {
-            let propagator =
-                part.propagator(self, &transitions, self.steps_back_to(start, 1.0, level)?)?;
-            let mut last = vec![[1.0; STAGES]; (propagator.len() * part.size()).min(MOST_KEPT)];
+        // Each generation adds to the error, though far less than its own within a step.
+        let tolerance = self.accuracy.goal / (0.1 * generation as f64).max(1.0);
+        Retrospect::find(self, tolerance, |found| {
+            let (size, count) = (part.size(), found.steps.len());
+            if size * count > MOST_KEPT {
+                return Err(Halt::OutOfWork);
+            }
+            let propagator = part.propagator(self, &transitions, found.steps.clone())?;
             let mut forced = Forced::new(propagator, part.weights(1.0), &is_fed);
-            let (mut next, mut log_scale, mut at_start) = (Vec::new(), 0.0, 1.0);
+            let [mut last, mut next] = [(); 2].map(|()| vec![[1.0; STAGES]; size * count]);
+            let mut errors = vec![0.0_f64; count];
             for _ in 0..generation {
                 // Each generation is measured in units of the last one's peak.
                 let peak = largest(last.as_flattened());
@@ -44,23 +54,26 @@ impl Invasion<'_> {
                 }
                 let weights = part.weights(1.0 / peak);
                 let source = |index: usize, step: &Prepared, component: usize| {
-                    step.inflow(
-                        &infections.incoming[component],
-                        &weights,
-                        &last[index * part.size()..],
-                    )
+                    step.inflow(&infections.incoming[component], &weights, &last[index * size..])
                 };
-                at_start = forced.solve(&source, &mut next)?.get(0);
-                log_scale += libm::log(peak);
+                let watch: Watch<'_> = &mut |index, before, stages| {
+                    found.record(index, before, stages);
+                    let (scale, kept) =
+                        (libm::scalbn(1.0, before.exponent), &mut next[index * size..]);
+                    kept.iter_mut()
+                        .zip(stages)
+                        .for_each(|(kept, it)| *kept = it.map(|x| scale * x));
+                };
+                forced.solve(&source, watch)?;
+                found.log_unit -= libm::log(peak);
+                errors
+                    .iter_mut()
+                    .zip(&found.errors)
+                    .for_each(|(worst, own)| *worst = worst.max(*own));
                 std::mem::swap(&mut last, &mut next);
             }
-            // Only too coarse a mesh gives a negative size.
-            if at_start >= 0.0 {
-                Ok(log_scale + libm::log(at_start))
-            } else {
-                Err(Halt::Unresolved)
-            }
-        })?;
-        Ok(libm::exp(log_size))
+            found.errors = errors;
+            Ok(())
+        })
     }
 }

@@ -1,11 +1,14 @@
 //! The linearisation at one point: its rates through the period, and how they are connected.
 
+use std::cell::RefCell;
+use std::sync::Arc;
+
 use super::linearisation::Linearisation;
 use super::link::Link;
 use super::orbit;
 use super::path::Path;
 use crate::analysis::threshold::time::{Calendar, Reading, Start};
-use crate::expr::{Leaf, Program};
+use crate::expr::{Leaf, Staged};
 use crate::model::parameters::PERIOD;
 use crate::numerics::digraph::Digraph;
 use crate::numerics::linear::{dot, largest};
@@ -23,7 +26,7 @@ pub struct Invasion<'a> {
     pub work: &'a Work<'a>,
     /// A jump counts as the rates that would remove as many in one period.
     pub means: Vec<f64>,
-    pub path: Option<Path<'a>>,
+    pub path: Option<Arc<Path>>,
 }
 
 impl<'a> Invasion<'a> {
@@ -34,12 +37,10 @@ impl<'a> Invasion<'a> {
         accuracy: Accuracy,
         work: &'a Work<'a>,
     ) -> Result<Self, Halt> {
-        let calendar = Calendar::long_run(&system.inputs, point, work)?;
-        let orbit =
-            system.background.as_ref().map(|background| orbit::find(background, point, work));
-        let mut invasion = Self::along(system, calendar, 0.0, orbit.transpose()?, accuracy, work)?;
+        let mut invasion = Self::bare(system, point, accuracy, work)?.with_mesh(0.0)?;
         invasion.means = if system.is_affine {
-            invasion.rates_with(&Reading::of_means(&system.inputs), &[])?
+            let means = Reading::of_means(&system.inputs);
+            invasion.per_period(system.staged.program.evaluate(means.leaves(point, &[])))?
         } else if invasion.is_constant() {
             invasion.rates_at(0.5)?
         } else {
@@ -49,33 +50,54 @@ impl<'a> Invasion<'a> {
             };
             refine(accuracy, difference, |level| invasion.integrate(0.0, level))?
         };
+        if system.inputs.is_dated() {
+            forget_faded(&mut invasion.means);
+        }
         Ok(invasion)
     }
 
-    /// Through one lap from the phase `start` on. Its means are all 1, so that every link counts.
-    pub fn along(
+    /// The same with no mesh and no means, which will do for the rates at one moment.
+    pub fn bare(
         system: &'a Linearisation,
-        calendar: Calendar<'a>,
-        start: f64,
-        path: Option<Path<'a>>,
+        point: &'a [f64],
         accuracy: Accuracy,
         work: &'a Work<'a>,
     ) -> Result<Self, Halt> {
-        let mut mesh = calendar.mesh(start, work)?;
-        if let Some(path) = &path {
-            path.mark(&mut mesh);
+        let calendar = Calendar::long_run(&system.inputs, point, work)?;
+        let orbit =
+            system.background.as_ref().map(|background| orbit::find(background, point, work));
+        Ok(Self::along(system, calendar, orbit.transpose()?, accuracy, work))
+    }
+
+    /// Through any one lap, with no mesh yet. Its means are all 1, so that every link counts.
+    pub fn along(
+        system: &'a Linearisation,
+        calendar: Calendar<'a>,
+        path: Option<Arc<Path>>,
+        accuracy: Accuracy,
+        work: &'a Work<'a>,
+    ) -> Self {
+        let margin = path.as_ref().map_or(0.0, |path| path.mesh.margin).max(calendar.margin());
+        let (mesh, means) = (Mesh::even(1, margin), vec![1.0; system.rates.len()]);
+        Self { system, calendar, mesh, accuracy, work, means, path }
+    }
+
+    /// With a mesh from the phase `start` on.
+    pub fn with_mesh(mut self, start: f64) -> Result<Self, Halt> {
+        self.mesh = self.calendar.mesh(start, self.work)?;
+        if let Some(path) = &self.path {
+            path.mark(&mut self.mesh);
             let bounds = |leaf, span| match leaf {
                 Leaf::Compartment(compartment) => path.bounds(compartment, span),
-                _ => calendar.bounds(leaf, span),
+                _ => self.calendar.bounds(leaf, span),
             };
-            system.features.mark(&mut mesh, start, &bounds, work)?;
+            self.system.features.mark(&mut self.mesh, start, &bounds, self.work)?;
         }
-        let means = vec![1.0; system.rates.len()];
-        Ok(Self { system, calendar, mesh, accuracy, work, means, path })
+        Ok(self)
     }
 
     pub fn is_constant(&self) -> bool {
-        self.calendar.is_constant && self.path.as_ref().is_none_or(Path::is_steady)
+        self.calendar.is_constant && self.path.as_ref().is_none_or(|path| path.is_steady())
     }
 
     pub fn has_jumps(&self) -> bool {
@@ -83,38 +105,67 @@ impl<'a> Invasion<'a> {
     }
 
     pub fn rates_at(&self, phase: f64) -> Result<Vec<f64>, Halt> {
-        let (mut reading, mut state) = (Reading::default(), Vec::new());
-        self.read(phase, &mut reading, &mut state);
-        self.rates_with(&reading, &state)
+        self.per_period(
+            self.values(&self.system.staged, &[phase], &mut Vec::new()).into_flattened(),
+        )
     }
 
     /// The rates at t0, or just after it wherever they jump there.
     pub fn rates_from(&self, start: Start) -> Result<Vec<f64>, Halt> {
-        start.just_after(self.mesh.margin, |phase| self.rates_at(phase))
+        let mut rates = start.just_after(self.mesh.margin, |phase| self.rates_at(phase))?;
+        if self.calendar.is_constant && self.system.inputs.is_dated() {
+            forget_faded(&mut rates);
+        }
+        Ok(rates)
     }
 
-    fn read(&self, phase: f64, reading: &mut Reading, state: &mut Vec<f64>) {
-        self.calendar.read(phase, reading);
-        self.path.iter().for_each(|path| path.state(phase, state));
-    }
-
-    fn rates_with(&self, reading: &Reading, state: &[f64]) -> Result<Vec<f64>, Halt> {
+    fn per_period(&self, mut rates: Vec<f64>) -> Result<Vec<f64>, Halt> {
         self.work.spend(self.system.cost + 200)?;
-        let point = self.calendar.point;
-        let mut rates = self.system.program.evaluate(reading.leaves(point, state));
-        rates.iter_mut().for_each(|rate| *rate *= point[PERIOD]);
+        rates.iter_mut().for_each(|rate| *rate *= self.calendar.point[PERIOD]);
         check_rates(&mut rates)?;
         Ok(rates)
     }
 
-    /// The rates at the nodes of a step. For a jump, the shares that are kept and carried.
-    pub fn sample(&self, step: Step) -> Result<Vec<Stages>, Halt> {
-        let mut samples = match step.jump {
-            Some(index) => self.shares(index).into_iter().map(|share| [share; STAGES]).collect(),
-            None => self.sample_program(&self.system.program, step)?,
+    /// The results of a program at some phases. `scratch` serves that program alone.
+    pub fn values<const N: usize>(
+        &self,
+        program: &Staged,
+        phases: &[f64; N],
+        scratch: &mut Vec<[f64; N]>,
+    ) -> Vec<[f64; N]> {
+        let states = self.path.as_ref().map(|path| (path, path.states(phases)));
+        let leaf = |leaf| match (leaf, &states) {
+            (Leaf::Compartment(compartment), Some((path, states))) => {
+                states[path.place(compartment)]
+            }
+            _ => self.calendar.values(leaf, phases),
         };
-        check_rates(samples.as_flattened_mut())?;
-        Ok(samples)
+        program.run(leaf, scratch)
+    }
+
+    /// It gives the results of a program, per period, at the nodes of a step.
+    pub fn sampler_of(&self, program: &Staged) -> impl Fn(Step) -> Result<Vec<Stages>, Halt> {
+        let (scratch, period) = (RefCell::default(), self.calendar.point[PERIOD]);
+        move |step| {
+            self.work.spend(STAGES * (self.system.cost + 100))?;
+            let phases = RADAU.nodes.map(|node| step.within(node, self.mesh.margin));
+            let mut samples = self.values(program, &phases, &mut scratch.borrow_mut());
+            samples.as_flattened_mut().iter_mut().for_each(|sample| *sample *= period);
+            Ok(samples)
+        }
+    }
+
+    /// The same for the rates. For a jump, it gives the shares that are kept and carried.
+    pub fn sampler(&self) -> impl Fn(Step) -> Result<Vec<Stages>, Halt> {
+        let rates = self.sampler_of(&self.system.staged);
+        move |step: Step| {
+            let mut samples = match step.jump {
+                Some(index) => self.shares(index).into_iter().map(|x| [x; STAGES]).collect(),
+                None => rates(step)?,
+            };
+            check_rates(samples.as_flattened_mut())?;
+            Ok(samples)
+        }
     }
 
     /// What each compartment keeps in a jump, and then what each link carries.
@@ -126,26 +177,12 @@ impl<'a> Invasion<'a> {
         shares
     }
 
-    /// The results of any program, per period, at the nodes of a step.
-    pub fn sample_program(&self, program: &Program, step: Step) -> Result<Vec<Stages>, Halt> {
-        self.work.spend(STAGES * (self.system.cost + 100))?;
-        let point = self.calendar.point;
-        let (mut reading, mut state, mut samples) = (Reading::default(), Vec::new(), Vec::new());
-        let mut scratch = Vec::with_capacity(program.cost());
-        for (k, &node) in RADAU.nodes.iter().enumerate() {
-            self.read(step.within(node, self.mesh.margin), &mut reading, &mut state);
-            let values = program.run(reading.leaves(point, &state), &mut scratch);
-            samples.resize(values.len(), [0.0; STAGES]);
-            samples.iter_mut().zip(values).for_each(|(sample, x)| sample[k] = point[PERIOD] * x);
-        }
-        Ok(samples)
-    }
-
     /// The integral of each rate from the phase `start` to the end of the lap.
     pub fn integrate(&self, start: f64, level: u32) -> Result<Vec<f64>, Halt> {
         let (size, mut sums) = (self.system.size, vec![0.0; self.system.rates.len()]);
+        let sample = self.sampler();
         for step in self.mesh.steps(start, 1.0 - start, level)? {
-            let samples = self.sample(step)?;
+            let samples = sample(step)?;
             let term = |place: usize| match (step.jump, place.checked_sub(size)) {
                 (None, _) => step.width * dot(&RADAU.weights, &samples[place]),
                 (Some(_), None) => -libm::log(samples[place][0]),
@@ -173,8 +210,17 @@ impl<'a> Invasion<'a> {
     }
 }
 
+/// A rate that fades for ever, like exp(−t), is all but gone in the lap that stands for the long run.
+fn forget_faded(rates: &mut [f64]) {
+    let faded = 1e-25 * largest(rates).min(1.0);
+    rates.iter_mut().filter(|rate| **rate < faded).for_each(|rate| *rate = 0.0);
+}
+
 /// Refuses rates that make no sense, and takes what is negative by rounding alone as zero.
 fn check_rates(rates: &mut [f64]) -> Result<(), Halt> {
+    if rates.iter().fold(true, |all, rate| all & (0.0..f64::INFINITY).contains(rate)) {
+        return Ok(());
+    }
     let top = largest(rates);
     if !top.is_finite() {
         return Err(Halt::NotFinite);

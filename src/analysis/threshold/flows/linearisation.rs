@@ -8,8 +8,9 @@ use std::collections::{BTreeMap, HashMap};
 use super::background::{Background, Jump};
 use super::disease_free::DiseaseFree;
 use super::link::{Link, Ring};
+use super::separation::Separation;
 use crate::analysis::threshold::time::{Features, Inputs};
-use crate::expr::{Binary, Dependence, Gradient, Graph, Leaf, Node, NodeId, Program};
+use crate::expr::{Binary, Dependence, Gradient, Graph, Leaf, Node, NodeId, Staged};
 use crate::job_error::JobError;
 use crate::model::event::Event;
 use crate::model::{FlowModel, Model, Slot};
@@ -29,8 +30,9 @@ pub struct Linearisation {
     pub links: Vec<Link>,
     /// Each compartment's loss, and then each link's rate.
     pub rates: Vec<NodeId>,
-    pub program: Program,
-    /// About how many operations `program` takes.
+    pub staged: Staged,
+    pub separation: Separation,
+    /// About how many operations the rates take.
     pub cost: usize,
     pub slopes: Vec<Slope>,
     /// Of the rates, as are the features that follow the disease-free state.
@@ -48,7 +50,7 @@ pub struct Linearisation {
 impl Linearisation {
     pub fn new(model: &Model, flows: &FlowModel) -> Result<Self, JobError> {
         let mut graph = model.graph.clone();
-        let disease_free = DiseaseFree::new(flows, &mut graph)?;
+        let disease_free = DiseaseFree::new(model, flows, &mut graph)?;
         let slopes = slopes(flows, &disease_free, &mut graph)?;
         let size = flows.infected.len();
         let (mut rates, mut links) = gather(flows, &slopes, &mut graph)?;
@@ -60,19 +62,23 @@ impl Linearisation {
         let links: Vec<Link> = links.into_keys().collect();
         let jumps: Vec<Jump> = shares.iter().map(|shares| jump(shares, size, &links)).collect();
         let background = Background::new(model, &disease_free, jumps, &mut graph, &rates);
-        let (program, inputs) =
-            (Program::new(&graph, &rates), Inputs::new(model, &graph, &rates, &[]));
+        let (staged, inputs) = (
+            Staged::new(&graph, &rates, Dependence::Time),
+            Inputs::new(model, &graph, &rates, &[]),
+        );
+        let is_steady = background.as_ref().is_none_or(|background| !background.is_seasonal);
         let has_jumps = background.as_ref().is_some_and(Background::has_jumps);
         Ok(Self {
             size,
             ring: Ring::find(size, &links).filter(|_| !has_jumps),
-            cost: 4 * program.cost() + 60 * (model.seasons.len() + model.series.len()),
+            cost: 4 * staged.program.cost() + 60 * (model.seasons.len() + model.series.len()),
             features: Features::new(&graph, &rates, Dependence::State),
             is_at_rest: disease_free.is_at_rest(),
             is_affine: background.is_none()
                 && inputs.has_only_seasons()
                 && graph.is_affine(&rates, Dependence::Time),
-            program,
+            separation: Separation::new(&mut graph, &rates, &links, is_steady),
+            staged,
             inputs,
             graph,
             links,
@@ -85,7 +91,7 @@ impl Linearisation {
     /// The parameters that the long run depends on.
     pub fn slots(&self) -> Vec<Slot> {
         let mut slots = self.inputs.slots.clone();
-        slots.extend(self.background.iter().flat_map(Background::slots));
+        slots.extend(self.background.iter().flat_map(|background| &background.orbits.slots));
         slots.sort_unstable();
         slots.dedup();
         slots

@@ -6,9 +6,8 @@ use crate::analysis::threshold::time::Start;
 use crate::numerics::Halt;
 use crate::numerics::digraph::Digraph;
 use crate::numerics::linear::Matrix;
-use crate::numerics::periodic::collocation::Stages;
 use crate::numerics::periodic::mesh::Step;
-use crate::numerics::periodic::propagator::{Pattern, Propagator};
+use crate::numerics::periodic::propagator::{Pattern, Propagator, Sampler};
 
 pub struct Part {
     /// The compartments, in ascending order.
@@ -99,10 +98,13 @@ impl Part {
         Pattern { order: self.order().into_iter().rev().collect(), incoming }
     }
 
-    /// The part's own rates at the nodes of a step.
-    pub fn sample(&self, invasion: &Invasion<'_>, step: Step) -> Result<Vec<Stages>, Halt> {
-        let all = invasion.sample(step)?;
-        Ok(self.places.iter().map(|&place| all[place]).collect())
+    /// It gives the part's own rates at the nodes of a step.
+    pub fn sampler<'a>(&'a self, invasion: &'a Invasion<'a>) -> Sampler<'a> {
+        let sample = invasion.sampler();
+        Box::new(move |step| {
+            let all = sample(step)?;
+            Ok(self.places.iter().map(|&place| all[place]).collect())
+        })
     }
 
     pub fn propagator<'a>(
@@ -111,7 +113,7 @@ impl Part {
         pattern: &'a Pattern,
         steps: Vec<Step>,
     ) -> Result<Propagator<'a>, Halt> {
-        Propagator::new(pattern, steps, Box::new(|step| self.sample(invasion, step)), invasion.work)
+        Propagator::new(pattern, steps, self.sampler(invasion), invasion.work)
     }
 }
 

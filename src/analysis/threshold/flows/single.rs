@@ -1,4 +1,4 @@
-//! With one infected compartment, the adjoint and the backward equation reduce to quadratures.
+//! With one infected compartment, the backward equation reduces to quadratures.
 //!
 //! Below, a is the rate of infection, b the loss, and Φ the integral of a − b from t0.
 
@@ -14,17 +14,11 @@ use crate::numerics::{Halt, LogSum};
 static INTEGRAL: LazyLock<Response> = LazyLock::new(|| Response::new(1.0, &[0.0; STAGES]));
 
 impl Invasion<'_> {
-    /// The logarithm of exp(−Φ) at t0 over its mean, with the trend taken out of Φ (Bacaër & Gomes
-    /// 2009, section 2).
-    pub fn single_log_reproductive_value(&self, start: f64, level: u32) -> Result<f64, Halt> {
-        Ok(-self.log_discounted(|_| 1.0, self.mean_growth(), [start, 1.0], level)?.0)
-    }
-
-    /// Kendall's probability of survival for this many periods, or for ever if that is NaN: the
-    /// reciprocal of exp(−Φ) at the horizon plus the integral of a·exp(−Φ).
+    /// Kendall's probability of survival for this many periods: the reciprocal of exp(−Φ) at the
+    /// horizon plus the integral of a·exp(−Φ).
     pub fn single_survival(&self, start: f64, periods: f64, level: u32) -> Result<f64, Halt> {
-        let growth = self.mean_growth();
-        let whole = if periods.is_nan() { f64::INFINITY } else { periods.floor() };
+        let (growth, whole) =
+            (self.means[1..].iter().sum::<f64>() - self.means[0], periods.floor());
         let mut reciprocal = LogSum::default();
         if whole > 0.0 {
             // Each whole period adds exp(−growth) times what the last one did.
@@ -35,12 +29,10 @@ impl Invasion<'_> {
                     log_largest + libm::log(libm::expm1(-pace * whole) / libm::expm1(-pace))
                 }
             };
-            reciprocal
-                .add(1.0, log_repeats + self.log_discounted(|a| a, 0.0, [start, 1.0], level)?.0);
+            reciprocal.add(1.0, log_repeats + self.log_discounted([start, 1.0], level)?.0);
         }
         if whole.is_finite() {
-            let (log_rest, phi) =
-                self.log_discounted(|a| a, 0.0, [start, periods - whole], level)?;
+            let (log_rest, phi) = self.log_discounted([start, periods - whole], level)?;
             reciprocal.add(1.0, log_rest - growth * whole);
             reciprocal.add(1.0, -phi - growth * whole);
         }
@@ -52,31 +44,21 @@ impl Invasion<'_> {
         self.system.size == 1 && !self.has_jumps()
     }
 
-    fn mean_growth(&self) -> f64 {
-        self.means[1..].iter().sum::<f64>() - self.means[0]
-    }
-
-    /// The logarithm of the integral of weight(a)·exp(−Φ) over `length`, and Φ at its end, where Φ
-    /// is less `trend` for each period.
-    fn log_discounted(
-        &self,
-        weight: impl Fn(f64) -> f64,
-        trend: f64,
-        [start, length]: [f64; 2],
-        level: u32,
-    ) -> Result<(f64, f64), Halt> {
+    /// The logarithm of the integral of a·exp(−Φ) over `length`, and Φ at its end.
+    fn log_discounted(&self, [start, length]: [f64; 2], level: u32) -> Result<(f64, f64), Halt> {
+        let sample = self.sampler();
         let (mut sum, mut phi) = (LogSum::default(), 0.0);
         for step in self.mesh.steps(start, length, level)? {
-            let samples = self.sample(step)?;
+            let samples = sample(step)?;
             let births: Stages = from_fn(|k| samples[1..].iter().map(|rate| rate[k]).sum());
-            let rises = INTEGRAL
-                .solution(0.0, &from_fn(|k| step.width * (births[k] - samples[0][k] - trend)));
+            let rises =
+                INTEGRAL.solution(0.0, &from_fn(|k| step.width * (births[k] - samples[0][k])));
             let least = rises.iter().copied().fold(0.0, f64::min);
             // Quadrature would miss a spike at the step's start, and on the next mesh as well.
             if phi + least < 40.0 - sum.log().max(0.0) && rises[0].abs() > 1.0 {
                 return Err(Halt::Unresolved);
             }
-            let values: Stages = from_fn(|k| weight(births[k]) * libm::exp(least - rises[k]));
+            let values: Stages = from_fn(|k| births[k] * libm::exp(least - rises[k]));
             sum.add(step.width * dot(&RADAU.weights, &values), -phi - least);
             phi += rises[STAGES - 1];
         }

@@ -7,14 +7,14 @@
 
 use super::invasion::Invasion;
 use super::part::Part;
-use super::shared::Retrospect;
-use crate::numerics::Halt;
+use super::retrospect::Retrospect;
 use crate::numerics::linear::fixed_point::{Derivative, Directions};
 use crate::numerics::linear::largest;
 use crate::numerics::periodic::collocation::Stages;
 use crate::numerics::periodic::mesh::Step;
 use crate::numerics::periodic::propagator::{Pattern, Prepared, Propagator, Scaled};
 use crate::numerics::periodic::refinement::relative;
+use crate::numerics::{Halt, Work};
 
 pub struct Process {
     pub part: Part,
@@ -64,48 +64,72 @@ impl Process {
     }
 
     /// The probabilities may pass below the range of a double.
-    pub fn advance(
+    fn advance(
         &self,
         propagator: &Propagator<'_>,
         step: &Prepared,
         state: &mut Scaled,
+        stages: &mut Vec<Stages>,
     ) -> Result<(), Halt> {
-        let scale = libm::scalbn(1.0, state.exponent);
-        let offspring = |k: usize, stages: &[Stages]| {
-            step.inflow(&self.spawning.incoming[k], &self.weights, stages).map(|rate| scale * rate)
-        };
-        propagator.advance_drained(
-            step,
-            &self.weights,
-            offspring,
-            &mut state.values,
-            &mut Vec::new(),
-        )?;
+        let offspring = (&self.spawning, libm::scalbn(1.0, state.exponent));
+        propagator.advance_drained(step, &self.weights, offspring, &mut state.values, stages)?;
         state.rescale(i32::MIN);
         Ok(())
     }
 
     /// Crosses the whole mesh.
     pub fn carry(&self, propagator: &Propagator<'_>, state: &mut Scaled) -> Result<(), Halt> {
-        (0..propagator.len())
-            .try_for_each(|index| self.advance(propagator, &*propagator.step(index)?, state))
+        let mut stages = Vec::new();
+        (0..propagator.len()).try_for_each(|index| {
+            self.advance(propagator, &*propagator.step(index)?, state, &mut stages)
+        })
     }
 
-    /// The periodic solution with no horizon, through one lap.
-    pub fn for_ever(&self, invasion: &Invasion<'_>, level: u32) -> Result<Retrospect, Halt> {
+    /// The periodic solution with no horizon, and all its values at the end of the lap.
+    pub fn for_ever(
+        &self,
+        invasion: &Invasion<'_>,
+        tolerance: f64,
+    ) -> Result<(Retrospect, Scaled), Halt> {
+        let (mut at_turn, mut is_near) = (self.certain(), false);
+        let found = Retrospect::find(invasion, tolerance, |found| {
+            let propagator = self.propagator(invasion, found.steps.clone())?;
+            let guess = if std::mem::take(&mut is_near) { at_turn.clone() } else { self.certain() };
+            let mut states =
+                self.settle(&propagator, guess, found, (1e-4 * tolerance).max(1e-14))?;
+            // From a poor guess, or near the threshold, the search could end at no survival at all.
+            is_near = largest(&found.errors) < 1e-2
+                && states.iter().any(|state| state.get(0) > 1e-3)
+                && states[0].values.iter().all(|&p| p > 0.0);
+            at_turn = states.swap_remove(0);
+            Ok(())
+        })?;
+        Ok((found, at_turn))
+    }
+
+    /// The state at the start of each step, once a lap changes it by less than the share `settled`.
+    fn settle(
+        &self,
+        propagator: &Propagator<'_>,
+        mut state: Scaled,
+        found: &mut Retrospect,
+        settled: f64,
+    ) -> Result<Vec<Scaled>, Halt> {
         const LAPS: usize = 3;
-        let steps = invasion.mesh.steps_back([0.0, 1.0], level)?;
-        let (propagator, count) = (self.propagator(invasion, steps.clone())?, steps.len());
-        let (mut state, mut states) = (self.certain(), Vec::new());
+        let (count, mut stages) = (propagator.len(), Vec::new());
+        let mut states = vec![state.clone(); count];
+        let mut advance = |index: usize, state: &mut Scaled, before: &mut Scaled| {
+            before.copy(state);
+            self.advance(propagator, &*propagator.step(index)?, state, &mut stages)?;
+            found.record(index, before, &stages);
+            Ok(())
+        };
         // With fast rates the horizon is soon forgotten, and the solution runs into its last lap's.
-        for index in (0..count).cycle().take(LAPS * count) {
-            if index == states.len() {
-                states.push(state.clone());
-            } else if change(&std::mem::replace(&mut states[index], state.clone()), &state) <= 1e-14
-            {
-                return Ok(Retrospect { steps, states });
+        for (lap, index) in (0..LAPS * count).map(|k| (k / count, k % count)) {
+            if lap > 0 && change(&states[index], &state) <= settled {
+                return Ok(states);
             }
-            self.advance(&propagator, &*propagator.step(index)?, &mut state)?;
+            advance(index, &mut state, &mut states[index])?;
         }
         // Otherwise the fixed point is sought where survival is likeliest, within a double's range.
         let height = |k: &usize| libm::log(largest(&states[*k].values)) + states[*k].log_scale();
@@ -114,14 +138,13 @@ impl Process {
         let mut lap = |survival: &[f64]| {
             let mut state = Scaled::new(survival.to_vec());
             for index in (anchor..count).chain(0..anchor) {
-                states[index].clone_from(&state);
-                self.advance(&propagator, &*propagator.step(index)?, &mut state)?;
+                advance(index, &mut state, &mut states[index])?;
             }
             Ok(state.unscaled())
         };
-        let survival = self.fixed_point(&mut lap, from_above, invasion)?;
+        let survival = self.fixed_point(&mut lap, from_above, propagator.work)?;
         lap(&survival)?;
-        Ok(Retrospect { steps, states })
+        Ok(states)
     }
 
     /// The largest fixed point of the map over one period. The map is increasing and concave, so
@@ -130,7 +153,7 @@ impl Process {
         &self,
         map: &mut impl FnMut(&[f64]) -> Result<Vec<f64>, Halt>,
         mut survival: Vec<f64>,
-        invasion: &Invasion<'_>,
+        work: &Work<'_>,
     ) -> Result<Vec<f64>, Halt> {
         let (mut last_change, mut is_slow) = (f64::INFINITY, false);
         for round in 0..100 + self.part.size() {
@@ -142,7 +165,7 @@ impl Process {
                 let scales = survival.iter().map(|p| p.abs().max(1e-200)).collect();
                 let derivative =
                     Derivative::new(map, [&survival, &image], Directions::all(scales), 1e-4)?;
-                match derivative.improve(&mut survival, &image, invasion.work) {
+                match derivative.improve(&mut survival, &image, work) {
                     Err(Halt::NoSolution) => return Err(Halt::Unresolved),
                     length => length?,
                 }
@@ -167,5 +190,7 @@ impl Process {
 pub fn change(before: &Scaled, after: &Scaled) -> f64 {
     let shift = before.exponent.saturating_sub(after.exponent);
     let pairs = before.values.iter().zip(&after.values);
-    pairs.map(|(x, y)| relative(&libm::scalbn(*x, shift), y)).fold(0.0, f64::max)
+    pairs
+        .map(|(x, y)| relative(&if shift == 0 { *x } else { libm::scalbn(*x, shift) }, y))
+        .fold(0.0, f64::max)
 }

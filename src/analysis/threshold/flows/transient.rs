@@ -1,11 +1,12 @@
 //! One new case on the disease-free path from the starting values, with its one-off changes.
 
+use std::sync::Arc;
+
 use super::extinction::Outbreak;
 use super::invasion::Invasion;
 use super::linearisation::Linearisation;
 use super::motion::{Motion, State};
 use super::part::Part;
-use super::shared::Levels;
 use super::survival::Process;
 use crate::analysis::threshold::time::{Calendar, Start};
 use crate::numerics::linear::{dot, largest, perron};
@@ -67,14 +68,14 @@ impl<'a> Transient<'a> {
                 path.jumps.retain(|jump| index > 0 || jump.0 > start.phase);
             }
             let calendar = Calendar::of_lap(&self.system.inputs, self.point, start.lap);
-            self.laps.push(Invasion::along(
+            let lap = Invasion::along(
                 self.system,
                 calendar,
-                start.phase,
-                path,
+                path.map(Arc::new),
                 self.accuracy,
                 self.work,
-            )?);
+            );
+            self.laps.push(lap.with_mesh(start.phase)?);
         }
         Ok(())
     }
@@ -102,7 +103,7 @@ impl<'a> Transient<'a> {
         }
         let end = self.start.phase + outbreak.periods;
         self.follow(end.ceil() as usize)?;
-        outbreak.extinction(|level| self.survival(&process, process.certain(), end, level))
+        outbreak.refined(|level| self.survival(&process, process.certain(), end, level))
     }
 
     /// That of the first compartment at t0, from the `survival` at `end`, in laps since the first began.
@@ -133,19 +134,15 @@ impl<'a> Transient<'a> {
             return Ok(1.0);
         }
         let lasting = outbreak.process(Part::of(&long_run, |k| lasts[k]));
-        let mut endings = Levels::new(self.work, |level| {
-            let at_turn = lasting.for_ever(&long_run, level)?.states.swap_remove(0);
-            let of = |k| {
-                lasting.part.members.binary_search(k).map_or(0.0, |place| at_turn.values[place])
-            };
-            Ok(Scaled { values: process.part.members.iter().map(of).collect(), ..at_turn })
-        });
+        let at_turn = lasting.for_ever(&long_run, outbreak.tolerance())?.1;
+        let of =
+            |k| lasting.part.members.binary_search(k).map_or(0.0, |place| at_turn.values[place]);
+        let ending = Scaled { values: process.part.members.iter().map(of).collect(), ..at_turn };
         let (mut count, mut last) = (self.laps_of_doubt(&long_run)?, f64::NAN);
         loop {
             self.follow(count)?;
-            let probability = outbreak.extinction(|level| {
-                self.survival(process, endings.get(level)?.clone(), count as f64, level)
-            })?;
+            let probability = outbreak
+                .refined(|level| self.survival(process, ending.clone(), count as f64, level))?;
             if (probability - last).abs() <= 0.3 * self.accuracy.goal {
                 return Ok(probability);
             }
@@ -163,12 +160,19 @@ impl<'a> Transient<'a> {
             count = count.max((calendar.lap - self.start.lap) as usize);
         }
         let Some(orbit) = &long_run.path else { return Ok(count) };
-        let is_near =
-            |(x, y): (&f64, &f64)| (x - y).abs() <= 0.02 * y.abs() + 1e-4 * largest(&orbit.end);
+        let is_scale_free = self.system.background.as_ref().is_some_and(|it| it.is_scale_free);
+        let unit = |state: &[f64]| if is_scale_free { state.iter().sum() } else { 1.0 };
+        let is_near = |state: &[f64]| {
+            let (factor, floor) = (unit(&orbit.end) / unit(state), 1e-4 * largest(&orbit.end));
+            state
+                .iter()
+                .zip(&orbit.end)
+                .all(|(x, y)| (factor * x - y).abs() <= 0.02 * y.abs() + floor)
+        };
         for index in count - 1..MOST_WATCHED {
             self.follow(index + 1)?;
             let lap = &self.laps[index];
-            if lap.path.iter().all(|path| path.end.iter().zip(&orbit.end).all(is_near)) {
+            if lap.path.iter().all(|path| is_near(&path.end)) {
                 break;
             }
             let matrix = Part::of(lap, |_| true).matrix(&lap.integrate(self.phase(index), 0)?, 1.0);
@@ -210,13 +214,7 @@ impl<'a> Transient<'a> {
                     let step = step?;
                     newborn.fill([0.0; STAGES]);
                     for (members, born) in members.chunks_mut(size).zip(&mut born[1..]) {
-                        propagator.advance(
-                            &step,
-                            &weights,
-                            |k| newborn[k],
-                            members,
-                            &mut stages,
-                        )?;
+                        propagator.advance(&step, &weights, &newborn, members, &mut stages)?;
                         for (new, links) in newborn.iter_mut().zip(&infections.incoming) {
                             *new = step.inflow(links, &weights, &stages);
                         }

@@ -8,7 +8,7 @@ use super::linearisation::Linearisation;
 use super::pace::Pace;
 use super::part::Part;
 use crate::analysis::threshold::time::Start;
-use crate::expr::{Dependence, Graph, Leaf, Leaves, NodeId, Program};
+use crate::expr::{Dependence, Graph, Leaf, Leaves, NodeId, Program, Staged};
 use crate::model::parameters::R0;
 use crate::model::{FlowModel, Model, Slot};
 use crate::numerics::linear::dot;
@@ -21,7 +21,7 @@ pub struct UpperBound {
     /// The final size with every compartment empty, and then its slope in each compartment.
     size: Program,
     /// How fast the final size grows for each unit in each infected compartment.
-    growth: Program,
+    growth: Staged,
     grows_with: Vec<usize>,
     /// For each compartment, where its members can end up. The last place is outside the model.
     destinations: Vec<Vec<bool>>,
@@ -71,7 +71,7 @@ impl UpperBound {
             initial: Program::new(&graph, &flows.initial),
             size: Program::new(&graph, &size),
             grows_with: (0..system.size).filter(|&k| growth[k] != Graph::ZERO).collect(),
-            growth: Program::new(&graph, &growth),
+            growth: Staged::new(&graph, &growth, Dependence::Time),
             destinations,
             infected: flows.infected.clone(),
             pace: Pace::new(model, flows, &graph, &growth),
@@ -147,14 +147,12 @@ impl UpperBound {
             .reached_from(self.grows_with.iter().copied());
         let source = |_, step: &Prepared, component| *step.rate(part.links.len() + component);
         refine(invasion.accuracy, relative_above_one, |level| {
-            let sampler = Box::new(|step| {
-                Ok([part.sample(invasion, step)?, invasion.sample_program(&self.growth, step)?]
-                    .concat())
-            });
+            let (rates, growth) = (part.sampler(invasion), invasion.sampler_of(&self.growth));
+            let sampler = Box::new(move |step| Ok([rates(step)?, growth(step)?].concat()));
             let steps = invasion.steps_back_to(Start::of(invasion.calendar.point), 1.0, level)?;
             let propagator = Propagator::new(&pattern, steps, sampler, invasion.work)?;
             let still_to_come = match Forced::new(propagator, part.weights(1.0), &is_fed)
-                .solve(&source, &mut Vec::new())
+                .solve(&source, &mut |_, _, _| {})
             {
                 Ok(per_case) => libm::scalbn(dot(&per_case.values, seeds), per_case.exponent),
                 // So near the threshold that the mesh sees no decay.

@@ -4,10 +4,11 @@
 //! the infections that they cause are projected on the polynomials of each panel.
 
 use std::array::from_fn;
+use std::cell::RefCell;
 
 use super::convolution::{PANEL, POINTS, Values};
-use crate::analysis::threshold::time::{Calendar, Features, Reading};
-use crate::expr::{Dependence, Graph, Interval, Intervals, Leaf, Program};
+use crate::analysis::threshold::time::{Calendar, Features};
+use crate::expr::{Dependence, Graph, Interval, Intervals, Leaf, Staged};
 use crate::model::Ageing;
 use crate::model::parameters::PERIOD;
 use crate::numerics::digraph::Digraph;
@@ -25,7 +26,7 @@ pub type Incidence = Vec<Vec<Values>>;
 
 pub struct Rates {
     model: Ageing,
-    program: Program,
+    staged: Staged,
     /// Those that follow the age.
     features: Features,
     moves: Pattern,
@@ -40,7 +41,7 @@ impl Rates {
             .enumerate()
             .for_each(|(k, passage)| incoming[passage.to].push((k, passage.from)));
         Self {
-            program: Program::new(graph, &model.nodes()),
+            staged: Staged::new(graph, &model.nodes(), Dependence::Time),
             features: Features::new(graph, &model.nodes(), Dependence::State),
             moves: Pattern { order: moves(model).downstream_order(), incoming },
             model: model.clone(),
@@ -73,6 +74,8 @@ pub struct Cohort<'a> {
     pub calendar: Calendar<'a>,
     /// Of the season.
     pub mesh: &'a Mesh,
+    /// For each lap of age so far, its corners and cuts if they are the same for every cohort.
+    pub age_meshes: &'a RefCell<Vec<Mesh>>,
     pub start: f64,
     /// Infections are weighted by exp(−discount·age).
     pub discount: f64,
@@ -95,16 +98,18 @@ impl Cohort<'_> {
             (0..model.removals.len()).map(|k| f64::from(k == origin)).collect();
         let mut incidence = vec![vec![[0.0; POINTS]; panels.len()]; alive.len()];
         let (weights, mut stages, mut total) = (vec![1.0; model.moves.len()], Vec::new(), 0.0);
+        let scratch = RefCell::default();
         for lap in (0..MOST_LAPS).map(|lap| lap as f64) {
-            let sampler = Box::new(|step| self.sample(lap, step));
+            let sampler = Box::new(|step| self.sample(lap, step, &mut scratch.borrow_mut()));
             let stepper = Propagator::new(&self.rates.moves, Vec::new(), sampler, self.work)?;
             let (before, mut caused) = (largest(&alive), 0.0);
             for step in self.steps(lap, panels, level)? {
                 let prepared = stepper.prepare(step)?;
-                stepper.advance(&prepared, &weights, |_| [0.0; STAGES], &mut alive, &mut stages)?;
+                stepper.advance(&prepared, &weights, &[], &mut alive, &mut stages)?;
                 let middle = (self.start + step.at(0.5)).fract();
                 let index = panels.partition_point(|panel| panel.start <= middle).saturating_sub(1);
                 let panel = panels[index];
+                let per_width = PANEL.weights.map(|weight| 1.0 / (weight * panel.width));
                 for (node, (fraction, weight)) in RADAU.nodes.iter().zip(RADAU.weights).enumerate()
                 {
                     let basis = PANEL.basis(
@@ -116,9 +121,7 @@ impl Cohort<'_> {
                             * prepared.rate(weights.len() + k)[node]
                             * stages[infection.from][node];
                         let values = &mut incidence[infection.to][index];
-                        *values = from_fn(|k| {
-                            values[k] + new * basis[k] / (PANEL.weights[k] * panel.width)
-                        });
+                        *values = from_fn(|k| values[k] + new * basis[k] * per_width[k]);
                         caused += new;
                     }
                 }
@@ -143,16 +146,18 @@ impl Cohort<'_> {
     fn most_to_come(&self, mut age: f64) -> Result<f64, Halt> {
         let (model, first, mut sum) = (&self.rates.model, age, 0.0);
         while age < 1e6 && sum < 1e3 {
-            self.work.spend(40 * self.rates.program.cost())?;
+            self.work.spend(40 * self.rates.staged.program.cost())?;
             let ages = [age, 1.25 * age];
-            let bounds = self.rates.program.fold(&mut Intervals, |_, leaf| match leaf {
+            let bounds = self.rates.staged.program.fold(&mut Intervals, |_, leaf| match leaf {
                 Leaf::Compartment(_) => {
                     Interval::around(&ages.map(|age| age * self.calendar.point[PERIOD]))
                 }
                 _ => self.calendar.range(leaf),
             });
-            let infectivity: f64 =
-                bounds[bounds.len() - model.infections.len()..].iter().map(|it| it.high).sum();
+            let infectivity: f64 = bounds[bounds.len() - model.infections.len()..]
+                .iter()
+                .map(|it| largest(&[it.low, it.high]))
+                .sum();
             if infectivity != 0.0 {
                 let weight = libm::exp((-self.discount).max(0.0) * (ages[1] - first));
                 sum += infectivity * self.calendar.point[PERIOD] * 0.25 * age * weight;
@@ -164,10 +169,9 @@ impl Cohort<'_> {
 
     /// The corners and the cuts in one lap of age.
     pub fn age_mesh(&self, lap: f64) -> Result<Mesh, Halt> {
-        let density = self.mesh.density.max((0.5 * self.discount.abs()).min(1e5) as usize);
-        let mut mesh = Mesh::even(density, self.mesh.margin * (1.0 + lap));
+        let mut mesh = Mesh::even(self.mesh.density, self.mesh.margin * (1.0 + lap));
         let edges = self.mesh.corners.iter().chain(&self.mesh.cuts).chain(&[0.0]);
-        mesh.cuts.extend(edges.map(|phase| (phase - self.start).rem_euclid(1.0)));
+        let edges = edges.map(|phase| (phase - self.start).rem_euclid(1.0));
         let bounds = |leaf, span: [f64; 2]| match leaf {
             Leaf::Compartment(_) => {
                 Interval::around(&span.map(|rest| (lap + rest) * self.calendar.point[PERIOD]))
@@ -177,7 +181,19 @@ impl Cohort<'_> {
                 self.calendar.bounds(leaf, span.map(|rest| self.start + rest - whole))
             }
         };
-        self.rates.features.mark(&mut mesh, 0.0, &bounds, self.work)?;
+        if self.rates.features.reads_time() {
+            mesh.cuts.extend(edges);
+            self.rates.features.mark(&mut mesh, 0.0, &bounds, self.work)?;
+        } else {
+            let mut known = self.age_meshes.borrow_mut();
+            if known.len() == lap as usize {
+                self.rates.features.mark(&mut mesh, 0.0, &bounds, self.work)?;
+                known.push(mesh);
+            }
+            mesh = known[lap as usize].clone();
+            mesh.cuts.extend(edges);
+        }
+        mesh.density = mesh.density.max((0.5 * self.discount.abs()).min(1e5) as usize);
         Ok(mesh)
     }
 
@@ -190,10 +206,12 @@ impl Cohort<'_> {
             edges.extend(self.early_ages()?);
             edges.sort_by(f64::total_cmp);
         }
-        // The panels halve with each level. These need less, but no two levels may share them.
+        // The panels halve with each level. These need less, but no two levels may share them,
+        // except the earliest, which halve towards 0 and so are exact to rounding already.
         let parts = |pair: &[f64]| {
             let step = Step::new(pair[0], pair[1] - pair[0]);
-            (0..=level).map(move |k| step.at(f64::from(k) / f64::from(level + 1)))
+            let is_earliest = lap == 0.0 && pair[1] < 1e-4 && step.width <= step.start;
+            step.parts(if is_earliest { 1 } else { level as usize + 1 }).map(|part| part.start)
         };
         mesh.cuts = edges.windows(2).flat_map(parts).collect();
         mesh.cuts.extend(panels.iter().map(|panel| (panel.start - self.start).rem_euclid(1.0)));
@@ -205,14 +223,16 @@ impl Cohort<'_> {
 
     /// Ages that halve until little happens before them, or next to nothing if a rate is infinite at 0.
     fn early_ages(&self) -> Result<Vec<f64>, Halt> {
-        let at_birth = self.values(0.0, &mut Reading::default());
+        let mut scratch = Vec::new();
+        let mut values = |age| self.values(&[age], &mut scratch).into_flattened();
+        let at_birth = values(0.0);
         let (count, little) = match largest(&at_birth).is_finite() {
             true => (at_birth.len() - self.rates.model.infections.len(), 1.0),
             false => (at_birth.len(), 1e-14),
         };
         let mut ages = vec![0.5];
         while let [.., age] = ages[..]
-            && age * largest(&self.values(age, &mut Reading::default())[..count]) > little
+            && age * largest(&values(age)[..count]) > little
         {
             if age < 1e-250 {
                 return Err(Halt::NotFinite);
@@ -223,32 +243,38 @@ impl Cohort<'_> {
     }
 
     /// The removals, the moves and the infectivities, per period.
-    fn values(&self, age: f64, reading: &mut Reading) -> Vec<f64> {
-        let point = self.calendar.point;
-        self.calendar.read(self.start + age, reading);
-        let mut values = self.rates.program.evaluate(reading.leaves(point, &[age * point[PERIOD]]));
-        values.iter_mut().for_each(|value| *value *= point[PERIOD]);
+    fn values<const N: usize>(
+        &self,
+        ages: &[f64; N],
+        scratch: &mut Vec<[f64; N]>,
+    ) -> Vec<[f64; N]> {
+        let (period, phases) = (self.calendar.point[PERIOD], ages.map(|age| self.start + age));
+        let leaf = |leaf| match leaf {
+            Leaf::Compartment(_) => ages.map(|age| age * period),
+            _ => self.calendar.values(leaf, &phases),
+        };
+        let mut values = self.rates.staged.run(leaf, scratch);
+        values.as_flattened_mut().iter_mut().for_each(|value| *value *= period);
         values
     }
 
     /// The same at the nodes of a step, with each type's whole loss in place of its removal.
-    fn sample(&self, lap: f64, step: Step) -> Result<Vec<Stages>, Halt> {
-        self.work.spend(STAGES * (4 * self.rates.program.cost() + 400))?;
-        let (model, mut reading, mut samples) = (&self.rates.model, Reading::default(), Vec::new());
-        let margin = (self.mesh.margin * (1.0 + lap)).min(1e-6 * step.width);
-        for (k, &node) in RADAU.nodes.iter().enumerate() {
-            let mut values = self.values(lap + step.within(node, margin), &mut reading);
-            let top = largest(&values);
-            if !top.is_finite() {
-                return Err(Halt::NotFinite);
-            } else if values.iter().any(|&value| value < -1e-13 * top) {
-                return Err(Halt::Negative);
-            }
-            let (losses, rest) = values.split_at_mut(model.removals.len());
-            losses.iter_mut().for_each(|loss| *loss += self.discount);
-            model.moves.iter().zip(rest).for_each(|(passage, rate)| losses[passage.from] += *rate);
-            samples.resize(values.len(), [0.0; STAGES]);
-            samples.iter_mut().zip(values).for_each(|(sample, value)| sample[k] = value);
+    fn sample(&self, lap: f64, step: Step, scratch: &mut Vec<Stages>) -> Result<Vec<Stages>, Halt> {
+        self.work.spend(STAGES * (4 * self.rates.staged.program.cost() + 400))?;
+        let (model, margin) =
+            (&self.rates.model, (self.mesh.margin * (1.0 + lap)).min(1e-6 * step.width));
+        let mut samples =
+            self.values(&RADAU.nodes.map(|node| lap + step.within(node, margin)), scratch);
+        let top = largest(samples.as_flattened());
+        if !top.is_finite() {
+            return Err(Halt::NotFinite);
+        } else if samples.as_flattened().iter().any(|&value| value < -1e-13 * top) {
+            return Err(Halt::Negative);
+        }
+        let (losses, rest) = samples.split_at_mut(model.removals.len());
+        losses.as_flattened_mut().iter_mut().for_each(|loss| *loss += self.discount);
+        for (passage, rates) in model.moves.iter().zip(rest) {
+            losses[passage.from] = from_fn(|k| losses[passage.from][k] + rates[k]);
         }
         Ok(samples)
     }

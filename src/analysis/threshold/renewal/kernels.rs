@@ -1,5 +1,8 @@
 //! A renewal model's kernels at one point.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use super::ageing::{Cohort, Rates};
 use super::convolution::Values;
 use crate::analysis::threshold::cyclic::Cycle;
@@ -34,6 +37,7 @@ pub struct Kernels<'a> {
     pub rates: Option<&'a Rates>,
     pub calendar: Calendar<'a>,
     pub mesh: Mesh,
+    pub age_meshes: Rc<RefCell<Vec<Mesh>>>,
     pub accuracy: Accuracy,
     pub work: &'a Work<'a>,
 }
@@ -63,6 +67,7 @@ impl Kernels<'_> {
             rates: self.rates?,
             calendar: self.calendar,
             mesh,
+            age_meshes: &self.age_meshes,
             start,
             discount,
             negligible,

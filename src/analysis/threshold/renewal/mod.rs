@@ -6,6 +6,8 @@ mod kernels;
 mod operator;
 mod quantities;
 
+use std::rc::Rc;
+
 use super::cyclic::{self, Cosine};
 use super::profile::{Curve, Profile};
 use super::scaling::{self, Edge};
@@ -158,8 +160,17 @@ impl Renewal {
             ..accuracy
         };
         let (types, weights, rates) = (self.model.types, &self.weights, self.rates.as_ref());
-        let mut kernels =
-            Kernels { types, kernels, weights, rates, calendar, mesh, accuracy, work };
+        let mut kernels = Kernels {
+            types,
+            kernels,
+            weights,
+            rates,
+            calendar,
+            mesh,
+            age_meshes: Rc::default(),
+            accuracy,
+            work,
+        };
         kernels.mark_echoes()?;
         Ok(kernels)
     }

@@ -10,7 +10,8 @@ use super::convolution::{Block, Convolution, PANEL, POINTS, Values, accumulate, 
 use super::kernels::Kernels;
 use crate::analysis::threshold::profile::Spread;
 use crate::numerics::Halt;
-use crate::numerics::linear::{Lu, Matrix, dominant, dot};
+use crate::numerics::linear::dominant::{self, Precision};
+use crate::numerics::linear::{Lu, Matrix, dot};
 use crate::numerics::periodic::mesh::Step;
 
 const MOST_BYTES: usize = 96 << 20;
@@ -161,7 +162,7 @@ impl<'a> Operator<'a> {
         let mut map = |signals: &mut [f64]| {
             self.march(gain, &feedbacks, signals.as_chunks_mut().0).map(|()| 0.0)
         };
-        dominant::log_eigenvalue(&mut map, signals, POINTS, self.model.work)
+        dominant::log_eigenvalue(&mut map, signals, POINTS, Precision::Search, self.model.work)
     }
 
     /// The equations for the incidence on one panel, given what reaches it from the others.

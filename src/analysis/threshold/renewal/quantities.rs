@@ -74,6 +74,7 @@ impl<'a> Kernels<'a> {
                 types: members.len(),
                 kernels,
                 mesh: self.mesh.clone(),
+                age_meshes: self.age_meshes.clone(),
                 ..*self
             })
         };

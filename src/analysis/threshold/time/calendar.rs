@@ -164,6 +164,18 @@ impl<'a> Calendar<'a> {
         reading.series.extend((0..self.inputs.series.len()).map(|index| self.series(index, phase)));
     }
 
+    /// A leaf other than a compartment, at each of some phases.
+    pub fn values<const N: usize>(&self, leaf: Leaf, phases: &[f64; N]) -> [f64; N] {
+        let wrapped = || phases.map(|x| if (0.0..1.0).contains(&x) { x } else { x - x.floor() });
+        match leaf {
+            Leaf::Parameter(slot) => [self.point[slot]; N],
+            Leaf::Season(index) => wrapped().map(|phase| self.season(index, phase)),
+            Leaf::Series(index) => wrapped().map(|phase| self.series(index, phase)),
+            Leaf::Time => wrapped().map(|phase| self.time(phase)),
+            Leaf::Compartment(_) => [f64::NAN; N],
+        }
+    }
+
     pub fn season(&self, index: usize, phase: f64) -> f64 {
         let Some(season) = &self.inputs.seasons[index] else { return 1.0 };
         let shape =

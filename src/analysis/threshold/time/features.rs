@@ -134,6 +134,7 @@ pub struct Features {
     features: Vec<Feature>,
     /// Two for each feature.
     operands: Program,
+    reads_time: bool,
 }
 
 impl Features {
@@ -156,7 +157,13 @@ impl Features {
             })
             .filter(|&feature| seen.insert(feature))
             .unzip();
-        Self { features, operands: Program::new(graph, operands.as_flattened()) }
+        let operands = operands.as_flattened();
+        let reads_time = graph.leaves(operands).any(|leaf| leaf.dependence() == Dependence::Time);
+        Self { features, operands: Program::new(graph, operands), reads_time }
+    }
+
+    pub fn reads_time(&self) -> bool {
+        self.reads_time
     }
 
     pub fn is_empty(&self) -> bool {

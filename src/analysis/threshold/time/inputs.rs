@@ -10,6 +10,8 @@ use crate::model::{Model, Regime, Season, Series, Shape, Slot};
 pub struct Inputs {
     /// With the period, and those of the seasons and the series.
     pub slots: Vec<Slot>,
+    /// Those alone.
+    pub calendar_slots: Vec<Slot>,
     /// One entry for each of the model's seasons, which is None if it is not used.
     pub seasons: Vec<Option<Season>>,
     /// Likewise.
@@ -35,12 +37,12 @@ impl Inputs {
     pub fn new(model: &Model, graph: &Graph, roots: &[NodeId], events: &[Event]) -> Self {
         let roots: Vec<NodeId> =
             events.iter().flat_map(Event::nodes).chain(roots.to_vec()).collect();
-        let (mut slots, mut is_dated) = (vec![PERIOD], !events.is_empty());
+        let (mut slots, mut read, mut is_dated) = (vec![PERIOD], Vec::new(), !events.is_empty());
         let (mut seasons, mut series) =
             (vec![None; model.seasons.len()], vec![None; model.series.len()]);
         for leaf in graph.leaves(&roots) {
             match leaf {
-                Leaf::Parameter(slot) => slots.push(slot),
+                Leaf::Parameter(slot) => read.push(slot),
                 Leaf::Season(index) => {
                     let season: &mut Season = seasons[index].insert(model.seasons[index].clone());
                     slots.extend(
@@ -58,7 +60,8 @@ impl Inputs {
         }
         let history = is_dated.then(|| Box::new(History::new(model, graph, &roots, events)));
         Self {
-            slots,
+            slots: [&slots[..], &read].concat(),
+            calendar_slots: slots,
             seasons,
             series,
             features: Features::new(graph, &roots, Dependence::Time),
