@@ -15,6 +15,8 @@ pub struct JobError {
     cause: String,
     remedy: Message,
     place: Place,
+    /// Whether values for more of its parameters could mend the job.
+    pub(crate) lacks_values: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -65,7 +67,7 @@ impl Excerpt {
 impl JobError {
     pub(crate) fn new(cause: impl Into<String>, remedy: impl Into<Message>) -> Self {
         let cause = clipped(cause.into().into()).to_string();
-        Self { cause, remedy: clipped(remedy.into()), place: Place::Nowhere }
+        Self { cause, remedy: clipped(remedy.into()), place: Place::Nowhere, lacks_values: false }
     }
 
     /// Blames the job's `key`, unless something more exact is already blamed.
@@ -74,6 +76,16 @@ impl JobError {
             Place::Nowhere => Self { place: Place::Key(key.into()), ..self },
             _ => self,
         }
+    }
+
+    pub(crate) fn for_lack_of_values(self) -> Self {
+        Self { lacks_values: true, ..self }
+    }
+
+    /// Adds `more` to the cause.
+    #[cfg(feature = "python")]
+    pub(crate) fn adding(self, more: &str) -> Self {
+        Self { cause: self.cause + more, ..self }
     }
 
     pub(crate) fn showing(self, excerpt: Excerpt) -> Self {

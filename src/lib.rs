@@ -20,6 +20,8 @@ mod model;
 mod numerics;
 mod plot;
 mod point;
+#[cfg(feature = "python")]
+mod python;
 mod space;
 mod spelling;
 mod store;

@@ -11,6 +11,9 @@ pub const PARAMETERS: usize = 20_000;
 pub const TOLERANCE: RangeInclusive<f64> = 1e-12..=1e-2;
 /// For a job that is evaluated with no store.
 pub const POINTS_IN_MEMORY: u64 = 10_000_000;
+/// For one call from Python, whose arrays take less room than a table's rows.
+#[cfg(feature = "python")]
+pub const POINTS_IN_ARRAYS: u64 = 100_000_000;
 /// A row group is held in memory, and a Parquet file can have 32,767 of them.
 pub const ROW_GROUP_ROWS: u64 = 1 << 22;
 pub const PARQUET_ROWS: u64 = 32_767 * ROW_GROUP_ROWS;

@@ -1,5 +1,7 @@
 //! Numbers and lists of names as they appear in messages.
 
+use std::collections::BTreeMap;
+
 /// The shortest text that reads back as `value`.
 pub fn number(value: f64) -> String {
     format!("{value:?}").trim_end_matches(".0").to_owned()
@@ -31,6 +33,18 @@ pub fn count(value: u64) -> String {
 /// `1 point`, `2,000 points`
 pub fn counted(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
+}
+
+/// `3 work_limit, 1 not_finite`
+pub fn failures(counts: &BTreeMap<&str, u64>) -> String {
+    let each = counts.iter().map(|(status, &points)| format!("{} {status}", count(points)));
+    each.collect::<Vec<_>>().join(", ")
+}
+
+/// The warning about the points with these statuses, if there are any.
+pub fn failed_points(counts: &BTreeMap<&str, u64>) -> Option<String> {
+    let (points, why) = (counted(counts.values().sum(), "point"), failures(counts));
+    (!counts.is_empty()).then(|| format!("{points} failed ({why}): the `status` column says which"))
 }
 
 /// `` `a`, `b` and `c` ``

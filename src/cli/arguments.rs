@@ -10,9 +10,7 @@ use crate::error::{Error, Result};
 use crate::job::{Job, Setting};
 use crate::limits;
 use crate::store::is_store;
-use crate::sweep::{Sweep, USUAL_PART_ROWS};
-
-const DEFAULT_FOLDER: &str = "output";
+use crate::sweep::{DEFAULT_FOLDER, Sweep, USUAL_PART_ROWS};
 
 #[derive(Args, Clone, Debug)]
 pub struct JobArguments {

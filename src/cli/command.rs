@@ -1,9 +1,10 @@
 //! What every command is, and how it ends.
 
-use super::{console, phrases};
+use super::console;
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::sweep::Outcome;
+use crate::wording;
 
 pub trait Command {
     /// Whether it works on a store, which outlives a stop, so that repeating it finishes the work.
@@ -33,13 +34,8 @@ impl Exit {
 
     /// The code of a finished sweep, with a warning if points failed.
     pub fn conclude(outcome: &Outcome) -> Self {
-        let failed = outcome.failed_points();
-        if failed > 0 {
-            let (points, why) =
-                (phrases::counted(failed, "point"), phrases::failures(&outcome.failures));
-            console::warn(format!("{points} failed ({why}): the `status` column says which"));
-        }
-        Self::finished(failed)
+        wording::failed_points(&outcome.failures).into_iter().for_each(console::warn);
+        Self::finished(outcome.failed_points())
     }
 }
 

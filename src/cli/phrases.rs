@@ -1,12 +1,10 @@
 //! The phrases that several commands' reports share.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
 use crate::sweep::{Extent, Outcome, Shard, units};
-use crate::wording::count;
-pub use crate::wording::counted;
+pub use crate::wording::{counted, failures};
 
 /// Rounded down, so that 100% means finished.
 pub fn percent_done(done: u64, total: u64) -> String {
@@ -23,12 +21,6 @@ pub fn file(path: &Path) -> String {
         Ok(file) => format!("{} ({})", path.display(), units::bytes(file.len())),
         Err(_) => path.display().to_string(),
     }
-}
-
-/// `3 work_limit, 1 not_finite`
-pub fn failures(counts: &BTreeMap<&str, u64>) -> String {
-    let each = counts.iter().map(|(status, &points)| format!("{} {status}", count(points)));
-    each.collect::<Vec<_>>().join(", ")
 }
 
 /// `shards 1/8, 3/8 to 6/8`

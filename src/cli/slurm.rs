@@ -18,7 +18,8 @@ pub struct Submission {
     pub name: String,
     /// For the scripts and their logs; absolute.
     pub folder: PathBuf,
-    pub program: String,
+    /// The words that start episweep.
+    pub program: Vec<String>,
     /// The job and its flags, as `run` and `merge` both take them.
     pub job_arguments: Vec<String>,
     pub shards: u64,
@@ -84,7 +85,8 @@ impl Submission {
 
     /// With `exec`, Slurm's signals and the exit code pass through no shell.
     fn invocation(&self, command: &str) -> String {
-        let mut text = format!("exec {} {command}", quote(&self.program));
+        let program: Vec<String> = self.program.iter().map(|word| quote(word)).collect();
+        let mut text = format!("exec {} {command}", program.join(" "));
         for word in &self.job_arguments {
             text += &format!(" \\\n  {}", quote(word));
         }

@@ -7,4 +7,4 @@ pub mod picture;
 mod saving;
 pub mod trace;
 
-pub use saving::save_figure;
+pub use saving::{format_of, save_figure};

@@ -1,6 +1,6 @@
 //! Writing a table to Parquet, CSV or Arrow, a batch at a time and atomically.
 
-mod arrow;
+pub mod arrow;
 mod atomic;
 mod cells;
 mod csv;

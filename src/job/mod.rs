@@ -3,6 +3,8 @@
 //! A job passes through four stages, each of which takes what the one before gives: `parse`,
 //! `resolve`, `validate` and `identity`.
 
+#[cfg(feature = "python")]
+mod arrays;
 mod evaluate;
 mod identity;
 mod load;
@@ -29,3 +31,9 @@ pub(crate) use parse::schema;
 pub(crate) use resolve::{Input, Origin, builtin_named};
 pub(crate) use solve::Sites;
 pub(crate) use times::TimeAxis;
+#[cfg(feature = "python")]
+pub(crate) use {
+    load::Draft,
+    parse::{TOP_KEYS, YIELDING_KEYS},
+    resolve::STATUS,
+};

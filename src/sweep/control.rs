@@ -103,7 +103,7 @@ impl<'a> Control<'a> {
         self.tell(Event::Warning(message.into().worded(self.vocabulary.unwrap_or(neutral))));
     }
 
-    pub(super) fn thread_count(&self) -> usize {
+    pub(crate) fn thread_count(&self) -> usize {
         self.threads.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
     }
 

@@ -31,6 +31,7 @@ pub use exporting::ExportReport;
 pub use handle::Sweep;
 pub use merge::MergeReport;
 pub(crate) use parts::USUAL_PART_ROWS;
+pub(crate) use paths::DEFAULT_FOLDER;
 pub use prune::PruneReport;
 pub use run::RunReport;
 pub use scan::{Extent, Outcome};

@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 use super::shard::Shard;
 use crate::store::Journal;
 
+/// Where a front end keeps a job's store unless it is told otherwise.
+pub const DEFAULT_FOLDER: &str = "output";
+
 #[derive(Clone, Debug)]
 pub struct Paths {
     pub store: PathBuf,

@@ -10,10 +10,9 @@ use crate::cli::numbers::number;
 use crate::cli::{console, vocabulary};
 use crate::error::{Error, Result};
 use crate::explore::picture::{self, PictureRequest, Wanted};
-use crate::explore::save_figure;
+use crate::explore::{format_of, save_figure};
 use crate::expr::Unit;
 use crate::interrupt::Interrupt;
-use crate::plot::Format;
 use crate::sweep::Sweep;
 use crate::tabular::ColumnKind;
 
@@ -110,10 +109,7 @@ impl Command for Arguments {
         let sweep = self.job.open()?;
         let path =
             self.output.unwrap_or_else(|| sweep.folder().join(format!("{}.png", sweep.name())));
-        let format = Format::of(&path).ok_or_else(|| {
-            let cause = format!("{} is in no known format for a picture", path.display());
-            Error::argument(cause, "end its name in .png or .svg")
-        })?;
+        let format = format_of(&path)?;
         let is_unguided = self.x.is_none() && self.y.is_empty() && self.color.is_none();
         let unit = sweep.job().model().time_unit;
         let request = PictureRequest {

@@ -7,6 +7,7 @@ use clap::{Args, value_parser};
 use crate::cli::arguments::{JobArguments, PartsOption, warn_of_excess_rows};
 use crate::cli::command::{Command, Exit};
 use crate::cli::console;
+use crate::cli::launcher::launcher;
 use crate::cli::sbatch::{self, Queued};
 use crate::cli::slurm::{self, Script, Submission};
 use crate::error::{Error, Result};
@@ -93,8 +94,7 @@ impl Arguments {
     }
 
     fn submission(&self, sweep: &Sweep) -> Result<Submission> {
-        let program = std::env::current_exe()
-            .map_err(|error| Error::io("find", Path::new("the episweep program"), error))?;
+        let (program, before_command) = launcher()?;
         let out = absolute(sweep.folder())?;
         let mut job_arguments = vec![absolute(&self.job.path)?, format!("--out={out}")];
         job_arguments.extend(self.job.options.set.iter().map(|setting| format!("--set={setting}")));
@@ -104,7 +104,7 @@ impl Arguments {
         Ok(Submission {
             name: sweep.name().to_owned(),
             folder: Path::new(&out).join(format!("{}.slurm", sweep.name())),
-            program: absolute(&program)?,
+            program: [vec![absolute(&program)?], before_command].concat(),
             job_arguments,
             shards: self.shards.or(sweep.shard_count()?).unwrap_or(usual),
         })

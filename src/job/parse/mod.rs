@@ -14,6 +14,8 @@ pub mod shapes;
 mod source;
 
 pub use data::{ForcingSpec, SeriesSpec, ShapeName};
+#[cfg(feature = "python")]
+pub use document::TOP_KEYS;
 pub use document::{
     Document, ModelSpec, ParameterSpec, PointsSpec, RangeSpec, YIELDING_KEYS, key_of, schema,
 };

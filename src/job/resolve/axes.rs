@@ -73,7 +73,8 @@ impl AxisPlan {
             (Some((name, _)), None) => {
                 let remedy =
                     "add `points` or `step`, or draw it at random with the job's `sample` key";
-                return Err(JobError::new("this range has no spacing", remedy).at(key_of(name)));
+                let error = JobError::new("this range has no spacing", remedy);
+                return Err(error.for_lack_of_values().at(key_of(name)));
             }
             (None, Some(_)) if idle_keys == IdleKeys::Refused => {
                 let remedy = "write the parameters to draw as { from, to }, with no points or step";

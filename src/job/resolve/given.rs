@@ -121,7 +121,7 @@ impl<'a> Given<'a> {
                     guess.map_or(String::new(), |near| format!("did you mean `{near}`? If not, "));
                 let guess = if name == "e" { format!("{EULER}; or else ") } else { guess };
                 let remedy = format!("{guess}give it a value under [parameters]");
-                JobError::new(format!("`{name}` has no value"), remedy)
+                JobError::new(format!("`{name}` has no value"), remedy).for_lack_of_values()
             };
             return Err(error.at(key));
         }
@@ -167,7 +167,7 @@ impl<'a> Given<'a> {
             remedy += &format!("; {EULER}");
         }
         let cause = format!("no value is given for {}", wording::names(&missing));
-        let error = JobError::new(cause, remedy);
+        let error = JobError::new(cause, remedy).for_lack_of_values();
         let first_use =
             parameters.slot(first).and_then(|slot| parameters.get(slot).first_use.as_ref());
         Err(first_use

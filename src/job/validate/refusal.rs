@@ -49,6 +49,10 @@ pub fn at_point(condition: &Condition, point: u64, job: &Resolved<'_>) -> JobErr
     let key = match (varying, written.next()) {
         (None, _) if is_in_file => "points".into(),
         (Some((name, _)), _) | (None, Some((name, _))) => key_of(name),
+        // Only defaults are involved, as with a seed that is still 0.
+        (None, None) if matches!(condition.subject, Subject::Key(_)) => {
+            return JobError::new(cause, &condition.remedy).for_lack_of_values().at(key);
+        }
         (None, None) => key.clone(),
     };
     JobError::new(cause, &condition.remedy).at(key)

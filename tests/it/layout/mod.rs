@@ -10,6 +10,7 @@ use imports::{Imports, Names};
 
 /// The top modules. None imports from a layer above its own.
 const LAYERS: &[&[&str]] = &[
+    &["python"],
     &["cli", "fuzzing"],
     &["explore"],
     &["sweep"],
