@@ -27,7 +27,7 @@ pub fn objection(model: &Model, outlook: &Outlook, output: &Output) -> Option<St
     match output.producer {
         Producer::Threshold(value) => outlook.objection(model, value),
         Producer::Epidemic(value) => epidemic::objection(model, value),
-        Producer::Measure(_) | Producer::Formula(_) => None,
+        Producer::Measure(_) | Producer::Formula(_) | Producer::Likelihood => None,
     }
 }
 

@@ -9,6 +9,7 @@ pub fn words(term: &Term) -> String {
         Term::Status => "`episweep status`",
         Term::Evaluate => "`eval`",
         Term::Trace => "`trace`",
+        Term::Fit => "`episweep fit`",
         Term::Plot => "plot",
         Term::PartialExport => "--partial",
         Term::Export => "`episweep export`",

@@ -93,7 +93,7 @@ impl Job {
                 let mut operands = operands.filter_map(|x| Output::named(&x.1, &self.model));
                 self.moves(node, axis) || operands.any(|operand| self.follows(&operand, axis))
             }
-            Producer::Threshold(_) | Producer::Epidemic(_) => false,
+            Producer::Threshold(_) | Producer::Epidemic(_) | Producer::Likelihood => false,
         }
     }
 

@@ -3,6 +3,7 @@
 use super::binder::Binder;
 use super::flows::FlowModel;
 use super::measure::{Measure, MeasureKind};
+use super::observation::LOG_LIKELIHOOD;
 use super::parameters::T0;
 use super::sections::{MeasureDefinition, Reading};
 use crate::expr::{Dependence, Expr, NodeId};
@@ -24,10 +25,12 @@ pub enum ColumnSource {
     Measure(usize),
     /// Arithmetic over the point, in which the model's `operands` stand for other columns.
     Formula(NodeId),
+    /// The log-likelihood of all the observations.
+    Likelihood,
 }
 
 impl Binder<'_> {
-    /// In file order. Those that follow the course are added to `flows`.
+    /// In file order, then the likelihood. Those that follow the course are added to `flows`.
     pub fn columns(
         &mut self,
         mut flows: Option<&mut FlowModel>,
@@ -52,15 +55,19 @@ impl Binder<'_> {
                             ColumnSource::Measure(flows.measures.len() - 1)
                         })
                     }
-                    (MeasureDefinition::Reading(_), None) => Err(JobError::new(
-                        "this model describes only the start of an epidemic, not its course",
-                        "write it as flows, or keep to formulas over its outputs",
-                    )),
+                    (MeasureDefinition::Reading(_), None) => {
+                        Err(no_course("write it as flows, or keep to formulas over its outputs"))
+                    }
                 };
                 let source = source.map_err(|error| error.at(&key))?;
                 let name = strata.column(name, &strata.members_at(&family.over, place));
                 columns.push(MeasureColumn { name, key, source });
             }
+        }
+        if !self.sections.observed.is_empty() {
+            flows.ok_or_else(|| no_course("write it as flows").at("observed"))?;
+            let (name, key) = (LOG_LIKELIHOOD.into(), "observed".into());
+            columns.push(MeasureColumn { name, key, source: ColumnSource::Likelihood });
         }
         Ok(columns)
     }
@@ -94,6 +101,10 @@ impl Binder<'_> {
         let (from, to) = (at.or(time("from", &reading.from)?), at.or(time("to", &reading.to)?));
         Ok(Measure { kind, expression, from: from.unwrap_or_else(|| self.graph.parameter(T0)), to })
     }
+}
+
+fn no_course(remedy: &str) -> JobError {
+    JobError::new("this model describes only the start of an epidemic, not its course", remedy)
 }
 
 fn too_many() -> JobError {

@@ -9,6 +9,7 @@ use super::definition::{Definition, FlowDefinition};
 use super::event::Event;
 use super::family::Pattern;
 use super::measure::Measure;
+use super::observation::Observation;
 use super::parameters::Slot;
 use crate::expr::{Graph, Namespace, NodeId};
 use crate::job_error::JobError;
@@ -43,6 +44,7 @@ pub struct FlowModel {
     pub events: Vec<Event>,
     /// One for each member of each measure that is no formula.
     pub measures: Vec<Measure>,
+    pub observations: Vec<Observation>,
 }
 
 impl FlowModel {
@@ -90,6 +92,7 @@ impl FlowModel {
             prevalence,
             events,
             measures: Vec::new(),
+            observations: binder.observations()?,
         })
     }
 

@@ -18,6 +18,7 @@ mod matrix;
 mod measure;
 mod members;
 mod names;
+mod observation;
 pub mod parameters;
 mod pieces;
 mod purpose;
@@ -38,6 +39,9 @@ pub use flows::{Flow, FlowModel};
 pub use matrix::MatrixModel;
 pub use measure::{Measure, MeasureKind};
 pub use names::{Named, TIME};
+pub use observation::{
+    Dated, Distribution, LOG_LIKELIHOOD, Observation, ObservationDefinition, Observed,
+};
 pub use parameters::{Parameters, Role, Slot};
 pub use pieces::{Interpolation, Piece, Pieces};
 pub use regime::Regime;
@@ -172,6 +176,10 @@ impl Model {
         }
     }
 
+    pub fn observations(&self) -> &[Observation] {
+        self.flows().map_or(&[], |flows| &flows.observations)
+    }
+
     /// The slots that the times of measures read, and that play no part in the course itself.
     pub fn time_slots(&self) -> Vec<Slot> {
         let Some(flows) = self.flows() else { return Vec::new() };
@@ -188,6 +196,7 @@ impl Model {
         nodes.extend(flows.flows.iter().map(|flow| flow.rate));
         nodes.extend(flows.events.iter().flat_map(event::Event::nodes));
         nodes.extend(flows.measures.iter().map(|measure| measure.expression));
+        nodes.extend(flows.observations.iter().flat_map(Observation::nodes));
         nodes.extend(flows.final_size.into_iter().chain([flows.prevalence]));
         let mut is_read: Vec<bool> =
             self.parameters.iter().map(|x| x.first_use.is_none()).collect();

@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::observation::ObservationDefinition;
 use super::strata::Strata;
 use crate::expr::{Expr, Unit};
 
@@ -23,6 +24,7 @@ pub struct Sections {
     pub series: Vec<String>,
     pub events: Vec<EventDefinition>,
     pub measures: IndexMap<String, MeasureDefinition>,
+    pub observed: IndexMap<String, ObservationDefinition>,
     /// More expressions to follow along the course.
     pub watched: Vec<Expr>,
 }

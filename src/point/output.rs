@@ -1,7 +1,7 @@
 //! The columns that can be asked of a point, each described by its name, producer and tolerance.
 
 use crate::expr::NodeId;
-use crate::model::{ColumnSource, MeasureKind, Model};
+use crate::model::{ColumnSource, MeasureKind, Model, Observation};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Output {
@@ -19,6 +19,8 @@ pub enum Producer {
     Measure(usize),
     /// Arithmetic over the point and other columns.
     Formula(NodeId),
+    /// The log-likelihood of the observations.
+    Likelihood,
 }
 
 /// What the model gives near its disease-free state.
@@ -100,7 +102,7 @@ impl Output {
         Self::with_scale("").into_iter().map(|output| output.name).collect()
     }
 
-    /// The columns of the job's measures.
+    /// The columns of the job's measures and observations.
     pub fn of_measures(model: &Model) -> impl Iterator<Item = Self> {
         let kind = |index: usize| model.flows().map(|flows| flows.measures[index].kind);
         model.columns.iter().map(move |column| {
@@ -108,6 +110,11 @@ impl Output {
                 // It is as good as its parts, which may cancel to any degree.
                 ColumnSource::Formula(node) => {
                     (Producer::Formula(node), Tolerance::Mixed(f64::INFINITY))
+                }
+                ColumnSource::Likelihood => {
+                    let longest = |x: &Observation| x.places.iter().map(|rows| rows.len()).max();
+                    let rows: usize = model.observations().iter().filter_map(longest).sum();
+                    (Producer::Likelihood, Tolerance::Mixed(rows as f64))
                 }
                 ColumnSource::Measure(index) => (
                     Producer::Measure(index),

@@ -14,6 +14,7 @@ pub const SHORT_MONTH: &str = "mo mm mon mth mn m";
 pub const SHORT_DAY: &str = "dy dd da d";
 pub const SHORT_HOUR: &str = "hr h";
 pub const HOUR: &str = "hour hh minute";
+pub const START: &str = "start starting begin beginning commencing from";
 pub const END: &str = "end ending to until stop last";
 /// What heads a column that says where, what or whom a row is about.
 pub const SUBJECT: &str = "site station city town county district region state province country \

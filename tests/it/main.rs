@@ -2,6 +2,7 @@
 
 mod epidemic;
 mod exploring;
+mod fitting;
 mod jobs;
 mod layout;
 mod pinned;

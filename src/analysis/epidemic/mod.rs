@@ -5,6 +5,7 @@
 mod course;
 mod depletion;
 mod error_growth;
+mod likelihood;
 mod sir;
 mod size;
 #[cfg(test)]
@@ -13,6 +14,7 @@ mod trace;
 mod weights;
 
 pub use course::{Course, Reading};
+pub use likelihood::Likelihood;
 pub use trace::{TraceRequest, Trajectory};
 
 use crate::interrupt::{Interrupt, Interrupted};
@@ -20,6 +22,7 @@ use crate::model::parameters::T0;
 use crate::model::{Measure, MeasureKind, Model, Slot};
 use crate::numerics::simd_path::SimdPath;
 use crate::point::{EpidemicValue, Points, Producer, Question, Results, Status};
+use course::Found;
 use size::Shortcuts;
 use trace::Tracer;
 
@@ -66,6 +69,8 @@ pub struct Epidemic {
     /// The parameter solved from R0, which is NaN in rows where that failed.
     solved: Option<Slot>,
     integrations: Vec<Integration>,
+    /// With its column.
+    likelihood: Option<(usize, Likelihood)>,
 }
 
 impl Epidemic {
@@ -76,6 +81,7 @@ impl Epidemic {
             path: SimdPath::chosen(),
             solved: model.scales_r0.filter(|_| question.r0_given),
             integrations: Integration::all(model, question).unwrap_or_default(),
+            likelihood: question.column(Producer::Likelihood).zip(Likelihood::new(model)),
         }
     }
 
@@ -88,10 +94,7 @@ impl Epidemic {
     ) -> Result<u64, Interrupted> {
         let (mut steps, accuracy) = (0, (self.tolerance, self.path.level));
         for Integration { course, columns, shortcuts } in &self.integrations {
-            let mut rows: Vec<usize> = (0..points.len()).collect();
-            if let Some(solved) = self.solved.map(|slot| points.column(slot)) {
-                rows.retain(|&row| !solved.at(row).is_nan());
-            }
+            let mut rows = self.solvable(points);
             if let Some(shortcuts) = shortcuts {
                 steps +=
                     shortcuts.solve((points, &mut rows), accuracy, interrupt, |row, size| {
@@ -106,18 +109,32 @@ impl Epidemic {
             // In the order of the columns, so that a row's status is that of its first null.
             for (place, outcome) in outcomes.into_iter().enumerate() {
                 let (row, column) = (rows[place / columns.len()], columns[place % columns.len()]);
-                match outcome {
-                    Ok(found) => {
-                        results.columns[column][row] = found.value;
-                        if found.is_chaotic {
-                            results.fail(row, Status::Chaotic);
-                        }
-                    }
-                    Err(status) => results.fail(row, status),
-                }
+                record(results, (column, row), outcome);
             }
         }
+        if let Some((column, likelihood)) = &self.likelihood {
+            let settle = |row, outcome| record(results, (*column, row), outcome);
+            steps +=
+                likelihood.solve((points, self.solvable(points)), accuracy, interrupt, settle)?;
+        }
         Ok(steps)
+    }
+
+    fn solvable(&self, points: &Points) -> Vec<usize> {
+        let solved = self.solved.map(|slot| points.column(slot));
+        (0..points.len()).filter(|&row| solved.is_none_or(|x| !x.at(row).is_nan())).collect()
+    }
+}
+
+fn record(results: &mut Results, (column, row): (usize, usize), outcome: Result<Found, Status>) {
+    match outcome {
+        Ok(found) => {
+            results.columns[column][row] = found.value;
+            if found.is_chaotic {
+                results.fail(row, Status::Chaotic);
+            }
+        }
+        Err(status) => results.fail(row, status),
     }
 }
 
@@ -142,7 +159,7 @@ impl Integration {
                     of_prevalence(MeasureKind::Trough)
                 }
                 Producer::Measure(index) => measures.push((column, flows.measures[index])),
-                Producer::Threshold(_) | Producer::Formula(_) => {}
+                Producer::Threshold(_) | Producer::Formula(_) | Producer::Likelihood => {}
             }
         }
         let shortcuts = size.first().map(|(_, size)| Shortcuts::new(model, flows, size.expression));

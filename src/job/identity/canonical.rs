@@ -79,6 +79,7 @@ fn sections(job: &Resolved<'_>) -> impl Iterator<Item = (&'static str, Value)> {
                 .collect::<Map<_, _>>()
                 .into(),
         ),
+        ("observed", job.observed.iter().map(|x| (x.name.clone(), x.canonical())).collect()),
         ("events", json!(events)),
         ("measures", json!(measures)),
     ];

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::expr::Expr;
-use crate::model::Interpolation;
+use crate::model::{Dated, Distribution, Interpolation};
 use crate::tabular::{DateOrder, DecimalMark, FileKeys, Filter, Literals, Origin, TimeUnit};
 
 /// A section with its own keys, then those that name a file and say how to read it. Serde's
@@ -86,6 +86,28 @@ with_file! {
         /// Whether it repeats every period, or each row stands at its own time. Default: true.
         pub repeat: Option<bool>,
         /// With dates and repeat = false: the date of t = 0.
+        pub origin: Option<Origin>,
+    }
+}
+
+with_file! {
+    /// Data to compare the model with. Their probability is the column log_likelihood.
+    pub struct ObservedSpec {
+        /// What is expected at each row's time.
+        pub value: Option<Expr>,
+        /// In place of `value`: a rate, whose integral over each row's interval is expected.
+        pub integral: Option<Expr>,
+        /// The length of that interval, or "uneven" for from row to row. Default: the rows' spacing.
+        pub interval: Option<Expr>,
+        /// Which end of its interval a row's time is. Default: end.
+        pub dated: Option<Dated>,
+        /// How the rows scatter about what is expected.
+        pub distribution: Option<Distribution>,
+        /// For negative_binomial: the variance is mean + mean²/size.
+        pub size: Option<Expr>,
+        /// For normal: the standard deviation.
+        pub sd: Option<Expr>,
+        /// With dates: the date of t = 0.
         pub origin: Option<Origin>,
     }
 }

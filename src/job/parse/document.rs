@@ -5,7 +5,7 @@ use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Deserialize;
 
-use super::data::{ForcingSpec, SeriesSpec};
+use super::data::{ForcingSpec, ObservedSpec, SeriesSpec};
 use super::groups::{ArraySpec, StratumSpec};
 use crate::expr::{Expr, Unit};
 use crate::model::{Definition, EventDefinition, MeasureDefinition, builtin};
@@ -99,6 +99,9 @@ pub struct Document {
     /// Functions of time that are given by data.
     #[serde(default)]
     pub series: IndexMap<String, SeriesSpec>,
+    /// Data to compare the model with.
+    #[serde(default)]
+    pub observed: IndexMap<String, ObservedSpec>,
     /// What you do mean, though a warning doubts it. Each warning says what to list.
     #[serde(default)]
     pub intended: Vec<String>,
@@ -112,6 +115,7 @@ impl Document {
     pub fn is_split_by(&self, column: &str) -> bool {
         let of_forcing = self.forcing.iter().flatten().map(|(_, spec)| &spec.by);
         let all = of_forcing.chain(self.series.values().map(|spec| &spec.by));
+        let all = all.chain(self.observed.values().map(|spec| &spec.by));
         all.flatten().any(|by| by.to_lowercase() == column.to_lowercase())
     }
 }

@@ -13,7 +13,7 @@ mod setting;
 pub mod shapes;
 mod source;
 
-pub use data::{ForcingSpec, SeriesSpec, ShapeName};
+pub use data::{ForcingSpec, ObservedSpec, SeriesSpec, ShapeName};
 #[cfg(feature = "python")]
 pub use document::TOP_KEYS;
 pub use document::{

@@ -18,7 +18,8 @@ pub fn is_parameter(key: &[String], root: &DeValue<'_>, settings: &[Setting]) ->
         let value = setting.literal.as_deref().and_then(|text| DeValue::parse(text).ok());
         is_expression && value.is_some_and(|value| is_used(value.get_ref()))
     };
-    let sections = ["model", "parameters", "forcing", "define", "events", "arrays", "measures"];
+    let sections =
+        ["model", "parameters", "forcing", "define", "events", "arrays", "measures", "observed"];
     let mut sections = sections.into_iter().filter_map(|section| root.get(section));
     let reaches_into_section = key.len() > 2 || key.len() == 2 && root.get(name).is_some();
     !reaches_into_section

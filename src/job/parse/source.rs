@@ -50,6 +50,13 @@ impl<'a> Source<'a> {
             ("forcing", _) => shapes::displaced_by(key, literal.trim_matches(['"', '\''])),
             ("series", "file") => vec!["values", "times"],
             ("series", "values") => [&shapes::FILE_KEYS[..], &["file", "origin"]].concat(),
+            ("observed", "value") => vec!["integral", "interval", "dated"],
+            ("observed", "integral") => vec!["value"],
+            ("observed", "distribution") => match literal.trim_matches(['"', '\'']) {
+                "normal" => vec!["size"],
+                "negative_binomial" => vec!["sd"],
+                _ => vec!["size", "sd"],
+            },
             ("arrays", "file") => vec!["values"],
             ("arrays", "values") => ARRAY_FILE_KEYS.to_vec(),
             _ => return None,

@@ -11,6 +11,7 @@ use crate::expr::{Expr, Graph};
 use crate::job::parse::{Document, ParameterSpec, key_of};
 use crate::job_error::JobError;
 use crate::limits;
+use crate::message::{Term, message};
 use crate::model::Model;
 use crate::space::{Axis, Coordinate, Places, Rows, Sample, Scale, Space, Supply};
 use crate::wording::{count, names};
@@ -71,8 +72,12 @@ impl AxisPlan {
         grid.sort_by_key(|(name, _)| times.contains(name));
         match (sampled.first(), &document.sample) {
             (Some((name, _)), None) => {
-                let remedy =
+                const SPACE: &str =
                     "add `points` or `step`, or draw it at random with the job's `sample` key";
+                let remedy = match document.observed.is_empty() {
+                    true => SPACE.into(),
+                    false => message!(SPACE, "; as it stands, it is for ", Term::Fit),
+                };
                 let error = JobError::new("this range has no spacing", remedy);
                 return Err(error.for_lack_of_values().at(key_of(name)));
             }

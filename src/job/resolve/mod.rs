@@ -8,6 +8,7 @@ mod given;
 mod groups;
 mod headers;
 mod names;
+mod observed;
 mod order;
 mod points;
 mod reading;
@@ -15,6 +16,7 @@ mod scope;
 mod seasons;
 mod sections;
 mod series;
+mod spacing;
 mod tables;
 mod variable;
 
@@ -22,8 +24,10 @@ pub use columns::{Content, Input, Origin, STATUS};
 pub use context::{Context, IdleKeys};
 pub use data::Data;
 pub use names::keyed_expressions;
+pub use observed::{ObservedPlan, UNEVEN};
 pub use seasons::ShapeSpec;
 pub use sections::{CONSTANTS, reads_as_parameter};
+pub use spacing::Spacing;
 pub use variable::{Binding, Written};
 
 use super::parse::{Document, ModelSpec, Parsed, Source, expressions_in};
@@ -58,6 +62,7 @@ pub struct Resolved<'a> {
     pub outlook: Outlook,
     pub seasons: Vec<SeasonPlan>,
     pub series: Vec<SeriesPlan>,
+    pub observed: Vec<ObservedPlan>,
     pub names: Names,
     pub scope: Scope,
     pub space: Space,
@@ -80,6 +85,7 @@ impl Resolved<'_> {
         let from_files =
             self.series.iter().filter(|x| self.document.series[&x.name].file.is_some());
         let from_files = from_files.map(|series| &series.data);
+        let from_files = from_files.chain(self.observed.iter().map(|observed| &observed.data));
         self.seasons.iter().filter_map(SeasonPlan::by_place).chain(from_files)
     }
 
@@ -103,7 +109,9 @@ pub fn resolve<'a>(
     let days_per_unit = document.time_unit.unwrap_or_default().days();
     let mut reader = Reader { source, context: &context, remarks: &mut remarks, days_per_unit };
     let mut series = series::plan(document, &mut reader)?;
-    let sections = sections::plan(parsed, &definition, &series, &context, reader.remarks)?;
+    let mut observed = observed::plan(document, &mut reader)?;
+    let sections =
+        sections::plan(parsed, &definition, (&series, &observed), &context, reader.remarks)?;
     // A definition in place of the seasonal parameter brings its own season, unless nothing else
     // would use an `epsilon` that is given.
     let wants_cosine = || sections.given.contains("epsilon") && !uses(source, "epsilon");
@@ -119,7 +127,7 @@ pub fn resolve<'a>(
 
     let names = Names::new(document, &model, &seasons, &sections)?;
     let rows = points::load(parsed, &model, &names, &mut context, &mut remarks)?;
-    let tables = Tables { seasons: &mut seasons, series: &mut series };
+    let tables = Tables { seasons: &mut seasons, series: &mut series, observed: &mut observed };
     let places = tables.attach(&mut model, document, &names, &rows)?;
     let r0_given =
         Given { document, model: &model, seasons: &seasons, names: &names }.check(&rows)?;
@@ -152,6 +160,7 @@ pub fn resolve<'a>(
         outlook,
         seasons,
         series,
+        observed,
         names,
         scope,
         space,

@@ -42,15 +42,21 @@ impl Reader<'_, '_> {
         self.load(file, false, read, |values| Ok((Vec::new(), values, None)))
     }
 
-    /// Rows at their own times, as far as `accept` keeps them.
+    /// Rows at their own times, as far as `accept` keeps them. `ends_intervals` if each time is
+    /// taken, unasked, for the end of an interval.
     pub fn knots(
         &mut self,
         file: File<'_>,
         origin: Option<Origin>,
+        ends_intervals: bool,
         accept: impl Fn(Vec<Knot>) -> Result<Vec<Knot>, JobError>,
     ) -> Result<Data, JobError> {
         let days_per_unit = self.days_per_unit;
-        let read = |path: &_| series::knots(path, file.keys, origin, days_per_unit);
+        let read = |path: &_| {
+            let mut reading = series::knots(path, file.keys, origin, days_per_unit)?;
+            reading.warnings.extend(reading.starts.take().filter(|_| ends_intervals));
+            Ok(reading)
+        };
         self.load(file, origin.is_some(), read, |knots| {
             let knots = accept(knots)?;
             let (times, values) = knots.iter().map(|knot| (knot.time, knot.value)).unzip();
@@ -70,7 +76,8 @@ impl Reader<'_, '_> {
         accept: impl Fn(T) -> Result<Contents, JobError>,
     ) -> Result<Data, JobError> {
         let key = file.key;
-        let mut parts = FILE_KEYS.iter().chain(&["file", "repeat", "origin"]);
+        let mut parts =
+            FILE_KEYS.iter().chain(&["file", "repeat", "origin", "distribution", "integral"]);
         let is_changed = parts.any(|part| self.source.is_changed(&format!("{key}.{part}")))
             || has_dates && self.source.is_changed("time_unit");
         if let Some(stored) =

@@ -4,13 +4,14 @@ use std::collections::HashSet;
 
 use super::context::Context;
 use super::groups::GroupReader;
+use super::observed::ObservedPlan;
 use super::points;
 use super::series::SeriesPlan;
 use crate::expr::{Expr, PI};
 use crate::job::parse::{Parsed, Source, expressions_in};
 use crate::job::remarks::Remarks;
 use crate::job_error::JobError;
-use crate::model::{Definition, Sections, TIME};
+use crate::model::{Definition, LOG_LIKELIHOOD, Sections, TIME};
 use crate::point::Output;
 
 /// The names that every expression knows, and what they are.
@@ -19,23 +20,26 @@ pub const CONSTANTS: [(&str, &str); 2] = [(TIME, "the time"), (PI, "3.14159...")
 pub fn plan(
     parsed: &Parsed<'_>,
     definition: &Definition,
-    series: &[SeriesPlan],
+    (series, observed): (&[SeriesPlan], &[ObservedPlan]),
     context: &Context<'_>,
     remarks: &mut Remarks,
 ) -> Result<Sections, JobError> {
     let document = &parsed.document;
     let mut groups = GroupReader { parsed, context, remarks };
     let strata = groups.strata()?;
+    let mut outputs = Output::standard_names();
+    outputs.extend(observed.first().map(|_| LOG_LIKELIHOOD.to_owned()));
     Ok(Sections {
         time_unit: document.time_unit.unwrap_or_default(),
         given: given(parsed, definition, context),
-        outputs: Output::standard_names(),
+        outputs,
         arrays: groups.arrays(&strata)?,
         strata,
         define: document.define.clone(),
         series: series.iter().map(|series| series.name.clone()).collect(),
         events: document.events.clone(),
         measures: document.measures.clone(),
+        observed: observed.iter().map(|x| (x.name.clone(), x.definition.clone())).collect(),
         watched: context.watched.to_vec(),
     })
 }

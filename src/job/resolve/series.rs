@@ -112,7 +112,7 @@ fn data(
             if repeats {
                 reader.bins(file, true)
             } else {
-                reader.knots(file, spec.origin, distinct)
+                reader.knots(file, spec.origin, false, distinct)
             }
         }
         (None, Some(values), _) if values.is_empty() => {

@@ -2,16 +2,18 @@
 
 use super::data::{Data, places};
 use super::names::Names;
+use super::observed::ObservedPlan;
 use super::seasons::SeasonPlan;
 use super::series::SeriesPlan;
 use crate::job::parse::Document;
 use crate::job_error::JobError;
-use crate::model::{Model, Shapes, Slot};
+use crate::model::{Dynamics, Model, Shapes, Slot};
 use crate::space::{Places, Rows};
 
 pub struct Tables<'a> {
     pub seasons: &'a mut [SeasonPlan],
     pub series: &'a mut [SeriesPlan],
+    pub observed: &'a mut [ObservedPlan],
 }
 
 impl Tables<'_> {
@@ -24,6 +26,7 @@ impl Tables<'_> {
     ) -> Result<Vec<Places>, JobError> {
         let of_seasons = self.seasons.iter_mut().filter_map(|season| season.data.as_mut());
         let data = of_seasons.chain(self.series.iter_mut().map(|series| &mut series.data));
+        let data = data.chain(self.observed.iter_mut().map(|observed| &mut observed.data));
         let places = places::resolve(document, rows, data)?;
         if let Some(Places { column, .. }) =
             places.iter().find(|x| x.is_axis() && names.has_effect(&x.column))
@@ -44,6 +47,13 @@ impl Tables<'_> {
         for series in &*self.series {
             let by = place_slot(model, &series.data);
             model.series.push(series.series(by));
+        }
+        for (index, observed) in self.observed.iter().enumerate() {
+            let by = place_slot(model, &observed.data);
+            if let Dynamics::Flows(flows) = &mut model.dynamics {
+                let observation = &mut flows.observations[index];
+                (observation.places, observation.by) = (observed.places()?, by);
+            }
         }
         Ok(places)
     }

@@ -3,6 +3,7 @@
 mod advice;
 mod conditions;
 mod dynamics;
+mod observed;
 mod own_names;
 mod parameters;
 mod probe;
@@ -38,6 +39,7 @@ pub fn validate(mut job: Resolved<'_>) -> Result<Validated<'_>, JobError> {
     units::refuse_ambiguity(&job)?;
     let mut conditions = conditions(&mut job);
     prove(&mut conditions, &job).map_err(|error| slips::explained(error, &job))?;
+    observed::refuse_early_rows(&job)?;
     conditions.retain(|condition| condition.is_proved || !condition.is_spot_check);
     if let Some(Condition { fault, .. }) = conditions.iter().find(|condition| !condition.is_proved)
     {
@@ -61,6 +63,7 @@ fn conditions(job: &mut Resolved<'_>) -> Vec<Condition> {
     let mut conditions = Conditions { job, graph: &mut graph, list: Vec::new() };
     conditions.parameters();
     conditions.times();
+    conditions.observations();
     conditions.dynamics();
     let list = conditions.list;
     job.space.graph = graph;

@@ -28,7 +28,7 @@ pub fn refuse_ambiguity(job: &Resolved<'_>) -> Result<(), JobError> {
     }
     let mut in_job = keyed_expressions(job.document, &job.seasons);
     let in_job = in_job.find(|(_, expressions)| expressions.iter().any(|expr| expr.uses_units()));
-    let Sections { define, events, measures, arrays, .. } = &job.sections;
+    let Sections { define, events, measures, observed, arrays, .. } = &job.sections;
     let values =
         |(name, array): (&String, &Array)| (name.clone(), json!({ "values": array.values }));
     let sections = [
@@ -36,6 +36,7 @@ pub fn refuse_ambiguity(job: &Resolved<'_>) -> Result<(), JobError> {
         ("define", json!(define)),
         ("events", json!(events)),
         ("measures", json!(measures)),
+        ("observed", json!(observed)),
         ("arrays", Value::Object(arrays.iter().map(values).collect())),
     ];
     let in_sections = || sections.iter().find_map(|(key, section)| key_with_units(key, section));

@@ -130,6 +130,21 @@ fn unequal_spans(table: &Table<'_>, clock: &Clock<'_>) -> Option<Pair> {
     Some(Pair { lines: [first, second], fault, is_certain: true })
 }
 
+/// A warning that the times look like the starts of intervals. `is_dated` if they are read as dates.
+pub fn starts(table: &Table<'_>, clock: &Clock<'_>, is_dated: bool) -> Option<String> {
+    let (sheet, times) = (&table.sheet, &clock.times);
+    let says_so = mentions(&sheet.header[times.column], vocabulary::START);
+    let names_spans = is_dated && times.declared_unit().is_some_and(|x| x != dates::TimeUnit::Day);
+    (says_so || names_spans).then(|| {
+        format!(
+            "{}: {} seems to give the first day of each interval, but is read as its end: add \
+             dated = \"start\", or dated = \"end\" if that is right",
+            sheet.name,
+            sheet.describe(times.column)
+        )
+    })
+}
+
 /// A warning that another column of dates would put the rows in other bins.
 pub fn rival_dates(table: &Table<'_>, clock: &Clock<'_>) -> Option<String> {
     let (sheet, chosen) = (&table.sheet, clock.times.column);

@@ -112,6 +112,7 @@ pub fn knots(
     };
     refuse_untimed(&table, &of_moment)?;
     let mut reading = account(&table, Some(&clock))?;
+    reading.starts = doubts::starts(&table, &clock, origin.is_some() && is_datable);
     if origin.is_some() && !is_datable {
         let warning = "`origin` has no effect, as the times are numbers and not dates";
         table.sheet.account.doubt("origin", || warning.into());

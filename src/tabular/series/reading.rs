@@ -15,6 +15,8 @@ pub struct Reading<T> {
     pub warnings: Vec<String>,
     /// A warning for where values below 0 are unusual.
     pub negative: Option<String>,
+    /// A warning for where a row's time is taken as the end of an interval.
+    pub starts: Option<String>,
 }
 
 /// A reading with no groups yet, which says what became of every row and column.
@@ -78,7 +80,7 @@ pub fn account<T>(table: &Table<'_>, clock: Option<&Clock<'_>>) -> Result<Readin
         )
     });
     let warnings = doubts.iter().map(|doubt| format!("{}: {doubt}", sheet.name)).collect();
-    Ok(Reading { groups: Vec::with_capacity(groups.len()), note, warnings, negative })
+    Ok(Reading { groups: Vec::with_capacity(groups.len()), note, warnings, negative, starts: None })
 }
 
 pub fn extent(values: impl Iterator<Item = f64> + Clone) -> String {

@@ -8,7 +8,7 @@ fn allowed_error(output: &str, expected: f64) -> f64 {
     match output {
         "final_size" | "final_size_constant" | "lower_bound" => 1e-8,
         "R0" | "R0_averaged" | "R_apparent" | "beta" => 1e-8 * expected.abs(),
-        "growth_rate" | "extinction_probability" | "peak_prevalence" => {
+        "growth_rate" | "extinction_probability" | "peak_prevalence" | "log_likelihood" => {
             1e-8 * expected.abs().max(1.0)
         }
         "reproductive_value" => 1e-8 * expected.abs(),
@@ -106,9 +106,11 @@ macro_rules! studies {
 
 studies! {
     birth_pulse: 1.0,
+    boarding_school: 365.0,
     dengue_temperature: 365.0,
     distancing: 364.0,
     humidity_cities: 365.0,
+    island_fit: 364.0,
     measles: 1.0,
     pulse_vaccination: 2.0,
     real_dates: 365.0,

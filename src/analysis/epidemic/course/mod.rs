@@ -20,8 +20,9 @@ mod window;
 
 use fearless_simd::Level;
 
-pub use plan::Course;
+pub use plan::{Course, Goal};
 pub use reading::{Found, Reading};
+pub use window::Step;
 
 use crate::integrate::pool;
 use crate::integrate::retry::{self, Precision, Report};

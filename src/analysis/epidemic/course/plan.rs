@@ -26,8 +26,8 @@ pub struct Goal {
 }
 
 pub struct Course {
-    pub(super) system: System,
-    pub(super) goals: Vec<Goal>,
+    pub system: System,
+    pub goals: Vec<Goal>,
     /// The series on the tape that are followed through the steps.
     pub(super) screens: IndexSet<(usize, Interest)>,
     /// None if every window has an end.
@@ -107,6 +107,11 @@ impl Course {
             screens,
             slots,
         }
+    }
+
+    /// Where on the tape a goal is, unless it is only read at chosen times.
+    pub fn series(&self, goal: &Goal) -> Option<usize> {
+        goal.screen.map(|screen| self.screens[screen].0)
     }
 
     /// Every measure of each of `rows`, row by row. Neighbours that differ only in the measures'

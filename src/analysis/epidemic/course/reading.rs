@@ -46,6 +46,11 @@ impl Found {
         Self { value, scale, fingerprint, is_chaotic: false }
     }
 
+    /// A sum of this many `terms`, each of which may be off by the tolerance.
+    pub fn of_sum(value: f64, terms: usize, fingerprint: f64) -> Self {
+        Self { value, scale: value.abs().max(terms as f64), fingerprint, is_chaotic: false }
+    }
+
     fn parting(&self, looser: &Self) -> f64 {
         (self.fingerprint - looser.fingerprint).abs()
     }

@@ -40,7 +40,7 @@ impl<'a> Step<'a> {
     }
 
     /// The goal's expression at a time on the axis of t0.
-    fn read(&mut self, goal: &Goal, time: f64) -> Precise {
+    pub fn read(&mut self, goal: &Goal, time: f64) -> Precise {
         let (stepper, lane) = (self.stepper, self.lane);
         let share = stepper.share(lane, self.own.periods(time));
         let variable = |variable| stepper.variable(lane, variable, share);
@@ -51,7 +51,7 @@ impl<'a> Step<'a> {
             .unwrap_or_default()
     }
 
-    fn fingerprint(&self, time: f64) -> f64 {
+    pub fn fingerprint(&self, time: f64) -> f64 {
         let (share, count) =
             (self.stepper.share(self.lane, time), self.stepper.state.system.infected_count);
         let logs = (0..count).map(|k| self.stepper.variable(self.lane, k, share).log_size());
@@ -71,7 +71,7 @@ impl<'a> Step<'a> {
     }
 
     /// What rounding on the tape has taken from the goal's value at `time`.
-    fn lost(&mut self, goal: &Goal, series: usize, time: f64) -> f64 {
+    pub fn lost(&mut self, goal: &Goal, series: usize, time: f64) -> f64 {
         let on_tape = evaluate(
             &self.stepper.polynomial(self.lane, series),
             self.stepper.share(self.lane, time),

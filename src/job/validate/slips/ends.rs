@@ -36,13 +36,19 @@ fn overreach(
         || drives && job.question.outputs.iter().any(|output| output.follows_epidemic());
     let times: Vec<NodeId> =
         measures.flat_map(|measure| [Some(measure.from), measure.to]).flatten().collect();
-    if times.is_empty() && !is_open {
+    let observed =
+        flows.observations.iter().filter(|x| drives || reads(&Vec::from_iter(x.nodes())));
+    if times.is_empty() && !is_open && observed.clone().next().is_none() {
         return None;
     }
     let program = Program::new(graph, &times);
     let slots = program.parameters().chain([T0]).chain(series.shapes.by);
+    let slots = slots.chain(observed.clone().filter_map(|observation| observation.by));
     let spans = at_points(job, slots, program.cost(), |point| {
-        let times = program.evaluate(Leaves { point, ..Leaves::default() });
+        let mut times = program.evaluate(Leaves { point, ..Leaves::default() });
+        for rows in observed.clone().map(|observation| observation.rows(point)) {
+            times.extend([rows[0].time, rows[rows.len() - 1].time]);
+        }
         let from = if drives { point[T0] } else { times.iter().copied().fold(f64::MAX, f64::min) };
         Some(([from, times.into_iter().fold(from, f64::max)], series.shapes.at(point).ends()?))
     });

@@ -7,6 +7,7 @@ mod clock;
 mod derived;
 mod ends;
 mod names;
+mod observed;
 mod pace;
 mod period;
 mod readers;
@@ -32,6 +33,7 @@ pub fn warnings(job: &Resolved<'_>) -> Vec<String> {
     slips.extend(amounts::slips(job));
     slips.extend(derived::slips(job, &readers));
     slips.extend(ends::slips(job));
+    slips.extend(observed::slips(job));
     slips.extend(crossed_places(job));
     let unmeant = slips.iter().filter(|slip| !job.document.intended.contains(&slip.subject));
     unmeant.map(Slip::warning).collect()

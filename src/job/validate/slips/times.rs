@@ -104,7 +104,9 @@ fn start(job: &Resolved<'_>, clock: Clock) -> Option<Slip> {
         ));
     }
     // Beside dated changes a late start makes sense, and so does a year of the calendar.
-    let is_dated = !dates(job).is_empty() || job.model.series.iter().any(|series| !series.repeats);
+    let is_dated = !dates(job).is_empty()
+        || !job.observed.is_empty()
+        || job.model.series.iter().any(|series| !series.repeats);
     let cause = format!(
         "`t0` counts years in this job, and reaches {}, though whole years change nothing",
         rounded(latest)

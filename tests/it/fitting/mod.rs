@@ -1,0 +1,10 @@
+//! Observations, their likelihood, and fits.
+
+mod likelihood;
+
+use crate::support::{Folder, Ran};
+
+/// Runs `episweep` with a line of arguments, none of which holds a space.
+fn run(folder: &Folder, line: &str) -> Ran {
+    folder.run(&line.split_whitespace().collect::<Vec<_>>())
+}
