@@ -26,6 +26,17 @@ pub fn control(interrupt: &Interrupt, quiet: bool) -> Control<'static> {
         .on_event(move |event| reporter.borrow_mut().show(event))
 }
 
+/// Does some `work` with such a control, and with a way to print while its bar is out of the way.
+pub fn between_results<T>(
+    interrupt: &Interrupt,
+    quiet: bool,
+    work: impl FnOnce(&Control<'_>, &dyn Fn(&mut dyn FnMut())) -> T,
+) -> T {
+    let reporter = RefCell::new(Reporter { meter: None, quiet });
+    let control = Control::new().interrupt(interrupt).on_event(|x| reporter.borrow_mut().show(x));
+    work(&control, &|print| reporter.borrow().above_bar(print))
+}
+
 struct Reporter {
     meter: Option<Meter>,
     quiet: bool,
@@ -79,6 +90,7 @@ impl Meter {
             Stage::Merging => "Merging",
             Stage::Checking => "Checking",
             Stage::Exporting => "Exporting",
+            Stage::Fitting => "Fitting",
         };
         let figures = self.figures(done, total, age);
         match &self.bar {
@@ -92,11 +104,10 @@ impl Meter {
                 self.due = age + (age / 2).min(REDRAW);
             }
             None => {
-                console::note(format!(
-                    "{name}: {} of {} points, {figures}",
-                    count(done),
-                    count(total)
-                ));
+                console::note(match self.stage {
+                    Stage::Fitting => format!("{name}: {figures}"),
+                    _ => format!("{name}: {} of {} points, {figures}", count(done), count(total)),
+                });
                 self.due = age + age.min(LONGEST_PAUSE);
             }
         }
@@ -104,8 +115,8 @@ impl Meter {
 
     fn figures(&self, done: u64, total: u64, age: Duration) -> String {
         let percent = super::phrases::percent_done(done, total);
-        // The first batches are tiny, and say nothing of the speed.
-        if done == self.done_at_start || age < REDRAW / 4 {
+        // The first batches are tiny, and say nothing of the speed. Nor does a search have one.
+        if done == self.done_at_start || age < REDRAW / 4 || self.stage == Stage::Fitting {
             return percent;
         }
         let speed = (done - self.done_at_start) as f64 / age.as_secs_f64();

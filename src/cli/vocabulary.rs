@@ -10,6 +10,8 @@ pub fn words(term: &Term) -> String {
         Term::Evaluate => "`eval`",
         Term::Trace => "`trace`",
         Term::Fit => "`episweep fit`",
+        Term::Seed => "--seed",
+        Term::Points => "--points",
         Term::Plot => "plot",
         Term::PartialExport => "--partial",
         Term::Export => "`episweep export`",

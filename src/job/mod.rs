@@ -6,6 +6,7 @@
 #[cfg(feature = "python")]
 mod arrays;
 mod evaluate;
+mod fitting;
 mod identity;
 mod load;
 mod parse;
@@ -26,6 +27,7 @@ pub use parse::Setting;
 pub use plan::Job;
 pub use table::Table;
 
+pub(crate) use fitting::Fitting;
 pub(crate) use identity::{differ_only_in_points, differences};
 pub(crate) use parse::schema;
 pub(crate) use resolve::{Input, Origin, builtin_named};

@@ -5,13 +5,14 @@ use crate::analysis::solver::{Solver, TraceRequest, Trajectory};
 use crate::expr::NodeId;
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::point::{Points, Results, Status, Values};
-use crate::space::Selection;
+use crate::space::{Selection, Supply};
 
 /// Where to solve.
 pub enum Sites<'a> {
     /// At some of the job's own points.
     Own(Selection<'a>),
     /// At those `points`, with some axes of the grid at other values: one for each, or one for all.
+    /// The axis of a sample is listed once for each parameter that it draws.
     Moved { points: Selection<'a>, axes: &'a [(usize, &'a [f64])] },
 }
 
@@ -74,13 +75,13 @@ impl Job {
             Sites::Own(points) => (points, &[][..]),
             Sites::Moved { points, axes } => (points, *axes),
         };
-        self.space.values_from(nodes, points.len(), &|coordinate| match moved
-            .iter()
-            .find(|(axis, _)| *axis == coordinate.axis)
-        {
-            Some((_, [value])) => Values::Fixed(*value),
-            Some((_, values)) => Values::Varying(values.to_vec()),
-            None => self.space.coordinate_values(coordinate, points),
+        self.space.values_from(nodes, points.len(), &|coordinate| {
+            let dimension = if let Supply::Sample(k) = coordinate.supply { k } else { 0 };
+            match moved.iter().filter(|(axis, _)| *axis == coordinate.axis).nth(dimension) {
+                Some((_, [value])) => Values::Fixed(*value),
+                Some((_, values)) => Values::Varying(values.to_vec()),
+                None => self.space.coordinate_values(coordinate, points),
+            }
         })
     }
 

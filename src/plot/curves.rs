@@ -1,7 +1,7 @@
 //! Curves, which break wherever a value is missing.
 
 use super::canvas::{Area, Canvas, Position};
-use super::colour::{Colour, FAILED, UNFINISHED};
+use super::colour::{Colour, FAILED, FAINT_INK, UNFINISHED};
 use super::figure::{Curve, Datum, Key};
 use super::frame::Frame;
 
@@ -19,6 +19,21 @@ pub fn draw(canvas: &mut Canvas, frame: &Frame<'_>, curves: &[Curve], key: &Key)
         draw_line(canvas, frame, curve, Colour::of_series(key, curve.series));
         let failed = curve.points.iter().filter(|point| point.1 == Datum::Failed);
         draw_failed(canvas, frame, failed.map(|point| point.0));
+    }
+}
+
+pub fn draw_fitted(
+    canvas: &mut Canvas,
+    frame: &Frame<'_>,
+    curves: &[Curve],
+    data: &[[f64; 2]],
+    key: &Key,
+) {
+    frame.draw_grid(canvas);
+    let radius = (frame.area.width / data.len() as f64 / 2.0).clamp(0.9, 2.6);
+    data.iter().for_each(|&[x, y]| canvas.disc(frame.position(x, y), radius, FAINT_INK));
+    for curve in curves {
+        draw_line(canvas, frame, curve, Colour::of_series(key, curve.series));
     }
 }
 

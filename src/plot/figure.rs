@@ -48,6 +48,11 @@ pub enum Key {
 
 pub enum Marks {
     Curves(Vec<Curve>),
+    /// Curves through the dots of some data.
+    Fitted {
+        curves: Vec<Curve>,
+        data: Vec<[f64; 2]>,
+    },
     Bands(Vec<Bands>),
     Heat(Heat),
     Dots(Dots),
@@ -122,7 +127,7 @@ impl Figure {
         let is_alike = |datum: &Datum| discriminant(datum) == discriminant(&example);
         let is_on = |curve: &Curve| curve.points.iter().any(|point| is_alike(&point.1));
         self.panels.iter().any(|panel| match &panel.marks {
-            Marks::Curves(curves) => curves.iter().any(is_on),
+            Marks::Curves(curves) | Marks::Fitted { curves, .. } => curves.iter().any(is_on),
             Marks::Bands(all) => all.iter().any(|bands| {
                 is_on(&bands.median) || (example == Datum::Failed && !bands.failures.is_empty())
             }),

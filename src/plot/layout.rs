@@ -115,6 +115,9 @@ fn draw_panel(canvas: &mut Canvas, figure: &Figure, grid: &Grid, panel: usize) {
     let frame = Frame { area: grid.area(panel), panel: &figure.panels[panel] };
     canvas.clipped(frame.area, |canvas| match &frame.panel.marks {
         Marks::Curves(marks) => curves::draw(canvas, &frame, marks, &figure.key),
+        Marks::Fitted { curves, data } => {
+            curves::draw_fitted(canvas, &frame, curves, data, &figure.key)
+        }
         Marks::Bands(marks) => bands::draw(canvas, &frame, marks, &figure.key),
         Marks::Heat(marks) => heat::draw(canvas, &frame, marks, &figure.key),
         Marks::Dots(marks) => dots::draw(canvas, &frame, marks, &figure.key),

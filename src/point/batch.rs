@@ -83,6 +83,13 @@ impl Points {
         self.columns[slot] = values;
     }
 
+    /// The rows in which `slot` has a value; all of them if there is none.
+    pub fn rows_with(&self, slot: Option<Slot>) -> Vec<usize> {
+        (0..self.len)
+            .filter(|&row| slot.is_none_or(|x| !self.columns[x].at(row).is_nan()))
+            .collect()
+    }
+
     /// Fills the slots by which the starting values read seasons and series at t0.
     pub fn read_starts(&mut self, model: &Model) {
         let mut point = Vec::new();

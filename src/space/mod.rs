@@ -11,7 +11,7 @@ pub use axis::Axis;
 pub use places::Places;
 pub use range::{Range, Scale, Span};
 pub use rows::Rows;
-pub use sample::{Sample, SampleSpec};
+pub use sample::{Sample, SampleMethod, SampleSpec};
 pub use selection::Selection;
 
 use crate::expr::{Graph, Leaves, Node, NodeId, Program};

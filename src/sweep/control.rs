@@ -23,7 +23,7 @@ use crate::message::{Message, Vocabulary, neutral};
 #[derive(Default)]
 pub struct Control<'a> {
     threads: Option<NonZeroUsize>,
-    pub(super) interrupt: Interrupt,
+    pub(crate) interrupt: Interrupt,
     listener: Option<Box<dyn Fn(Event) + 'a>>,
     vocabulary: Option<Vocabulary>,
 }
@@ -60,6 +60,8 @@ pub enum Stage {
     Checking,
     /// Writing the results.
     Exporting,
+    /// Searching for the best fits. Its progress is in hundredths of a fit.
+    Fitting,
 }
 
 impl<'a> Control<'a> {
@@ -113,7 +115,7 @@ impl<'a> Control<'a> {
         }
     }
 
-    pub(super) fn progress(&self, stage: Stage, done: u64, total: u64) {
+    pub(crate) fn progress(&self, stage: Stage, done: u64, total: u64) {
         self.tell(Event::Progress { stage, done, total });
     }
 

@@ -94,7 +94,7 @@ impl Epidemic {
     ) -> Result<u64, Interrupted> {
         let (mut steps, accuracy) = (0, (self.tolerance, self.path.level));
         for Integration { course, columns, shortcuts } in &self.integrations {
-            let mut rows = self.solvable(points);
+            let mut rows = points.rows_with(self.solved);
             if let Some(shortcuts) = shortcuts {
                 steps +=
                     shortcuts.solve((points, &mut rows), accuracy, interrupt, |row, size| {
@@ -114,15 +114,14 @@ impl Epidemic {
         }
         if let Some((column, likelihood)) = &self.likelihood {
             let settle = |row, outcome| record(results, (*column, row), outcome);
-            steps +=
-                likelihood.solve((points, self.solvable(points)), accuracy, interrupt, settle)?;
+            steps += likelihood.solve(
+                (points, points.rows_with(self.solved)),
+                accuracy,
+                interrupt,
+                settle,
+            )?;
         }
         Ok(steps)
-    }
-
-    fn solvable(&self, points: &Points) -> Vec<usize> {
-        let solved = self.solved.map(|slot| points.column(slot));
-        (0..points.len()).filter(|&row| solved.is_none_or(|x| !x.at(row).is_nan())).collect()
     }
 }
 

@@ -1,14 +1,14 @@
 //! `episweep eval`
 
 use clap::Args;
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
 use crate::cli::arguments::ModelArguments;
 use crate::cli::command::{Command, Exit};
 use crate::cli::console;
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
-use crate::job::{Column, Job};
+use crate::job::Job;
 use crate::point::Status;
 
 /// Solves one point and prints its columns, with no files
@@ -36,7 +36,7 @@ impl Command for Arguments {
         let has_failed = results.statuses[0] != Status::Ok;
         let table = job.table(&[results]);
         let row: Map<String, Value> =
-            table.columns().map(|(name, column)| (name.to_owned(), first_cell(column))).collect();
+            table.columns().map(|(name, column)| (name.to_owned(), column.cell(0))).collect();
         console::print(if self.json { Value::Object(row).to_string() } else { aligned(&row) })?;
         Ok(Exit::finished(has_failed.into()))
     }
@@ -52,15 +52,6 @@ fn too_many_points(job: &Job) -> Error {
         format!("eval solves one point, and this job has {}", job.total_points()),
         format!("give one value for each of {}, or use `episweep run`", settings.join(" ")),
     )
-}
-
-/// NaN becomes null.
-fn first_cell(column: &Column) -> Value {
-    match column {
-        Column::Float(values) => json!(values[0]),
-        Column::Integer(values) => json!(values[0]),
-        Column::Text(values) => json!(values[0]),
-    }
 }
 
 fn aligned(row: &Map<String, Value>) -> String {

@@ -4,6 +4,7 @@ mod check;
 mod completions;
 mod eval;
 mod export;
+mod fit;
 mod init;
 mod invert;
 mod merge;
@@ -33,6 +34,7 @@ pub enum Chosen {
     Plot(plot::Arguments),
     Trace(trace::Arguments),
     Invert(invert::Arguments),
+    Fit(fit::Arguments),
     Submit(submit::Arguments),
     Eval(eval::Arguments),
     Models(models::Arguments),
@@ -55,6 +57,7 @@ impl Chosen {
             Self::Plot(command) => execute(command),
             Self::Trace(command) => execute(command),
             Self::Invert(command) => execute(command),
+            Self::Fit(command) => execute(command),
             Self::Submit(command) => execute(command),
             Self::Eval(command) => execute(command),
             Self::Models(command) => execute(command),

@@ -1,5 +1,6 @@
 //! Observations, their likelihood, and fits.
 
+mod fit;
 mod likelihood;
 
 use crate::support::{Folder, Ran};
