@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Run episweep beside heyoka and SciPy on the same points, and print speed ratios and errors.
+"""Run episweep beside heyoka, CVODE and SciPy on the same points, and print speed ratios and errors.
 
 episweep is timed as a whole process on one thread, store and export included. A rival gets a
 random sample of the same points, is timed without compilation, and has its tolerance tuned to
@@ -20,7 +20,7 @@ from pathlib import Path
 
 import numpy as np
 import program
-from rivals import floquet, flows, sir
+from rivals import dengue, floquet, flows, sir, studies
 from rivals.common import Array, Points, Rival, best_tolerance, cpu_seconds, take
 
 
@@ -32,15 +32,15 @@ class Workload:
     reference: Callable[[Points], Array]
     checked_points: int
     rivals: dict[str, tuple[Rival, int]]
+    # The rows that a time axis makes of each point.
+    readings: int = 1
 
 
 def sir_workload(checked: int, heyoka_points: int, scipy_points: int) -> Workload:
     """A workload for all the SIR rivals."""
     rivals: dict[str, tuple[Rival, int]] = {
-        "heyoka": (sir.heyoka, heyoka_points),
-        # Each round of steps has a fixed cost in Python, which a small sample does not hide.
-        "heyoka, 2,000 points": (sir.heyoka, 2000),
         "heyoka from C": (sir.heyoka_native, heyoka_points),
+        "heyoka": (sir.heyoka, heyoka_points),
         "SciPy": (sir.scipy, scipy_points),
     }
     return Workload("final_size", sir.reference, checked, rivals)
@@ -57,6 +57,28 @@ def r0_workload(rival: floquet.FloquetRival) -> Workload:
 
 
 WORKLOADS = {
+    "dengue-map": Workload(
+        "recovered",
+        dengue.reference,
+        60,
+        {"CVODE from C": (dengue.cvode, 300), "SciPy": (dengue.lsoda, 30)},
+    ),
+    "measles-bifurcation": Workload(
+        "log_prevalence",
+        functools.partial(studies.measles, tolerance=1e-15),
+        480,
+        {"heyoka": (studies.measles, 960)},
+        len(studies.READINGS),
+    ),
+    "ages-16": Workload(
+        "infected",
+        functools.partial(studies.ages, tolerance=1e-15),
+        960,
+        {
+            "heyoka, compact": (studies.ages, 1920),
+            "heyoka": (functools.partial(studies.ages, is_compact=False), 1920),
+        },
+    ),
     "bulk": sir_workload(20_000, 200_000, 200),
     "threshold": sir_workload(4000, 40_000, 40),
     "seir": flow_workload(flows.SEIR),
@@ -75,15 +97,18 @@ def job_file(name: str) -> Path:
 def compare(binary: Path, name: str, turns: int) -> None:
     """Print one row for each rival of a workload."""
     workload, first = WORKLOADS[name], program.run(binary, job_file(name))
-    shuffled = take(first.table, np.random.default_rng(1).permutation(first.points))
+    total = first.points // workload.readings
+    order = np.random.default_rng(1).permutation(total)
+    shuffled = take(first.table, order * workload.readings)
+    found = first.table[workload.column].reshape(total, -1)[order].squeeze()
     exact = workload.reference(take(shuffled, slice(workload.checked_points)))
 
     def worst_error(values: Array) -> float:
         wanted = exact[: len(values)]
-        scale = wanted if workload.column == "R0" else 1.0
+        scale = wanted if workload.column == "R0" else np.maximum(np.abs(wanted), 1.0)
         return float(np.nan_to_num(np.abs(values - wanted) / scale, nan=np.inf).max())
 
-    own_error = worst_error(shuffled[workload.column][: len(exact)])
+    own_error = worst_error(found[: len(exact)])
     for label, (rival, count) in workload.rivals.items():
         sample, checked = (take(shuffled, slice(n)) for n in (count, min(count, len(exact))))
 
@@ -93,7 +118,7 @@ def compare(binary: Path, name: str, turns: int) -> None:
         tolerance = best_tolerance(error_at, functools.partial(cpu_seconds, rival, sample))
         speeds = []
         for _ in range(turns):
-            own = first.points / program.run(binary, job_file(name), "--threads=1").cpu_seconds
+            own = total / program.run(binary, job_file(name), "--threads=1").cpu_seconds
             speeds.append((own, count / cpu_seconds(rival, sample, tolerance)))
         own, theirs = (statistics.median(column) for column in zip(*speeds, strict=True))
         ratio = statistics.median(a / b for a, b in speeds)

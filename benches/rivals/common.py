@@ -1,9 +1,13 @@
 """What the rivals share: their signature, SIMD batches, and the search for a fair tolerance."""
 
+import ctypes
 import itertools
 import math
+import subprocess
+import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,6 +31,18 @@ def load_heyoka() -> Any:
 
     heyoka.set_nthreads(1)
     return heyoka
+
+
+def compiled(source: str, *arguments: str | Path) -> Any:
+    """The function `solve(points, count, tolerance, results)` of a C file in this folder."""
+    flags = ["-O3", "-march=native", "-shared", "-fPIC", "-Wl,-Bsymbolic", f"-DWIDTH={WIDTH}"]
+    with tempfile.TemporaryDirectory() as folder:
+        library, file = Path(folder, "rival.so"), Path(__file__).with_name(source)
+        subprocess.run(["cc", *flags, file, *arguments, "-lm", "-o", library], check=True)
+        function = ctypes.CDLL(str(library)).solve
+    array = np.ctypeslib.ndpointer(np.float64, flags="C")
+    function.argtypes, function.restype = [array, ctypes.c_long, ctypes.c_double, array], None
+    return function
 
 
 def take(points: Points, rows: Any) -> Points:

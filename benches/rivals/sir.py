@@ -1,9 +1,7 @@
 """The SIR model with beta = R0 gamma (1 + epsilon sin 2 pi t), in S and y = ln I."""
 
-import ctypes
 import functools
 import math
-import subprocess
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -11,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from .common import OMEGA, STOP, WIDTH, Array, Points, batches, load_heyoka, unbatch
+from .common import OMEGA, STOP, WIDTH, Array, Points, batches, compiled, load_heyoka, unbatch
 
 GAMMA = 52.0
 MAX_YEARS = 1e6
@@ -91,16 +89,9 @@ def native_loop(tolerance: float) -> Any:
     libraries = Path(hy.__file__).parent.with_name("heyoka.libs")
     linked = [str(next(libraries.glob(f"lib{name}-*"))) for name in ("sleef", "heyoka")]
     with tempfile.TemporaryDirectory() as folder:
-        kernel, library = Path(folder, "step.o"), Path(folder, "loop.so")
+        kernel = Path(folder, "step.o")
         kernel.write_bytes(integrator(tolerance).llvm_state.object_code)
-        source = Path(__file__).with_name("heyoka_loop.c")
-        flags = ["-O3", "-march=native", "-shared", "-fPIC", "-Wl,-Bsymbolic", f"-DWIDTH={WIDTH}"]
-        subprocess.run(["cc", *flags, source, kernel, *linked, "-lm", "-o", library], check=True)
-        function = ctypes.CDLL(str(library)).solve
-    array = np.ctypeslib.ndpointer(np.float64, flags="C")
-    function.argtypes = [array, ctypes.c_long, ctypes.c_double, array]
-    function.restype = None
-    return function
+        return compiled("heyoka_loop.c", kernel, *linked)
 
 
 def heyoka_native(points: Points, tolerance: float) -> Array:

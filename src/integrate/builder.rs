@@ -75,9 +75,14 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// The tape, and the program that computes its constants from a point. Of the series from
-    /// `first_value` on, only the values are needed.
-    pub fn finish(self, mut rates: Vec<Sum>, first_value: usize) -> (Tape, Program) {
+    /// The tape, and the program that computes its constants from a point. No step ends at a corner
+    /// of the series from `first_value` on.
+    pub fn finish(
+        self,
+        mut rates: Vec<Sum>,
+        watched: &[usize],
+        first_value: usize,
+    ) -> (Tape, Program) {
         let mut constants = Vec::new();
         let mut own = |constant: &mut usize| {
             constants.push(self.constants[*constant]);
@@ -114,10 +119,12 @@ impl<'a> Builder<'a> {
                 own(exponent);
             }
         }
-        let mut degrees: Vec<usize> = self.traits.iter().map(|traits| traits.degree).collect();
-        degrees[first_value..].fill(0);
-        let tape =
-            Tape { rates, first_result: self.first_result, operations, degrees, corners, ramps };
+        let (first_result, degrees) = (self.first_result, self.traits.iter().map(|x| x.degree));
+        let mut tape = Tape { rates, first_result, operations, corners, ramps, ..Tape::default() };
+        tape.degrees = degrees.collect();
+        tape.drop_unread_orders(watched);
+        let varying = (first_result..tape.degrees.len()).filter(|&own| tape.degrees[own] > 0);
+        (tape.moving, tape.timed) = varying.partition(|&own| self.traits[own].follows_state);
         (tape, Program::new(self.graph, &constants))
     }
 

@@ -3,10 +3,10 @@
 //! There every series is held as a multiple of a power of two of its own. The recurrences stay as
 //! they are: only the values at the step's start and the factors of sums and slopes change.
 
+use super::constants::Constants;
 use super::series::Series;
-use super::tape::{Function, Operation, Sum, Tape};
-use crate::expr::{Algebra, Binary, Precise, Precisely};
-use crate::numerics::lanes::Row;
+use super::tape::{Operation, Sum, Tape};
+use crate::expr::Precise;
 
 /// A term is scaled up by at most 2 to this power. A compartment that is fed from further above
 /// catches up in steps too short for time to pass. What a plain double feeds needs up to 768.
@@ -17,7 +17,7 @@ pub struct DeepLane<'a> {
     pub lane: usize,
     /// The lane's true constants, and the scaled ones that the tape reads.
     pub plain: &'a [f64],
-    pub constants: &'a mut [Row],
+    pub constants: &'a mut Constants,
     pub series: &'a mut [Series],
     /// One for each series.
     pub exponents: &'a mut [i32],
@@ -68,14 +68,8 @@ impl DeepLane<'_> {
             }
             Operation::Function { function, x, .. } => {
                 let (value, exponent) = self.at(x);
-                let x = Precise::new(value, 0.0, exponent);
-                let y = match function {
-                    Function::Of(op) => Precisely.unary(op, &x),
-                    Function::Power(power) => {
-                        Precisely.binary(Binary::Pow, &x, &self.plain[power].into())
-                    }
-                    Function::IsPositive => Precisely.binary(Binary::Less, &Precise::default(), &x),
-                };
+                let power = function.exponent().map_or(0.0, |power| self.plain[power]);
+                let y = function.precisely(Precise::new(value, 0.0, exponent), power);
                 (y.value, y.exponent)
             }
             Operation::Select { condition, branches } => match self.at(condition).0 {
@@ -114,8 +108,8 @@ impl DeepLane<'_> {
 
     fn shift(&mut self, constant: usize, twos: i32) -> f64 {
         let power = f64::from_bits(((twos.clamp(-1023, LONGEST_SHIFT) + 1023) as u64) << 52);
-        self.constants[constant][self.lane] = self.plain[constant] * power;
-        self.constants[constant][self.lane]
+        self.constants.set(constant, self.lane, self.plain[constant] * power);
+        self.plain[constant] * power
     }
 }
 

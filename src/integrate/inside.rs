@@ -35,7 +35,12 @@ impl Stepper<'_> {
         let (series, time) = (&self.series[variable], share * self.reach[lane]);
         let terms = series[1..].iter().rev().filter(|_| time > 0.0);
         let change = terms.fold(0.0, |sum, row| (sum + row[lane]) * time);
-        let (value, rest) = two_sum(series[0][lane], change + self.earlier_rests[variable][lane]);
+        let (value, rest) = match &self.collocation {
+            Some(implicit) if implicit.is_log(lane, variable) => {
+                (series[0][lane] * libm::exp(change), 0.0)
+            }
+            _ => two_sum(series[0][lane], change + self.earlier_rests[variable][lane]),
+        };
         Precise::new(value, rest, self.exponents[lane][variable])
     }
 }

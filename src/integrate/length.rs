@@ -13,8 +13,10 @@ use crate::numerics::elementary::{rough_exp2, rough_log2};
 use crate::numerics::lanes::{LaneSet, Row, Wide};
 use crate::numerics::polynomial::first_sign_change;
 
+/// A step this short lets no time pass, to speak of.
+pub const INSTANT: f64 = 1e-13;
 /// log2 of the longest step, and of the shortest that anything but the state may ask for.
-const LONGEST: f64 = 10.0;
+pub const LONGEST: f64 = 10.0;
 const SHORTEST_WATCHED: f64 = -43.0;
 /// log2 of the shortest step of an empty compartment. Just past the start of a root, its series
 /// holds only back to that start.
@@ -77,7 +79,7 @@ impl Expansion<'_> {
         (log, !total.below(f64::INFINITY).lanes())
     }
 
-    /// log2 of the longest step that the watched series, the corners' and the ramps allow.
+    /// log2 of the longest step that the watched series and the corners' allow.
     #[inline(always)]
     pub fn log_watched<S: Simd>(&self, simd: S) -> Wide<S> {
         let (tape, mut log) = (&self.system.tape, Wide::splat(simd, LONGEST));
@@ -88,6 +90,13 @@ impl Expansion<'_> {
                 log = log.min(log_reach(simd, &self.series[series], self.error));
             }
         }
+        log.max(SHORTEST_WATCHED)
+    }
+
+    /// log2 of the longest step that the ramps allow.
+    #[inline(always)]
+    pub fn log_gentle<S: Simd>(&self, simd: S) -> Wide<S> {
+        let (tape, mut log) = (&self.system.tape, Wide::splat(simd, LONGEST));
         for ramp in &tape.ramps {
             let series = &self.series[ramp.series];
             let x = series[0].load(simd);

@@ -1,5 +1,7 @@
 //! Repeats a point with ever tighter steps until its answer can be trusted.
 
+pub use super::method::Report;
+use super::method::{Choices, Method};
 use crate::interrupt::Interrupted;
 use crate::point::Status;
 
@@ -23,6 +25,13 @@ pub struct Precision {
     pub step: f64,
     /// The error allowed from stopping.
     pub tail: f64,
+    pub method: Method,
+}
+
+impl Precision {
+    pub const fn new(step: f64, tail: f64) -> Self {
+        Self { step, tail, method: Method::Explicit }
+    }
 }
 
 /// Errors here are in the units of the tolerance.
@@ -57,9 +66,6 @@ impl Checked for Estimate {
     }
 }
 
-/// Where an attempt sends each row's answer.
-pub type Report<'a, A> = &'a mut dyn FnMut(usize, Result<A, Status>);
-
 /// Runs `attempt` on `rows`, then more tightly on those still in doubt, and so on. Each row is
 /// passed to `settle` once. Returns the steps taken.
 pub fn until_trusted<A: Checked>(
@@ -69,15 +75,18 @@ pub fn until_trusted<A: Checked>(
     mut attempt: impl FnMut(&[usize], Precision, Report<'_, A>) -> Result<u64, Interrupted>,
     mut settle: impl FnMut(usize, Result<A, Status>),
 ) -> Result<u64, Interrupted> {
-    let mut precision =
-        Precision { step: first_step_error.min(LOOSEST), tail: TAIL_SHARE * tolerance };
+    let mut precision = Precision::new(first_step_error.min(LOOSEST), TAIL_SHARE * tolerance);
+    let mut choices = Choices::default();
     let allowed = STEP_SHARE * tolerance;
     // Each row's last answer, and its gap from the one before.
     let mut earlier: Vec<(A, f64)> = Vec::new();
     let mut steps = 0;
     while !rows.is_empty() {
         let mut doubtful: Vec<(usize, (A, f64))> = Vec::new();
-        steps += attempt(&rows, precision, &mut |row, answer| {
+        let by_method = |rows: &[usize], method, report: Report<'_, A>| {
+            attempt(rows, Precision { method, ..precision }, report)
+        };
+        steps += choices.attempt(&rows, by_method, &mut |row, answer| {
             let Some(found) = answer.ok().filter(|found| !(..=allowed).contains(&found.error()))
             else {
                 return settle(row, answer);

@@ -1,9 +1,10 @@
 //! Truncated Taylor series on every lane, and how long a step they are good for.
 
-use fearless_simd::Simd;
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
 
 use crate::numerics::elementary::rough_log2;
-use crate::numerics::lanes::{Row, Wide};
+use crate::numerics::lanes::{Row, VECTORS, Wide};
 
 pub const ORDER: usize = 16;
 
@@ -34,18 +35,45 @@ pub fn convolve<S: Simd>(simd: S, left: &[Row], right: &[Row]) -> Wide<S> {
     sum
 }
 
-/// A product's coefficient, and as much of the next as is known. Sharing the loads between the two
-/// halves them, and loads are what limits a convolution.
+/// Stores a product's coefficient, and as much of the next as is known. Sharing the loads between
+/// the two halves them, and loads are what limits a convolution.
 #[inline(always)]
-pub fn convolve_pair<S: Simd>(simd: S, left: &[Row], right: &[Row]) -> (Wide<S>, Wide<S>) {
-    let (mut this, mut next) = (Wide::splat(simd, 0.0), Wide::splat(simd, 0.0));
-    let newest = right[right.len() - 1].load(simd);
-    let mut above = newest;
-    for (left, right) in left[1..].iter().zip(right[..right.len() - 1].iter().rev()) {
-        let (left, right) = (left.load(simd), right.load(simd));
-        (this, next, above) = (left.mul_add(right, this), left.mul_add(above, next), right);
+pub fn convolve_pair<S: Simd>(simd: S, left: &[Row], right: &[Row], pair: &mut [Row; 2]) {
+    // As many vectors at a time as the registers hold.
+    match S::f64s::LEN {
+        8.. => convolve_vectors::<S, VECTORS>(simd, left, right, pair),
+        4.. => convolve_vectors::<S, 2>(simd, left, right, pair),
+        _ => convolve_vectors::<S, 1>(simd, left, right, pair),
     }
-    (left[0].load(simd).mul_add(newest, this), next)
+}
+
+#[inline(always)]
+fn convolve_vectors<S: Simd, const N: usize>(
+    simd: S,
+    left: &[Row],
+    right: &[Row],
+    pair: &mut [Row; 2],
+) {
+    let (newest, older) = right.split_last().expect("a series has a value");
+    for first in (0..VECTORS / N).map(|round| round * N) {
+        let [mut this, mut next, mut above] = [[f64x8::splat(simd, 0.0); N]; 3];
+        for (v, above) in above.iter_mut().enumerate() {
+            *above = newest.load_vector(simd, first + v);
+        }
+        for (left, right) in left[1..].iter().zip(older.iter().rev()) {
+            for v in 0..N {
+                let left = left.load_vector(simd, first + v);
+                next[v] = left.mul_add(above[v], next[v]);
+                above[v] = right.load_vector(simd, first + v);
+                this[v] = left.mul_add(above[v], this[v]);
+            }
+        }
+        for (v, (this, next)) in (first..).zip(this.into_iter().zip(next)) {
+            let this = left[0].load_vector(simd, v).mul_add(newest.load_vector(simd, v), this);
+            pair[0].store_vector(v, this);
+            pair[1].store_vector(v, next);
+        }
+    }
 }
 
 /// The coefficient of t^k in the integral of x'·y, from the terms of x up to `last`.

@@ -1,10 +1,12 @@
 //! The state of every lane between two steps, and the events that change it.
 
+use fearless_simd::Simd;
+
 use super::system::{Cue, System};
-use crate::expr::{Leaf, Leaves, Precise, Precisely, Program};
+use crate::expr::{Leaf, Leaves, Precise, Precisely, Program, SHALLOWEST};
 use crate::model::event::{Timetable, rounding};
 use crate::model::parameters::{PERIOD, T0};
-use crate::numerics::lanes::{LANES, LaneSet, Row};
+use crate::numerics::lanes::{LANES, LaneSet, Row, Wide};
 use crate::point::{Points, Status};
 
 /// An uninfected compartment is negative once it is below zero by this share of its starting value,
@@ -147,6 +149,32 @@ impl<'a> State<'a> {
     pub(super) fn rebase(&mut self, lane: usize, variable: usize, exponent: i32, is_empty: bool) {
         let Precise { value, rest, .. } = self.variable(lane, variable);
         self.set(lane, variable, Precise::new(if is_empty { 0.0 } else { value }, rest, exponent));
+    }
+
+    /// Adds to a variable on all lanes.
+    #[inline(always)]
+    pub(super) fn add<S: Simd>(&mut self, variable: usize, change: Wide<S>) {
+        let (simd, rest) = (change.simd(), &mut self.rests[variable]);
+        let (before, change) = (self.values[variable].load(simd), change + rest.load(simd));
+        let after = before + change;
+        self.values[variable].store(after);
+        rest.store(change - (after - before));
+    }
+
+    /// The lanes in which a variable has sunk deep, gone negative or stopped being finite.
+    #[inline(always)]
+    pub(super) fn odd_lanes<S: Simd>(&self, simd: S) -> LaneSet {
+        let (mut total, mut least) = (Wide::splat(simd, 0.0), Wide::splat(simd, 1.0));
+        let mut lowest = least;
+        for (value, floor) in self.values.iter().zip(&self.floors) {
+            let value = value.load(simd);
+            total = total + value.abs();
+            least = least.min(value.equals(0.0).select(least, value.abs()));
+            lowest = lowest.min(value - floor.load(simd));
+        }
+        !total.below(f64::INFINITY).lanes()
+            | least.below(SHALLOWEST).lanes()
+            | lowest.below(0.0).lanes()
     }
 
     pub(super) fn note_depth(&mut self, lane: usize) {

@@ -1,17 +1,21 @@
-//! Taylor steps of any flow model on every lane, with time counted in periods since t0.
+//! Steps of any flow model on every lane, with time counted in periods since t0.
 //!
 //! Every compartment is held to a relative error, however small it gets. A step ends at each corner
 //! and each event; events fire between steps.
 
 use fearless_simd::{Level, Simd};
 
+use super::constants::Constants;
 use super::depth::DeepLane;
+use super::implicit::{Collocation, Start};
 use super::input::InputLanes;
-use super::length::Expansion;
+use super::length::{Expansion, INSTANT};
+use super::method::{Method, UNSUITED};
+use super::retry::Precision;
 use super::series::{ORDER, Series, change};
 use super::state::{Lane, State};
+use super::stiffness::{self, Stiffness};
 use super::system::{Cue, System};
-use crate::expr::SHALLOWEST;
 use crate::numerics::elementary::{ROUGH_LOG2_SHORTFALL, rough_exp2, rough_log2};
 use crate::numerics::lanes::{LANES, LaneSet, Row, Wide, align_stack};
 use crate::numerics::simd_path::on_lanes;
@@ -19,8 +23,8 @@ use crate::point::{Points, Status};
 
 /// The terms left out of a step, as a share of the last one kept.
 const NEXT_TERM: f64 = 0.1;
-/// A step this short lets no time pass, to speak of.
-const INSTANT: f64 = 1e-13;
+/// A step with this share of the error allowed is as long as the state lets it be.
+const STRAINED: f64 = 1e-3;
 /// Where a series overflows, its unit of time shrinks by this, down to the least.
 const UNIT_STEP: f64 = 1.0 / (1_u64 << 32) as f64;
 const LEAST_UNIT: f64 = 1e-120;
@@ -50,8 +54,14 @@ pub struct Stepper<'a> {
     pub scaled: LaneSet,
     /// The series' unit of time, which is 1 except beside a singularity.
     unit: Row,
-    constants: Vec<Row>,
+    constants: Constants,
     inputs: Vec<InputLanes<'a>>,
+    /// Where the step must end at the latest, and the time left until then.
+    end: Row,
+    left: Row,
+    /// Without it, the steps are Taylor's.
+    pub(super) collocation: Option<Box<Collocation<'a>>>,
+    stiffness: Option<Stiffness>,
     /// The lanes whose last step ended at a corner, whose series overflowed, and with an event to fire.
     cut: LaneSet,
     overflowed: LaneSet,
@@ -59,9 +69,10 @@ pub struct Stepper<'a> {
 }
 
 impl<'a> Stepper<'a> {
-    pub fn new(system: &'a System, step_error: f64, level: Level) -> Self {
+    pub fn new(system: &'a System, precision: Precision, level: Level) -> Self {
         let (variables, count) = (vec![Row::ZERO; system.tracked.len()], system.tape.degrees.len());
-        let [start, length, reach, error, alarm, unit] = [Row::ZERO; 6];
+        let [start, length, reach, error, alarm, unit, end, left] = [Row::ZERO; 8];
+        let plan = (precision.method == Method::Implicit).then(|| system.collocation()).flatten();
         let [scaled, cut, overflowed, firing] = [LaneSet::NONE; 4];
         Self {
             state: State::new(system),
@@ -69,10 +80,14 @@ impl<'a> Stepper<'a> {
             allowance: variables.clone(),
             earlier_rests: variables,
             exponents: std::array::from_fn(|_| vec![0; count]),
-            constants: Vec::new(),
+            constants: Constants::default(),
             inputs: system.inputs.iter().map(InputLanes::new).collect(),
+            collocation: plan.map(|plan| Box::new(Collocation::new(plan, count, precision.step))),
+            stiffness: (precision.method == Method::Explicit).then(Stiffness::default),
+            step_error: precision.step,
             level,
-            step_error,
+            end,
+            left,
             start,
             length,
             reach,
@@ -88,19 +103,19 @@ impl<'a> Stepper<'a> {
 
     pub fn load(&mut self, lane: usize, points: &Points, row: usize) -> Result<(), Status> {
         self.state.load(lane, points, row, self.step_error);
-        let Lane { point, constants, .. } = &self.state.lanes[lane];
-        self.constants.resize(constants.len(), Row::ZERO);
+        let point = &self.state.lanes[lane].point;
         self.inputs.iter_mut().for_each(|input| input.load(lane, point));
         self.allowance.iter_mut().for_each(|allowance| allowance[lane] = 0.0);
         (self.unit[lane], self.alarm[lane]) = (1.0, f64::INFINITY);
+        self.collocation.iter_mut().for_each(|collocation| collocation.reset(lane));
+        self.stiffness.iter_mut().for_each(|stiffness| stiffness.reset(lane));
         self.surface(lane);
         self.state.check(lane)
     }
 
     /// Gives the lane its plain constants, with no series scaled.
     fn surface(&mut self, lane: usize) {
-        let plain = &self.state.lanes[lane].constants;
-        self.constants.iter_mut().zip(plain).for_each(|(row, &value)| row[lane] = value);
+        self.constants.load(lane, &self.state.lanes[lane].constants);
         if self.scaled.contains(lane) {
             self.exponents[lane].fill(0);
             self.scaled.set(lane, false);
@@ -109,23 +124,52 @@ impl<'a> Stepper<'a> {
 
     /// Steps the `busy` lanes. Returns those whose alarm has rung, or that [`State::check`] refuses.
     pub fn step(&mut self, busy: LaneSet) -> LaneSet {
-        let (odd, due) = on_lanes!(self.level, simd => self.step_with(simd, busy));
-        let mut failed = LaneSet::NONE;
-        for lane in (odd | self.cut | self.firing | self.scaled) & busy {
+        on_lanes!(self.level, simd => self.begin(simd, busy));
+        let (odd, arrived) = match self.collocation {
+            None => on_lanes!(self.level, simd => self.step_explicitly(simd, busy)),
+            Some(_) => on_lanes!(self.level, simd => self.step_implicitly(simd, busy)),
+        };
+        let unsuited = self.unsuited(busy, arrived);
+        let mut due = LaneSet::NONE;
+        for lane in (odd | unsuited | self.cut | self.firing | self.scaled) & busy {
             self.tidy(lane);
-            failed.set(lane, self.state.check(lane).is_err());
+            if unsuited.contains(lane) {
+                self.state.lanes[lane].fault = Some(UNSUITED);
+            }
+            due.set(lane, self.state.check(lane).is_err());
         }
-        due | failed
+        for lane in arrived & busy {
+            due.set(lane, due.contains(lane) || self.end[lane] >= self.alarm[lane]);
+        }
+        due
     }
 
-    /// Returns the lanes that need [`Self::tidy`], and those whose alarm has rung.
+    /// Fills in the inputs' series and the values of the others, and finds where the step must end.
     #[inline(always)]
-    fn step_with<S: Simd>(&mut self, simd: S, busy: LaneSet) -> (LaneSet, LaneSet) {
+    fn begin<S: Simd>(&mut self, simd: S, busy: LaneSet) {
         align_stack();
-        let system = self.state.system;
-        let mut end = self.expand(simd, busy);
-        let (now, rest) = (self.state.time.load(simd), self.state.time_rest.load(simd));
-        self.firing = !now.below(self.state.next_event.load(simd)).lanes() & busy;
+        let (system, variables) = (self.state.system, self.allowance.len());
+        for (series, row) in self.series.iter_mut().zip(&self.state.values) {
+            series[0] = *row;
+        }
+        self.earlier_rests.copy_from_slice(&self.state.rests);
+        let (now, next_event) = (self.state.time.load(simd), self.state.next_event.load(simd));
+        let mut end = self.alarm.load(simd).min(next_event);
+        for (input, series) in self.inputs.iter_mut().zip(&mut self.series[variables..]) {
+            let time = [&self.state.time, &self.state.time_rest];
+            end = end.min(input.expand(time, busy, simd, series));
+        }
+        self.end.store(end);
+        (self.scaled & !self.state.deep & busy).for_each(|lane| self.surface(lane));
+        system.tape.start(simd, &self.constants, &mut self.series);
+        for lane in (self.state.deep | self.unit.load(simd).below(1.0).lanes()) & busy {
+            if !self.rescale(lane) {
+                self.end[lane] = self.end[lane].min(self.state.time[lane]);
+                self.state.time_rest[lane] = -INSTANT * INSTANT;
+            }
+        }
+        self.left.store(((self.end.load(simd) - now) - self.state.time_rest.load(simd)).max(0.0));
+        self.firing = !now.below(next_event).lanes() & busy;
         for (action, held) in system.actions.iter().zip(&mut self.state.held) {
             if let Cue::Condition(series) = action.cue {
                 let holds = self.series[series][0].load(simd).abs().above(0.0).lanes();
@@ -133,75 +177,104 @@ impl<'a> Stepper<'a> {
                 *held = *held & holds;
             }
         }
-        let expansion = Expansion {
-            system,
-            series: &self.series,
-            constants: &self.constants,
-            error: self.step_error,
-        };
-        let (log_longest, overflowed) = expansion.log_accurate(simd, &self.allowance, busy);
-        self.overflowed = overflowed;
-        let longest = rough_exp2(log_longest.min(expansion.log_watched(simd)).max(-1000.0));
-        let unit = self.unit.load(simd);
-        end = end.min(self.alarm.load(simd)).min(self.state.next_event.load(simd));
-        let left = ((end - now) - rest).max(0.0) / unit;
-        self.reach.store(longest.min(left));
-        for lane in (overflowed | self.firing) & busy {
-            self.reach[lane] = 0.0;
-        }
-        self.cut =
-            expansion.cut_at_corners(simd, &mut self.reach, busy & !overflowed & !self.firing);
-        for lane in self.cut {
-            // Far enough past the corner for rounding to show it.
-            self.reach[lane] += self.state.overshoot(lane) / self.unit[lane];
-        }
-        let reach = self.reach.load(simd).min(left);
-        self.reach.store(reach);
-        let log_share = (rough_log2(reach) + ROUGH_LOG2_SHORTFALL - log_longest) * ORDER as f64;
-        self.error.store(rough_exp2(log_share.min(0.0).max(-64.0)) * (self.step_error * NEXT_TERM));
-
-        let odd = self.advance_state(reach)
-            | overflowed
-            | (longest * unit).below(INSTANT).lanes()
-            | unit.below(1.0).lanes();
-        let length = reach * unit;
-        let (time, arrives) = (now + (length + rest), !reach.below(left).lanes());
-        self.start.store(now);
-        self.length.store(length);
-        self.state.time.store(reach.below(left).select(time, end.max(now)));
-        self.state.time_rest.store(reach.below(left).select((length + rest) - (time - now), 0.0));
-        (odd, arrives & !end.below(self.alarm.load(simd)).lanes())
     }
 
-    /// Fills in every series, and returns the time up to which the inputs' hold.
+    fn expansion(&self) -> Expansion<'_> {
+        let (system, error) = (self.state.system, self.step_error);
+        Expansion { system, series: &self.series, constants: &self.constants.rows, error }
+    }
+
+    /// Returns the lanes that need [`Self::tidy`], and those that have reached their `end`.
     #[inline(always)]
-    fn expand<S: Simd>(&mut self, simd: S, busy: LaneSet) -> Wide<S> {
-        let (tape, variables) = (&self.state.system.tape, self.allowance.len());
-        for (series, row) in self.series.iter_mut().zip(&self.state.values) {
-            series[0] = *row;
+    fn step_explicitly<S: Simd>(&mut self, simd: S, busy: LaneSet) -> (LaneSet, LaneSet) {
+        align_stack();
+        let unit = self.unit.load(simd);
+        self.state.system.tape.expand(unit, &self.constants, &mut self.series);
+        let (log_longest, overflowed) = self.expansion().log_accurate(simd, &self.allowance, busy);
+        self.overflowed = overflowed;
+        let log_allowed = log_longest.min(self.expansion().log_watched(simd));
+        let (reach, arrived) = self.pass_time(log_allowed, unit, busy & !overflowed);
+        let log_share = (rough_log2(reach) + ROUGH_LOG2_SHORTFALL - log_longest) * ORDER as f64;
+        self.error.store(rough_exp2(log_share.min(0.0).max(-64.0)) * (self.step_error * NEXT_TERM));
+        for (variable, series) in self.series[..self.allowance.len()].iter().enumerate() {
+            self.state.add(variable, reach.above(0.0).select(change(series, reach), 0.0));
         }
-        self.earlier_rests.copy_from_slice(&self.state.rests);
-        let mut end = Wide::splat(simd, f64::INFINITY);
-        for (input, series) in self.inputs.iter_mut().zip(&mut self.series[variables..]) {
-            end = end.min(input.expand(
-                [&self.state.time, &self.state.time_rest],
-                busy,
-                simd,
-                series,
-            ));
+        let is_singular =
+            (reach * unit).below(INSTANT).lanes() & !arrived | unit.below(1.0).lanes();
+        (self.state.odd_lanes(simd) | overflowed | is_singular, arrived)
+    }
+
+    #[inline(always)]
+    fn step_implicitly<S: Simd>(&mut self, simd: S, busy: LaneSet) -> (LaneSet, LaneSet) {
+        let Some(mut collocation) = self.collocation.take() else { return Default::default() };
+        let start = Start {
+            tape: &self.state.system.tape,
+            constants: &self.constants,
+            series: &mut self.series,
+            allowance: &self.allowance,
+            scaled: self.scaled,
+            exponents: &self.exponents,
+            left: &self.left,
+        };
+        collocation.step(simd, start, busy & !self.firing);
+        let (whole, span) = (Wide::splat(simd, 0.0), collocation.span().load(simd));
+        let (reach, arrived) = self.pass_time(whole, span, collocation.kept);
+        self.error.store(reach.above(0.0).select(whole + collocation.tolerance * NEXT_TERM, 0.0));
+        collocation.advance(reach, &self.series, &mut self.state);
+        self.collocation = Some(collocation);
+        (self.state.odd_lanes(simd), arrived)
+    }
+
+    /// Moves the time of the `moving` lanes on, by 2^`log_longest` `unit`s unless something ends
+    /// the step first. Returns by how many, and the lanes that have reached their `end`.
+    #[inline(always)]
+    fn pass_time<S: Simd>(
+        &mut self,
+        log_longest: Wide<S>,
+        unit: Wide<S>,
+        moving: LaneSet,
+    ) -> (Wide<S>, LaneSet) {
+        let (simd, moving) = (unit.simd(), moving & !self.firing);
+        let longest = rough_exp2(log_longest.min(self.expansion().log_gentle(simd)).max(-1000.0));
+        let (left, mut reach, mut units) = (self.left.load(simd) / unit, Row::ZERO, Row::ZERO);
+        reach.store(longest.min(left));
+        (!moving).for_each(|lane| reach[lane] = 0.0);
+        self.cut = self.expansion().cut_at_corners(simd, &mut reach, moving);
+        units.store(unit);
+        for lane in self.cut {
+            // Far enough past the corner for rounding to show it.
+            reach[lane] += self.state.overshoot(lane) / units[lane];
         }
-        (self.scaled & !self.state.deep & busy).for_each(|lane| self.surface(lane));
-        tape.start(simd, &self.constants, &mut self.series);
-        let (unit, mut hurried) = (self.unit.load(simd), Row::ZERO);
-        hurried.store(end);
-        for lane in (self.state.deep | unit.below(1.0).lanes()) & busy {
-            if !self.rescale(lane) {
-                hurried[lane] = self.state.time[lane];
-                self.state.time_rest[lane] = -INSTANT * INSTANT;
-            }
+        let reach = reach.load(simd).min(left);
+        let (now, rest) = (self.state.time.load(simd), self.state.time_rest.load(simd));
+        let (length, is_short) = (reach * unit, reach.below(left));
+        let time = now + (length + rest);
+        self.reach.store(reach);
+        self.start.store(now);
+        self.length.store(length);
+        self.state.time.store(is_short.select(time, self.end.load(simd).max(now)));
+        self.state.time_rest.store(is_short.select((length + rest) - (time - now), 0.0));
+        (reach, !is_short.lanes())
+    }
+
+    /// The lanes that another method would step better.
+    fn unsuited(&mut self, busy: LaneSet, arrived: LaneSet) -> LaneSet {
+        let Some(stiffness) = &mut self.stiffness else {
+            return self.collocation.as_ref().map_or(LaneSet::NONE, |implicit| implicit.stuck);
+        };
+        let (system, variables) = (self.state.system, &self.series[..self.allowance.len()]);
+        let price = || system.collocation().map_or(f64::INFINITY, |plan| plan.price);
+        let mut stiff = LaneSet::NONE;
+        for lane in stiffness.count((arrived | self.cut) & busy) & busy {
+            let is_strained =
+                self.error[lane] > STRAINED * self.step_error && self.unit[lane] == 1.0;
+            let share = match is_strained {
+                true => stiffness::share(variables, &self.allowance, lane, self.reach[lane]),
+                false => 1.0,
+            };
+            stiff.set(lane, stiffness.judge(lane, share, price));
         }
-        tape.expand(unit, &self.constants, &mut self.series);
-        hurried.load(simd)
+        stiff
     }
 
     /// Puts a lane's series into its own units. Returns whether it may take a whole step.
@@ -235,29 +308,6 @@ impl<'a> Stepper<'a> {
         .start(tape)
     }
 
-    /// Returns the lanes in which a variable has sunk deep, gone negative or stopped being finite.
-    #[inline(always)]
-    fn advance_state<S: Simd>(&mut self, reach: Wide<S>) -> LaneSet {
-        let (simd, state) = (reach.simd(), &mut self.state);
-        let (mut total, mut least) = (reach * 0.0, Wide::splat(simd, 1.0));
-        let (is_moving, mut lowest) = (reach.above(0.0), least);
-        for (((value, rest), floor), series) in
-            state.values.iter_mut().zip(&mut state.rests).zip(&state.floors).zip(&self.series)
-        {
-            let (before, change) =
-                (value.load(simd), is_moving.select(change(series, reach), 0.0) + rest.load(simd));
-            let after = before + change;
-            value.store(after);
-            rest.store(change - (after - before));
-            total = total + after.abs();
-            least = least.min(after.equals(0.0).select(least, after.abs()));
-            lowest = lowest.min(after - floor.load(simd));
-        }
-        !total.below(f64::INFINITY).lanes()
-            | least.below(SHALLOWEST).lanes()
-            | lowest.below(0.0).lanes()
-    }
-
     /// Deals with whatever was unusual about a lane's last step.
     fn tidy(&mut self, lane: usize) {
         let variables = &self.series[..self.allowance.len()];
@@ -276,8 +326,9 @@ impl<'a> Stepper<'a> {
             let is_past_empty =
                 after < 0.0 && -after < before * self.step_error.sqrt() && self.cut.contains(lane);
             // Under a power below 1, a compartment empties in ever shorter steps.
-            let is_emptying =
-                before > 0.0 && before * unit < -series[1][lane] * INSTANT && after.abs() < before;
+            let is_emptying = self.collocation.is_none()
+                && before * unit < -series[1][lane] * INSTANT
+                && after.abs() < before;
             let is_gone = is_past_empty || (is_emptying && length < INSTANT);
             self.state.rebase(lane, variable, self.exponents[lane][variable], is_gone);
         }

@@ -1,6 +1,9 @@
 //! A flow model's equations, made ready for stepping.
 
+use std::sync::OnceLock;
+
 use super::builder::{Builder, Form, Traits};
+use super::implicit::Plan;
 use super::series::ORDER;
 use super::tape::Tape;
 use crate::expr::{Graph, Leaf, NodeId, Program};
@@ -59,9 +62,15 @@ pub struct System {
     pub watched: Vec<usize>,
     pub conditions: Vec<usize>,
     pub values: Vec<usize>,
+    collocation: OnceLock<Option<Plan>>,
 }
 
 impl System {
+    /// None if the system is too large for implicit steps.
+    pub fn collocation(&self) -> Option<&Plan> {
+        self.collocation.get_or_init(|| Plan::new(&self.tape, &self.watched)).as_ref()
+    }
+
     /// Follows the `tracked` compartments, which hold all that their rates, the events and the
     /// watch read. Time is counted in periods.
     pub fn new(
@@ -125,7 +134,7 @@ impl System {
         let mut cues = placed(&mut builder, &cues, true).into_iter();
         let first_value = builder.traits.len();
         let values = placed(&mut builder, watch.values, false);
-        let (tape, constants) = builder.finish(sums, first_value);
+        let (tape, constants) = builder.finish(sums, &watched, first_value);
 
         let action = |event: &Event| {
             let set = event.set.iter().filter_map(|&(k, value)| Some((variables[k]?, value)));
@@ -153,6 +162,7 @@ impl System {
             watched,
             conditions,
             values,
+            collocation: OnceLock::new(),
         }
     }
 }

@@ -1,15 +1,13 @@
-//! Taylor series of an ODE's solution on every lane, by interpreting a tape of recurrences.
+//! A model's rates as a list of simple operations on series.
 //!
-//! Each operation works on all lanes and sums up to [`ORDER`] products, which hides the cost of
-//! interpreting it. A comparison keeps the outcome that it has at the start of the step; the tape
-//! lists the corners at which the step must therefore end.
+//! A comparison keeps the outcome that it has at the start of the step; the tape lists the corners
+//! at which the step must therefore end.
 
 use std::f64::consts::TAU;
 
 use fearless_simd::Simd;
 
-use super::series::{INVERSES, ORDER, Series, convolve, convolve_pair, convolve_slope};
-use crate::expr::Unary;
+use crate::expr::{Algebra, Binary, Precise, Precisely, Unary};
 use crate::numerics::elementary::{exp, sin_cos_turns};
 use crate::numerics::lanes::{LANES, Row, Wide};
 
@@ -97,141 +95,90 @@ pub struct Tape {
     pub operations: Vec<Operation>,
     /// For each series, the order beyond which it is zero or not needed.
     pub degrees: Vec<usize>,
+    /// The results that change through a step: with time alone, and with the state.
+    pub timed: Vec<usize>,
+    pub moving: Vec<usize>,
     pub corners: Vec<Corner>,
     pub ramps: Vec<Ramp>,
 }
 
 impl Tape {
-    /// From the values of the state and the caller's series, fills in those of the others.
-    #[inline(always)]
-    pub fn start<S: Simd>(&self, simd: S, constants: &[Row], series: &mut [Series]) {
-        for (operation, own) in self.operations.iter().zip(self.first_result..) {
-            let value = match *operation {
-                Operation::Sum(ref sum) => sum.coefficient(simd, 0, constants, series),
-                Operation::Product { left, right } => {
-                    series[left][0].load(simd) * series[right][0].load(simd)
-                }
-                Operation::Quotient { numerator, denominator } => {
-                    series[numerator][0].load(simd) / series[denominator][0].load(simd)
-                }
-                Operation::Function { function, x, .. } => {
-                    function.value(simd, &series[x][0], constants)
-                }
-                Operation::Select { condition, branches } => {
-                    let condition = series[condition][0].load(simd);
-                    // An undefined condition leaves the result undefined.
-                    select(condition, branches, 0, series) + condition * 0.0
-                }
-            };
-            series[own][0].store(value);
-        }
+    /// That which computes a series.
+    #[inline]
+    pub fn operation(&self, series: usize) -> &Operation {
+        &self.operations[series - self.first_result]
     }
 
-    /// After [`Self::start`], fills in the state to [`ORDER`] and the other series to one order
-    /// less, with time counted in `unit`s.
-    #[inline(always)]
-    pub fn expand<S: Simd>(&self, unit: Wide<S>, constants: &[Row], series: &mut [Series]) {
-        let simd = unit.simd();
-        for k in 0..ORDER {
-            for (operation, own) in self.operations.iter().zip(self.first_result..) {
-                if k > 0 && k <= self.degrees[own] {
-                    let coefficient =
-                        self.coefficient(simd, operation, (own, k), constants, series);
-                    series[own][k].store(coefficient);
-                }
-            }
-            let scale = unit * INVERSES[k + 1];
-            for (variable, rate) in self.rates.iter().enumerate() {
-                let coefficient = rate.coefficient(simd, k, constants, series) * scale;
-                series[variable][k + 1].store(coefficient);
-            }
-        }
+    /// The series whose course through a step is read, beside the `watched`.
+    pub fn shown<'a>(&'a self, watched: &'a [usize]) -> impl Iterator<Item = usize> {
+        let corners = self.corners.iter().map(|corner| corner.series);
+        watched.iter().copied().chain(corners).chain(self.ramps.iter().map(|ramp| ramp.series))
     }
 
-    /// The coefficient of t^k in the series `own`, whose lower ones are known.
-    #[inline(always)]
-    fn coefficient<S: Simd>(
-        &self,
-        simd: S,
-        operation: &Operation,
-        (own, k): (usize, usize),
-        constants: &[Row],
-        series: &mut [Series],
-    ) -> Wide<S> {
-        match *operation {
-            Operation::Sum(ref sum) => sum.coefficient(simd, k, constants, series),
-            Operation::Product { left, right } if k == 1 || self.degrees[left] < ORDER => convolve(
-                simd,
-                &series[left][..k.min(self.degrees[left]) + 1],
-                &series[right][..k + 1],
-            ),
-            Operation::Product { left, right } if k.is_multiple_of(2) => {
-                let (this, next) =
-                    convolve_pair(simd, &series[left][..k + 1], &series[right][..k + 1]);
-                series[own][k + 1].store(next);
-                this
+    /// Whether a function is a sine of time, which needs no other series to expand it.
+    #[inline]
+    pub fn is_wave(&self, function: Function, x: usize) -> bool {
+        matches!(function, Function::Of(Unary::Sin | Unary::Cos)) && self.degrees[x] == 1
+    }
+
+    /// Gives degree 0 to the results of which only the value is read.
+    pub fn drop_unread_orders(&mut self, watched: &[usize]) {
+        let mut is_read = vec![false; self.degrees.len()];
+        is_read[..self.first_result].fill(true);
+        let mut waiting = Vec::from_iter(self.rates.iter().flat_map(Sum::series));
+        waiting.extend(self.shown(watched));
+        while let Some(series) = waiting.pop() {
+            if std::mem::replace(&mut is_read[series], true) || self.degrees[series] == 0 {
+                continue;
             }
-            Operation::Product { left, right } => {
-                let (left, right) = (&series[left], &series[right]);
-                let sum =
-                    left[0].load(simd).mul_add(right[k].load(simd), series[own][k].load(simd));
-                left[k].load(simd).mul_add(right[0].load(simd), sum)
-            }
-            Operation::Quotient { numerator, denominator } => {
-                let known = convolve(simd, &series[own][..k], &series[denominator][..k + 1]);
-                (series[numerator][k].load(simd) - known) / series[denominator][0].load(simd)
-            }
-            Operation::Function { function, x, slope: Some(slope) } => {
-                let last = k.min(self.degrees[x]);
-                let rise = convolve_slope(simd, &series[x], &series[slope.series], k, last)
-                    * constants[slope.factor].load(simd);
-                let (x, zero) = (series[x][0].load(simd), Wide::splat(simd, 0.0));
-                match function {
-                    Function::Of(Unary::Exp) => x.above(EXP_RANGE).select(zero, rise),
-                    // A power of zero stays where it is up to the corner at which its base leaves.
-                    Function::Of(Unary::Sqrt) | Function::Power(_) => {
-                        x.equals(0.0).select(zero, rise)
-                    }
-                    Function::Of(_) | Function::IsPositive => rise,
-                }
-            }
-            Operation::Function { slope: None, .. } => Wide::splat(simd, 0.0),
-            Operation::Select { condition, branches } => {
-                select(series[condition][0].load(simd), branches, k, series)
+            waiting.extend(self.operation(series).operands());
+            if let Operation::Function { function, x, slope: Some(slope) } = *self.operation(series)
+                && !self.is_wave(function, x)
+            {
+                waiting.push(slope.series);
             }
         }
+        self.degrees.iter_mut().zip(is_read).for_each(|(x, is_read)| *x *= usize::from(is_read));
     }
 }
 
-#[inline(always)]
-fn select<S: Simd>(condition: Wide<S>, [a, b]: [usize; 2], k: usize, series: &[Series]) -> Wide<S> {
-    let simd = condition.simd();
-    condition.equals(0.0).select(series[b][k].load(simd), series[a][k].load(simd))
+impl Operation {
+    /// The series that its value is computed from.
+    pub fn operands(&self) -> Vec<usize> {
+        match *self {
+            Self::Sum(ref sum) => sum.series().collect(),
+            Self::Product { left, right } => vec![left, right],
+            Self::Quotient { numerator, denominator } => vec![numerator, denominator],
+            Self::Function { x, .. } => vec![x],
+            Self::Select { condition, branches: [a, b] } => vec![condition, a, b],
+        }
+    }
 }
 
 impl Sum {
-    #[inline(always)]
-    fn coefficient<S: Simd>(
-        &self,
-        simd: S,
-        k: usize,
-        constants: &[Row],
-        series: &[Series],
-    ) -> Wide<S> {
-        let mut sum = match self.constant {
-            Some(constant) if k == 0 => constants[constant].load(simd),
-            _ => Wide::splat(simd, 0.0),
-        };
-        for &(factor, term) in &self.terms {
-            sum = constants[factor].load(simd).mul_add(series[term][k].load(simd), sum);
-        }
-        sum
+    pub fn series(&self) -> impl Iterator<Item = usize> {
+        self.terms.iter().map(|term| term.1)
     }
 }
 
 impl Function {
+    /// The constant that is its exponent, if it is a power.
+    pub fn exponent(self) -> Option<usize> {
+        if let Self::Power(constant) = self { Some(constant) } else { None }
+    }
+
+    #[inline(never)]
+    pub fn value<S: Simd>(self, simd: S, row: &Row, exponent: &Row) -> Row {
+        let mut result = Row::ZERO;
+        simd.vectorize(
+            #[inline(always)]
+            || result.store(self.wide_value(simd, row, exponent)),
+        );
+        result
+    }
+
     #[inline(always)]
-    fn value<S: Simd>(self, simd: S, row: &Row, constants: &[Row]) -> Wide<S> {
+    fn wide_value<S: Simd>(self, simd: S, row: &Row, exponent: &Row) -> Wide<S> {
         let x = row.load(simd);
         match self {
             Self::Of(Unary::Exp) => {
@@ -242,13 +189,21 @@ impl Function {
                 let (sin, cos) = sin_cos_turns(x / TAU);
                 if op == Unary::Sin { sin } else { cos }
             }
+            Self::Of(Unary::Sqrt) => x.sqrt(),
             Self::Of(op) => lane_by_lane(&|lane| op.apply(row[lane])).load(simd),
-            Self::Power(exponent) => {
-                lane_by_lane(&|lane| libm::pow(row[lane], constants[exponent][lane])).load(simd)
-            }
+            Self::Power(_) => lane_by_lane(&|lane| libm::pow(row[lane], exponent[lane])).load(simd),
             Self::IsPositive => {
                 x.equals(x).select(x.above(0.0).select(Wide::splat(simd, 1.0), 0.0), x)
             }
+        }
+    }
+
+    /// Of one number, which may be below the range of a double.
+    pub fn precisely(self, x: Precise, exponent: f64) -> Precise {
+        match self {
+            Self::Of(op) => Precisely.unary(op, &x),
+            Self::Power(_) => Precisely.binary(Binary::Pow, &x, &exponent.into()),
+            Self::IsPositive => Precisely.binary(Binary::Less, &Precise::default(), &x),
         }
     }
 }

@@ -10,7 +10,8 @@ use fearless_simd::{f64x8, mask64x8};
 
 /// Enough vectors side by side to keep the FMA units busy while each waits for its last result.
 pub const VECTORS: usize = 4;
-pub const LANES: usize = 8 * VECTORS;
+pub const WIDTH: usize = 8;
+pub const LANES: usize = WIDTH * VECTORS;
 
 /// An array with one entry for each vector. `array::from_fn` is not reliably inlined.
 macro_rules! each_vector {
@@ -48,6 +49,18 @@ impl Row {
     #[inline(always)]
     pub fn store<S: Simd>(&mut self, wide: Wide<S>) {
         self.0 = each_vector!(v => wide.0[v].to_array());
+    }
+
+    /// One of its vectors, in the place of each.
+    #[inline(always)]
+    pub fn spread<S: Simd>(&self, simd: S, vector: usize) -> Wide<S> {
+        operation!(simd, Wide([self.load_vector(simd, vector); VECTORS]))
+    }
+
+    /// Stores the first vector of `wide` as this one.
+    #[inline(always)]
+    pub fn keep<S: Simd>(&mut self, vector: usize, wide: Wide<S>) {
+        self.0[vector] = wide.0[0].to_array();
     }
 
     #[inline(always)]
@@ -92,6 +105,10 @@ pub struct LaneSet(u32);
 
 impl LaneSet {
     pub const NONE: Self = Self(0);
+
+    pub fn of_vector(vector: usize) -> Self {
+        Self(0xff << (WIDTH * vector))
+    }
 
     pub fn contains(self, lane: usize) -> bool {
         self.0 >> lane & 1 == 1
@@ -179,12 +196,26 @@ impl<S: Simd> Wide<S> {
         Self([f64x8::splat(simd, value); VECTORS])
     }
 
+    /// One number for each vector.
+    #[inline(always)]
+    pub fn of(simd: S, values: &[f64; VECTORS]) -> Self {
+        operation!(simd, Self(each_vector!(v => f64x8::splat(simd, values[v]))))
+    }
+
+    /// The sum of its vectors, in the place of each.
+    #[inline(always)]
+    pub fn total(self) -> Self {
+        let [a, b, c, d] = self.0;
+        operation!(self.simd(), Self([(a + b) + (c + d); VECTORS]))
+    }
+
     #[inline(always)]
     pub fn simd(self) -> S {
         self.0[0].simd
     }
 
     lanewise!(pub abs() -> Wide = abs);
+    lanewise!(pub sqrt() -> Wide = sqrt);
     lanewise!(pub floor() -> Wide = floor);
     lanewise!(pub round() -> Wide = round_ties_even);
     #[cfg(target_arch = "x86_64")]

@@ -11,7 +11,7 @@ use crate::model::{FlowModel, Measure, MeasureKind, Model};
 use crate::point::{Points, Status};
 
 /// One point is cheap, so it gets all the accuracy that doubles have.
-const PRECISION: Precision = Precision { step: 1e-16, tail: 1e-9 };
+const PRECISION: Precision = Precision::new(1e-16, 1e-9);
 /// The periods shown of an infection that need never end.
 const ENDLESS_SPAN: f64 = 10.0;
 /// An epidemic is shown for this many times as long as it is visible.

@@ -76,7 +76,7 @@ impl<'a> CourseKernel<'a> {
         level: Level,
     ) -> Self {
         Self {
-            stepper: Stepper::new(&course.system, precision.step, level),
+            stepper: Stepper::new(&course.system, precision, level),
             tail: precision.tail,
             runs: Default::default(),
             due: Row::ZERO,

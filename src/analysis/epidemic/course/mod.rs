@@ -24,6 +24,7 @@ pub use plan::{Course, Goal};
 pub use reading::{Found, Reading};
 pub use window::Step;
 
+use crate::integrate::method::Choices;
 use crate::integrate::pool;
 use crate::integrate::retry::{self, Precision, Report};
 use crate::interrupt::{Interrupt, Interrupted};
@@ -44,14 +45,35 @@ impl Course {
         settle: impl FnMut(usize, Result<Found, Status>),
     ) -> Result<u64, Interrupted> {
         let attempt = |places: &[usize], precision, report: Report<'_, Found>| {
-            self.attempt((points, readings), places, (precision, level), interrupt, report)
+            self.integrate((points, readings), places, (precision, level), interrupt, report)
         };
         let places = (0..readings.len()).collect();
         retry::until_trusted(places, tolerance, FIRST_STEP_SHARE * tolerance, attempt, settle)
     }
 
-    /// One integration of each row that any of the readings at `places` belongs to.
+    /// The readings at `places` at one precision, unconfirmed.
     pub fn attempt(
+        &self,
+        batch: (&Points, &[Reading]),
+        places: &[usize],
+        (precision, level): (Precision, Level),
+        interrupt: &Interrupt,
+        report: Report<'_, Found>,
+    ) -> Result<u64, Interrupted> {
+        let by_method = |places: &[usize], method, report: Report<'_, Found>| {
+            self.integrate(
+                batch,
+                places,
+                (Precision { method, ..precision }, level),
+                interrupt,
+                report,
+            )
+        };
+        Choices::default().attempt(places, by_method, report)
+    }
+
+    /// One integration of each row that any of the readings at `places` belongs to.
+    fn integrate(
         &self,
         (points, readings): (&Points, &[Reading]),
         places: &[usize],

@@ -63,7 +63,7 @@ impl<'a> SizeKernel<'a> {
         precision: Precision,
         level: Level,
     ) -> Self {
-        let stepper = Stepper::new(&depletion.system, precision.step, level);
+        let stepper = Stepper::new(&depletion.system, precision, level);
         Self {
             points,
             tail: precision.tail,
