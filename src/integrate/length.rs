@@ -16,7 +16,7 @@ use crate::numerics::polynomial::first_sign_change;
 /// A step this short lets no time pass, to speak of.
 pub const INSTANT: f64 = 1e-13;
 /// log2 of the longest step, and of the shortest that anything but the state may ask for.
-pub const LONGEST: f64 = 10.0;
+const LONGEST: f64 = 10.0;
 const SHORTEST_WATCHED: f64 = -43.0;
 /// log2 of the shortest step of an empty compartment. Just past the start of a root, its series
 /// holds only back to that start.

@@ -59,6 +59,8 @@ pub struct Stepper<'a> {
     /// Where the step must end at the latest, and the time left until then.
     end: Row,
     left: Row,
+    /// How long any method's last step could have been, in its series' unit of time.
+    room: Row,
     /// Without it, the steps are Taylor's.
     pub(super) collocation: Option<Box<Collocation<'a>>>,
     stiffness: Option<Stiffness>,
@@ -71,7 +73,7 @@ pub struct Stepper<'a> {
 impl<'a> Stepper<'a> {
     pub fn new(system: &'a System, precision: Precision, level: Level) -> Self {
         let (variables, count) = (vec![Row::ZERO; system.tracked.len()], system.tape.degrees.len());
-        let [start, length, reach, error, alarm, unit, end, left] = [Row::ZERO; 8];
+        let [start, length, reach, error, alarm, unit, end, left, room] = [Row::ZERO; 9];
         let plan = (precision.method == Method::Implicit).then(|| system.collocation()).flatten();
         let [scaled, cut, overflowed, firing] = [LaneSet::NONE; 4];
         Self {
@@ -88,6 +90,7 @@ impl<'a> Stepper<'a> {
             level,
             end,
             left,
+            room,
             start,
             length,
             reach,
@@ -168,6 +171,7 @@ impl<'a> Stepper<'a> {
                 self.state.time_rest[lane] = -INSTANT * INSTANT;
             }
         }
+        self.constants.find_shared();
         self.left.store(((self.end.load(simd) - now) - self.state.time_rest.load(simd)).max(0.0));
         self.firing = !now.below(next_event).lanes() & busy;
         for (action, held) in system.actions.iter().zip(&mut self.state.held) {
@@ -235,9 +239,10 @@ impl<'a> Stepper<'a> {
         moving: LaneSet,
     ) -> (Wide<S>, LaneSet) {
         let (simd, moving) = (unit.simd(), moving & !self.firing);
-        let longest = rough_exp2(log_longest.min(self.expansion().log_gentle(simd)).max(-1000.0));
         let (left, mut reach, mut units) = (self.left.load(simd) / unit, Row::ZERO, Row::ZERO);
-        reach.store(longest.min(left));
+        let room = rough_exp2(self.expansion().log_gentle(simd)).min(left);
+        self.room.store(room);
+        reach.store(rough_exp2(log_longest.max(-1000.0)).min(room));
         (!moving).for_each(|lane| reach[lane] = 0.0);
         self.cut = self.expansion().cut_at_corners(simd, &mut reach, moving);
         units.store(unit);
@@ -272,6 +277,7 @@ impl<'a> Stepper<'a> {
                 true => stiffness::share(variables, &self.allowance, lane, self.reach[lane]),
                 false => 1.0,
             };
+            let share = share.max(self.reach[lane] / self.room[lane]);
             stiff.set(lane, stiffness.judge(lane, share, price));
         }
         stiff

@@ -10,6 +10,7 @@ use fearless_simd::Simd;
 use crate::expr::{Algebra, Binary, Precise, Precisely, Unary};
 use crate::numerics::elementary::{exp, sin_cos_turns};
 use crate::numerics::lanes::{LANES, Row, Wide};
+use crate::numerics::simd_path::apart;
 
 /// Beyond this exponent, an exponential stands still at 0 or at infinity.
 pub const EXP_RANGE: f64 = 690.0;
@@ -86,7 +87,8 @@ pub enum RampKind {
 }
 
 /// The first series are the state's, then come those that the caller fills in, then the results of
-/// `operations` in order. Each factor of a sum or a slope is a constant of its own.
+/// `operations` in order. Each factor of a sum or a slope is a constant of its own, and a sum's are
+/// consecutive.
 #[derive(Clone, Debug, Default)]
 pub struct Tape {
     /// The rate of change of each state variable.
@@ -162,33 +164,30 @@ impl Sum {
 }
 
 impl Function {
+    /// Whether it is not smooth where its argument is zero.
+    pub fn is_root(self) -> bool {
+        matches!(self, Self::Of(Unary::Sqrt) | Self::Power(_))
+    }
+
     /// The constant that is its exponent, if it is a power.
     pub fn exponent(self) -> Option<usize> {
         if let Self::Power(constant) = self { Some(constant) } else { None }
     }
 
-    #[inline(never)]
-    pub fn value<S: Simd>(self, simd: S, row: &Row, exponent: &Row) -> Row {
-        let mut result = Row::ZERO;
-        simd.vectorize(
-            #[inline(always)]
-            || result.store(self.wide_value(simd, row, exponent)),
-        );
-        result
+    pub fn apply<S: Simd>(self, simd: S, [x, exponent]: [&Row; 2], result: &mut Row) {
+        apart!(simd, result.store(self.value(simd, x, exponent)));
     }
 
     #[inline(always)]
-    fn wide_value<S: Simd>(self, simd: S, row: &Row, exponent: &Row) -> Wide<S> {
+    fn value<S: Simd>(self, simd: S, row: &Row, exponent: &Row) -> Wide<S> {
         let x = row.load(simd);
         match self {
             Self::Of(Unary::Exp) => {
                 let beyond = x.below(0.0).select(Wide::splat(simd, 0.0), x * f64::INFINITY);
                 x.abs().below(EXP_RANGE).select(exp(x), beyond)
             }
-            Self::Of(op @ (Unary::Sin | Unary::Cos)) => {
-                let (sin, cos) = sin_cos_turns(x / TAU);
-                if op == Unary::Sin { sin } else { cos }
-            }
+            Self::Of(Unary::Sin) => sin_cos_turns(x / TAU).0,
+            Self::Of(Unary::Cos) => sin_cos_turns(x / TAU).1,
             Self::Of(Unary::Sqrt) => x.sqrt(),
             Self::Of(op) => lane_by_lane(&|lane| op.apply(row[lane])).load(simd),
             Self::Power(_) => lane_by_lane(&|lane| libm::pow(row[lane], exponent[lane])).load(simd),

@@ -26,7 +26,9 @@ impl Tape {
                 }
                 Operation::Function { function, x, .. } => {
                     let exponent = function.exponent().map_or(&Row::ZERO, |k| &constants.rows[k]);
-                    function.value(simd, &series[x][0], exponent).load(simd)
+                    let (earlier, later) = series.split_at_mut(own);
+                    function.apply(simd, [&earlier[x][0], exponent], &mut later[0][0]);
+                    continue;
                 }
                 Operation::Select { condition, branches } => {
                     let condition = series[condition][0].load(simd);
@@ -144,12 +146,16 @@ impl Sum {
             Some(constant) if k == 0 => constants.rows[constant].load(simd),
             _ => Wide::splat(simd, 0.0),
         };
-        for &(factor, term) in &self.terms {
-            let term = &series[term][k];
-            sum = match constants.shared(factor) {
-                Some(factor) => term.load(simd).mul_add(factor, sum),
-                None => term.load(simd).mul_add(constants.rows[factor].load(simd), sum),
-            };
+        let first = self.terms.first().map_or(0, |term| term.0);
+        let factors = first..first + self.terms.len();
+        if let Some(factors) = constants.shared(factors.clone()) {
+            for (&factor, &(_, term)) in factors.iter().zip(&self.terms) {
+                sum = series[term][k].load(simd).mul_add(factor, sum);
+            }
+            return sum;
+        }
+        for (factor, &(_, term)) in constants.rows[factors].iter().zip(&self.terms) {
+            sum = series[term][k].load(simd).mul_add(factor.load(simd), sum);
         }
         sum
     }

@@ -60,7 +60,7 @@ impl Row {
     /// Stores the first vector of `wide` as this one.
     #[inline(always)]
     pub fn keep<S: Simd>(&mut self, vector: usize, wide: Wide<S>) {
-        self.0[vector] = wide.0[0].to_array();
+        self.store_vector(vector, wide.0[0]);
     }
 
     #[inline(always)]

@@ -70,3 +70,26 @@ macro_rules! on_lanes {
 pub(crate) use fearless_simd::dispatch as on_lanes;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use on_lanes;
+
+/// Runs `$body` in a function of its own for the instruction set of `$simd`, which is compiled once
+/// and has the registers to itself.
+macro_rules! apart {
+    ($simd:expr, $body:expr) => {
+        $crate::numerics::simd_path::call(|| {
+            fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || {
+                    $crate::numerics::lanes::align_stack();
+                    $body
+                },
+            )
+        })
+    };
+}
+pub(crate) use apart;
+
+#[inline(never)]
+pub fn call<T>(body: impl FnOnce() -> T) -> T {
+    body()
+}

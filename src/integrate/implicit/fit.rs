@@ -5,7 +5,7 @@ use fearless_simd::Simd;
 use super::newton::{Newton, Problem, filling, size};
 use super::nodes::Group;
 use super::plan::Plan;
-use super::scheme::{MIDDLE, NODES, Pair, SCHEME, load, store};
+use super::scheme::{MIDDLE, NODES, Pair, SCHEME};
 use super::tangent::Site;
 use crate::integrate::series::Series;
 use crate::integrate::tape::Tape;
@@ -48,30 +48,31 @@ impl<'a> Fit<'a> {
         newton: &Newton<'_>,
     ) {
         let (scheme, vector) = (&*SCHEME, group.vector);
+        let mut chebyshev = Pair::default();
         let filling = filling(problem.span.spread(simd, vector));
         for (place, series) in self.series().enumerate() {
             let (start, terms) = (group.start(simd, series), &mut self.terms[place]);
             let unknown = newton.unknowns.get(series);
-            let [low, high] = load(simd, &newton.values[series]);
-            store(terms, [low - start, high - start]);
-            unknown.inspect(|&&unknown| *terms = unknown);
-            let line = scheme.straighten(simd, terms);
+            let line = match unknown {
+                Some(unknown) => scheme.straighten(unknown, Wide::splat(simd, 0.0), terms),
+                None => scheme.straighten(&newton.values[series], start, terms),
+            };
             let size = match unknown {
                 Some(_) => size(group, (problem, allowance), series, [line, filling]),
                 None => line.abs().mul_add(filling, start.abs() + f64::MIN_POSITIVE),
             };
-            let chebyshev = scheme.to_chebyshev.apply(simd, terms);
-            store(terms, chebyshev);
-            let last = terms[1].spread(simd, VECTORS - 1).abs();
-            let error = terms[1].spread(simd, VECTORS - 2).abs().mul_add(SECOND_LAST, last);
+            scheme.to_chebyshev.apply(simd, terms, &mut chebyshev);
+            let last = chebyshev[1].spread(simd, VECTORS - 1).abs();
+            let error = chebyshev[1].spread(simd, VECTORS - 2).abs().mul_add(SECOND_LAST, last);
             // What is undefined from the start is on a branch that is not taken.
             self.errors[place].keep(vector, start.abs().below(f64::INFINITY).select(error, 0.0));
             self.sizes[place].keep(vector, size);
-            let [low, high] = scheme.to_powers.apply(simd, terms);
-            store(terms, [Wide::of(simd, &[1.0, 0.0, 0.0, 0.0]).mul_add(line, low), high]);
+            scheme.to_powers.apply(simd, &chebyshev, terms);
+            let first = terms[0].spread(simd, 0) + line;
+            terms[0].keep(0, first);
         }
         for (middle, values) in self.middle.iter_mut().zip(&newton.values) {
-            middle.keep(vector, values[0].spread(simd, MIDDLE));
+            middle.store_vector(vector, values[0].load_vector(simd, MIDDLE));
         }
     }
 
@@ -80,7 +81,7 @@ impl<'a> Fit<'a> {
     pub fn write<S: Simd>(&self, simd: S, vector: usize, tape: &Tape, series: &mut [Series]) {
         for (own, terms) in self.series().zip(&self.terms) {
             for (k, row) in series[own][1..NODES + 1].iter_mut().enumerate() {
-                row.keep(vector, terms[k / VECTORS].spread(simd, k % VECTORS));
+                row.store_vector(vector, terms[k / VECTORS].load_vector(simd, k % VECTORS));
             }
             if (tape.rates.len()..tape.first_result).contains(&own) {
                 series[own][NODES + 1..]

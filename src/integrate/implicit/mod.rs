@@ -23,16 +23,20 @@ use super::series::{Series, change};
 use super::state::State;
 use super::tape::Tape;
 use crate::numerics::elementary::exp;
-use crate::numerics::lanes::{LANES, LaneSet, Row, VECTORS, Wide, align_stack};
+use crate::numerics::lanes::{LANES, LaneSet, Row, VECTORS, Wide};
+use crate::numerics::simd_path::apart;
 use fit::Fit;
-use newton::{Newton, Problem};
+use newton::{Newton, Outcome, Problem};
 use nodes::Group;
-use pace::{GROWTH, Pace};
+use pace::Pace;
+use scheme::{Pair, store};
 
 /// A variable is held as a logarithm if it would fall by more than this share in the step. So it
 /// keeps its relative error through a fast decay, in steps of up to this many e-folds.
 const DECAY: f64 = 0.05;
 const LONGEST_DECAY: f64 = 150.0;
+/// The last step's polynomials give no first guess for a step this many times as long.
+const FURTHEST_GUESS: f64 = 5.0;
 /// In a scaled lane, a rise of this much comes from a term that could not be scaled.
 const UNSCALED: f64 = 1e30;
 
@@ -56,6 +60,10 @@ pub struct Collocation<'a> {
     paces: [Pace; LANES],
     /// Where the last step left each variable.
     left_at: Vec<Row>,
+    /// Its length, the series under roots at its start, and the time until one of them is zero.
+    length: Row,
+    radicands: Vec<Row>,
+    ahead: Row,
     /// The relative error allowed inside a step.
     pub tolerance: f64,
     /// The lanes whose last step is kept, and those that cannot go on.
@@ -83,6 +91,9 @@ impl<'a> Collocation<'a> {
             fit: Fit::new(plan, series),
             paces: [Pace::START; LANES],
             left_at: rows,
+            length: Row::ZERO,
+            radicands: vec![Row::ZERO; plan.radicands.len()],
+            ahead: Row::ZERO,
             kept: LaneSet::NONE,
             stuck: LaneSet::NONE,
             plan,
@@ -93,6 +104,8 @@ impl<'a> Collocation<'a> {
 
     pub fn reset(&mut self, lane: usize) {
         (self.paces[lane], self.problem.offset[lane]) = (Pace::START, f64::NAN);
+        (self.length[lane], self.ahead[lane]) = (0.0, f64::MAX);
+        self.problem.is_log.iter_mut().for_each(|is_log| is_log[lane] = 0.0);
     }
 
     /// The length of the last step before any corner cut it short: its series' unit of time.
@@ -108,81 +121,106 @@ impl<'a> Collocation<'a> {
     /// Tries a step on the `active` lanes.
     #[inline(always)]
     pub fn step<S: Simd>(&mut self, simd: S, start: Start<'_>, active: LaneSet) {
-        align_stack();
-        self.pose(simd, &start, active);
+        apart!(simd, self.pose(simd, &start, active));
         let Start { tape, constants, series, allowance, scaled, exponents, .. } = start;
-        let constants = &constants.rows;
-        let (mut converged, mut iterations) = (LaneSet::NONE, [0; LANES]);
+        let (constants, mut outcomes) = (&constants.rows, [Outcome::UNTRIED; LANES]);
         for vector in 0..VECTORS {
             let active = active & LaneSet::of_vector(vector);
             if active != LaneSet::NONE {
                 let scaled = scaled & active;
                 let group = Group { tape, constants, series, vector, scaled, exponents };
                 let task = (&group, &self.problem, allowance);
-                converged = converged | self.newton.solve(simd, task, active, &mut iterations);
-                self.fit.take(simd, task, &self.newton);
+                self.newton.solve(simd, task, active, &mut outcomes);
+                apart!(simd, self.fit.take(simd, task, &self.newton));
                 self.fit.write(simd, vector, tape, series);
             }
         }
-        let mut errors = [Row::ZERO; 2];
-        let shares = self.fit.errors(simd, (tape, constants, &self.problem), self.tolerance);
-        scheme::store(&mut errors, shares);
+        let mut errors = Pair::default();
+        apart!(simd, {
+            let shares = self.fit.errors(simd, (tape, constants, &self.problem), self.tolerance);
+            store(&mut errors, shares);
+        });
         self.kept = LaneSet::NONE;
         for lane in active {
-            let (span, pace) = (self.problem.span[lane], &mut self.paces[lane]);
-            let is_solved = converged.contains(lane) && errors[0][lane].is_finite();
-            let error = errors[0][lane].max(errors[1][lane]);
+            let is_huge = |series: &Series| series[1..].iter().any(|x| x[lane].abs() > UNSCALED);
             let is_unscaled =
-                |series: &Series| series[1..].iter().any(|x| x[lane].abs() > UNSCALED);
-            if span > INSTANT
-                && scaled.contains(lane)
-                && series[..allowance.len()].iter().any(is_unscaled)
-            {
-                pace.refuse(0.0, None);
-            } else if is_solved && (error <= 1.0 || span <= 1.1 * INSTANT) {
-                pace.keep(span, error.min(1.0), iterations[lane]);
-                self.kept.set(lane, true);
-            } else {
-                pace.refuse(span, is_solved.then_some(error));
-            }
-            self.stuck.set(lane, self.stuck.contains(lane) || pace.is_stuck());
+                scaled.contains(lane) && series[..allowance.len()].iter().any(is_huge);
+            self.judge(lane, outcomes[lane], errors.each_ref().map(|x| x[lane]), is_unscaled);
         }
-        (!converged).for_each(|lane| self.problem.ratio[lane] = f64::NAN);
+        for (lane, outcome) in outcomes.iter().enumerate() {
+            // Even an iteration that fell short leaves a better first guess than none.
+            self.problem.offset[lane] = if outcome.change < 0.01 { 0.0 } else { f64::NAN };
+        }
+    }
+
+    /// Keeps or refuses a step, with these `errors` in the variables and in the other series.
+    fn judge(&mut self, lane: usize, outcome: Outcome, errors: [f64; 2], is_unscaled: bool) {
+        let (span, pace) = (self.problem.span[lane], &mut self.paces[lane]);
+        let is_solved = outcome.has_converged && errors[0].is_finite();
+        let (error, is_instant) = (errors[0].max(errors[1]), span <= 1.2 * INSTANT);
+        if is_unscaled && !is_instant {
+            pace.hurry();
+        } else if is_solved && (error <= 1.0 || is_instant) {
+            pace.keep(span, error.min(1.0), outcome);
+            self.kept.set(lane, true);
+        } else {
+            pace.refuse(span, is_solved.then_some(error));
+        }
+        self.stuck.set(lane, self.stuck.contains(lane) || pace.is_stuck());
+    }
+
+    /// Finds how soon a series whose root is taken will reach zero, at the pace of the last step.
+    #[inline(always)]
+    fn look_ahead<S: Simd>(&mut self, simd: S, series: &[Series]) {
+        let (length, mut ahead) = (self.length.load(simd), Wide::splat(simd, f64::MAX));
+        for (&radicand, earlier) in self.plan.radicands.iter().zip(&mut self.radicands) {
+            let value = series[radicand][0].load(simd);
+            let time = length * value / (earlier.load(simd) - value);
+            ahead = time.above(0.0).select(ahead.min(time), ahead);
+            earlier.store(value);
+        }
+        self.ahead.store(length.above(0.0).select(ahead, self.ahead.load(simd)));
     }
 
     /// Chooses each lane's span, and each variable's form and first guess.
     #[inline(always)]
     fn pose<S: Simd>(&mut self, simd: S, start: &Start<'_>, active: LaneSet) {
-        let (problem, zero, one) =
-            (&mut self.problem, Wide::splat(simd, 0.0), Wide::splat(simd, 1.0));
+        self.look_ahead(simd, start.series);
+        let (problem, zero) = (&mut self.problem, Wide::splat(simd, 0.0));
         let (mut fastest, mut total) = (Wide::splat(simd, f64::MIN_POSITIVE), zero);
         for (variable, rate) in start.tape.rates.iter().enumerate() {
             let rate = rate.coefficient(simd, 0, start.constants, start.series);
             let value = start.series[variable][0].load(simd);
-            let is_plain = self.plan.is_plain[variable];
-            let decay = if is_plain { zero } else { value.above(0.0).select(-rate / value, 0.0) };
-            problem.guess[variable].store(decay);
-            (fastest, total) = (fastest.max(decay), total + rate.abs());
+            problem.guess[variable].store(rate);
+            if !self.plan.is_plain[variable] {
+                fastest = fastest.max(value.above(0.0).select(-rate / value, 0.0));
+            }
+            total = total + rate.abs();
         }
         self.stuck = !total.below(f64::INFINITY).lanes();
         let (mut room, earlier) = (Row::ZERO, problem.span.load(simd));
         room.store(Wide::splat(simd, LONGEST_DECAY) / fastest);
         for lane in active {
-            problem.span[lane] = self.paces[lane].span(start.left[lane], room[lane]);
+            let pace = &mut self.paces[lane];
+            pace.pass(self.length[lane]);
+            problem.span[lane] = pace.span(start.left[lane], room[lane], self.ahead[lane]);
         }
-        let span = problem.span.load(simd);
-        let ratio = span / earlier;
-        problem.ratio.store(ratio);
-        let is_near = problem.offset.load(simd).mul_add(0.0, ratio).below(1.2 * GROWTH);
+        let (span, one) = (problem.span.load(simd), zero + 1.0);
+        problem.ratio.store(span / earlier);
+        let is_near = problem.offset.load(simd).mul_add(0.0, span / earlier).below(FURTHEST_GUESS);
         for (variable, series) in start.series[..self.left_at.len()].iter().enumerate() {
-            let fall = problem.guess[variable].load(simd) * span;
-            let is_falling = fall.above(DECAY);
-            let is_log = is_falling.select(one, 0.0);
-            let is_unmoved = series[0].load(simd).equals(self.left_at[variable].load(simd));
-            let goes_on = is_unmoved.select(one, is_log);
-            let is_same = is_log.equals(problem.is_log[variable].load(simd));
-            problem.goes_on[variable].store(is_near.select(is_same.select(goes_on, 0.0), 0.0));
-            problem.guess[variable].store(is_falling.select(-fall.min(LONGEST_DECAY), 0.0));
+            let (value, was_log) = (series[0].load(simd), problem.is_log[variable].load(simd));
+            let rise = problem.guess[variable].load(simd) * span;
+            // A change of form loses the first guess, so it waits for a rise.
+            let is_falling = (rise / value).below(was_log.mul_add(2.0 * DECAY, -DECAY));
+            let may_be_log = if self.plan.is_plain[variable] { zero } else { one };
+            let is_log = value.above(0.0).select(is_falling.select(may_be_log, 0.0), 0.0);
+            let goes_on = value.equals(self.left_at[variable].load(simd)).select(one, is_log);
+            let goes_on = is_log.equals(was_log).select(goes_on, 0.0);
+            problem.goes_on[variable].store(is_near.select(goes_on, 0.0));
+            let rise = rise.abs().below(value).select(rise, 0.0);
+            let fall = (problem.guess[variable].load(simd) * span / value).max(-LONGEST_DECAY);
+            problem.guess[variable].store(is_log.above(0.0).select(fall, rise));
             problem.is_log[variable].store(is_log);
         }
     }
@@ -201,7 +239,7 @@ impl<'a> Collocation<'a> {
             state.add(variable, is_log.select(Wide::splat(simd, 0.0), change));
             *left_at = state.values[variable];
         }
-        // A lane whose iteration failed has no polynomials to go on from.
-        self.problem.offset.store(self.problem.ratio.load(simd).mul_add(0.0, reach));
+        self.problem.offset.store(self.problem.offset.load(simd) + reach);
+        self.length.store(is_moving.select(reach * self.problem.span.load(simd), 0.0));
     }
 }

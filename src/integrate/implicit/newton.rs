@@ -4,11 +4,12 @@ use fearless_simd::Simd;
 
 use super::nodes::Group;
 use super::plan::Plan;
-use super::scheme::{MIDDLE, NODES, Pair, SCHEME, Scheme, load, store};
+use super::scheme::{MIDDLE, NODES, Pair, SCHEME, Scheme, store};
 use super::tangent::Site;
 use crate::integrate::series::ORDER;
 use crate::numerics::elementary::exp;
 use crate::numerics::lanes::{LaneSet, Row, VECTORS, WIDTH, Wide};
+use crate::numerics::simd_path::apart;
 
 pub const MOST_ITERATIONS: u32 = 8;
 /// In periods. What is filling up is held to a share of what it would receive in this time.
@@ -32,18 +33,43 @@ pub struct Problem {
     pub enough: f64,
 }
 
+/// How one lane's iteration has gone.
+#[derive(Clone, Copy)]
+pub struct Outcome {
+    pub iterations: u32,
+    pub has_converged: bool,
+    /// The last relative change.
+    pub change: f64,
+}
+
+impl Outcome {
+    pub const UNTRIED: Self = Self { iterations: 0, has_converged: false, change: f64::NAN };
+
+    /// Takes note of an iteration, and returns whether it is the last.
+    fn is_final(&mut self, change: f64, problem: &Problem) -> bool {
+        let rate = change / std::mem::replace(&mut self.change, change);
+        self.iterations += 1;
+        let is_done = change <= problem.aim || 2.0 * change * rate <= problem.aim * (1.0 - rate);
+        self.has_converged = is_done || change <= problem.enough;
+        let at_last = (self.iterations..=MOST_ITERATIONS).fold(change, |change, _| change * rate);
+        let is_hopeless = self.iterations > 2 && at_last > 100.0 * problem.aim;
+        is_done || is_hopeless || self.iterations == MOST_ITERATIONS || !change.is_finite()
+    }
+}
+
 pub struct Newton<'a> {
     plan: &'a Plan,
     scheme: &'static Scheme,
     /// Of every series, and of the variables' unknowns.
     pub values: Vec<Pair>,
     pub unknowns: Vec<Pair>,
-    /// The unknowns' rates at the middle node, over the step.
+    /// The unknowns' rates over the step, at the nodes of its first half.
     rates: Vec<Row>,
     modes: Vec<Pair>,
     matrix: Vec<Pair>,
     tangents: Vec<Row>,
     slopes: Vec<Row>,
+    scratch: [Pair; 2],
 }
 
 impl<'a> Newton<'a> {
@@ -60,47 +86,42 @@ impl<'a> Newton<'a> {
             matrix: pairs(plan.elimination.entries),
             tangents: rows(series),
             slopes: rows(count),
+            scratch: Default::default(),
         }
     }
 
-    /// Returns those of the `active` lanes that have converged, and notes their `iterations`.
+    /// Notes the outcome of each of the `active` lanes.
     #[inline(always)]
     pub fn solve<S: Simd>(
         &mut self,
         simd: S,
-        (group, problem, allowance): (&Group<'_>, &Problem, &[Row]),
+        task @ (group, problem, _): (&Group<'_>, &Problem, &[Row]),
         mut active: LaneSet,
-        iterations: &mut [u32],
-    ) -> LaneSet {
-        self.prepare(simd, group, problem);
-        let (mut converged, mut last) = (LaneSet::NONE, [f64::NAN; WIDTH]);
+        outcomes: &mut [Outcome],
+    ) {
+        apart!(simd, self.prepare(simd, group, problem));
         let (mut is_active, mut changes) = (Row::ZERO, Row::ZERO);
         active.for_each(|lane| is_active[lane] = 1.0);
         for iteration in 1.. {
-            self.evaluate(simd, group, problem);
+            if active != LaneSet::NONE || self.plan.shows_state {
+                apart!(simd, self.evaluate(simd, group, problem));
+            }
             if active == LaneSet::NONE {
                 break;
             }
-            self.find_residuals(simd, group, problem);
+            apart!(simd, self.find_residuals(simd, group, problem));
             if iteration == 1 {
-                self.linearise(simd, group, problem);
+                apart!(simd, self.linearise(simd, group, problem));
             }
-            self.plan.elimination.solve(simd, &self.matrix, &mut self.modes);
-            changes.store(self.correct(simd, (group, problem, allowance), &is_active));
+            apart!(simd, self.plan.elimination.solve(simd, &self.matrix, &mut self.modes));
+            apart!(simd, changes.store(self.correct(simd, task, &is_active)));
             for lane in active {
-                let change = changes[lane % WIDTH];
-                let rate = change / std::mem::replace(&mut last[lane % WIDTH], change);
-                let is_done =
-                    change <= problem.aim || 2.0 * change * rate <= problem.aim * (1.0 - rate);
-                let is_stuck = (rate >= 1.0 && iteration > 2) || iteration == MOST_ITERATIONS;
-                if is_done || is_stuck || !change.is_finite() {
-                    converged.set(lane, is_done || change <= problem.enough);
+                if outcomes[lane].is_final(changes[lane % WIDTH], problem) {
                     active.set(lane, false);
-                    (is_active[lane], iterations[lane]) = (0.0, iteration);
+                    is_active[lane] = 0.0;
                 }
             }
         }
-        converged
     }
 
     /// Fills in all that does not follow the state, and the first guess.
@@ -109,7 +130,8 @@ impl<'a> Newton<'a> {
         let (tape, vector, count) = (group.tape, group.vector, self.unknowns.len());
         let (offset, ratio) =
             (problem.offset.spread(simd, vector), problem.ratio.spread(simd, vector));
-        for (half, nodes) in self.scheme.nodes(simd).into_iter().enumerate() {
+        for half in 0..2 {
+            let nodes = self.scheme.nodes(simd, half);
             let times = nodes * problem.span.spread(simd, vector);
             for input in count..tape.first_result {
                 let rise = group.rise(input, tape.degrees[input].min(ORDER - 1), times);
@@ -149,24 +171,21 @@ impl<'a> Newton<'a> {
     /// By how much the rates exceed the polynomials' slopes, as modes.
     #[inline(always)]
     fn find_residuals<S: Simd>(&mut self, simd: S, group: &Group<'_>, problem: &Problem) {
-        let span = problem.span.spread(simd, group.vector);
+        let (span, zero) = (problem.span.spread(simd, group.vector), Wide::splat(simd, 0.0));
+        let [rest, residuals] = &mut self.scratch;
         for (variable, rate) in group.tape.rates.iter().enumerate() {
-            let mut rates = group.sum(simd, rate, &self.values);
+            let line = self.scheme.straighten(&self.unknowns[variable], zero, rest);
+            self.scheme.slopes.apply(simd, rest, residuals);
             let is_log = problem.is_log[variable].spread(simd, group.vector).above(0.0);
-            if is_log.lanes() != LaneSet::NONE {
-                for (rate, value) in rates.iter_mut().zip(&self.values[variable]) {
-                    *rate = is_log.select(*rate / value.load(simd), *rate);
+            for (half, residual) in residuals.iter_mut().enumerate().rev() {
+                let mut rate = group.sum(simd, rate, &self.values, half) * span;
+                if is_log.lanes() != LaneSet::NONE {
+                    rate = is_log.select(rate / self.values[variable][half].load(simd), rate);
                 }
+                residual.store((rate - line) - residual.load(simd));
+                self.rates[variable].store(rate);
             }
-            self.rates[variable].store(rates[0] * span);
-            let mut pair = self.unknowns[variable];
-            let line = self.scheme.straighten(simd, &mut pair);
-            let [low, high] = self.scheme.slopes.apply(simd, &pair);
-            store(
-                &mut pair,
-                [rates[0].mul_add(span, -line) - low, rates[1].mul_add(span, -line) - high],
-            );
-            store(&mut self.modes[variable], self.scheme.to_modes.apply(simd, &pair));
+            self.scheme.to_modes.apply(simd, residuals, &mut self.modes[variable]);
         }
     }
 
@@ -219,16 +238,18 @@ impl<'a> Newton<'a> {
         let [mut worst, mut total] = [Wide::splat(simd, 0.0); 2];
         let filling = filling(problem.span.spread(simd, group.vector));
         for (variable, unknown) in self.unknowns.iter_mut().enumerate() {
-            let [low, high] = self.scheme.from_modes.apply(simd, &self.modes[variable]);
-            let [a, b] = load(simd, unknown);
-            store(unknown, [is_active.select(a + low, a), is_active.select(b + high, b)]);
+            let changes = &mut self.scratch[0];
+            self.scheme.from_modes.apply(simd, &self.modes[variable], changes);
+            for (unknown, change) in unknown.iter_mut().zip(&*changes) {
+                unknown.store(unknown.load(simd) + is_active.select(change.load(simd), 0.0));
+            }
             let last = unknown[1].spread(simd, VECTORS - 1);
-            let change = (low.abs() + high.abs())
+            let change = (changes[0].load(simd).abs() + changes[1].load(simd).abs()).total()
                 / size(group, (problem, allowance), variable, [last, filling]);
             (worst, total) = (worst.max(change), total + change);
         }
         // The total shows a change that is not a number.
-        total.mul_add(0.0, worst).total() * 0.5
+        total.mul_add(0.0, worst) * 0.25
     }
 }
 

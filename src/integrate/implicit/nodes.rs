@@ -2,11 +2,12 @@
 
 use fearless_simd::Simd;
 
-use super::scheme::{Pair, load, store};
-use crate::expr::{Precise, Unary};
+use super::scheme::Pair;
+use crate::expr::Precise;
 use crate::integrate::series::Series;
 use crate::integrate::tape::{Function, Operation, Sum, Tape};
 use crate::numerics::lanes::{LANES, LaneSet, Row, VECTORS, WIDTH, Wide};
+use crate::numerics::simd_path::apart;
 
 /// A tape at the start of a step, and the group of its lanes that is being solved.
 pub struct Group<'a> {
@@ -36,80 +37,94 @@ impl Group<'_> {
         sum * times
     }
 
+    /// At the nodes of one `half` of the step.
     #[inline(always)]
-    pub fn sum<S: Simd>(&self, simd: S, sum: &Sum, values: &[Pair]) -> [Wide<S>; 2] {
-        let [mut low, mut high] = [match sum.constant {
+    pub fn sum<S: Simd>(&self, simd: S, sum: &Sum, values: &[Pair], half: usize) -> Wide<S> {
+        let mut total = match sum.constant {
             Some(constant) => self.constants[constant].spread(simd, self.vector),
             None => Wide::splat(simd, 0.0),
-        }; 2];
+        };
         for &(factor, term) in &sum.terms {
             let factor = self.constants[factor].spread(simd, self.vector);
-            let term = load(simd, &values[term]);
-            (low, high) = (factor.mul_add(term[0], low), factor.mul_add(term[1], high));
+            total = factor.mul_add(values[term][half].load(simd), total);
         }
-        [low, high]
+        total
     }
 
     /// Fills in the `results`. Comparisons keep the outcome that they have at the start.
-    #[inline(never)]
     pub fn evaluate<S: Simd>(&self, simd: S, results: &[usize], values: &mut [Pair]) {
-        simd.vectorize(
-            #[inline(always)]
-            || {
-                for &own in results {
-                    let result = self.result(simd, own, values);
-                    store(&mut values[own], result);
-                }
-            },
-        );
+        apart!(simd, {
+            for &own in results {
+                let (earlier, later) = values.split_at_mut(own);
+                self.fill(simd, own, earlier, &mut later[0]);
+            }
+        });
     }
 
     #[inline(always)]
-    fn result<S: Simd>(&self, simd: S, own: usize, values: &[Pair]) -> [Wide<S>; 2] {
+    fn fill<S: Simd>(&self, simd: S, own: usize, values: &[Pair], result: &mut Pair) {
+        let halves = result.iter_mut().enumerate();
         match *self.tape.operation(own) {
-            Operation::Sum(ref sum) => self.sum(simd, sum, values),
-            Operation::Product { left, right } => {
-                let (x, y) = (load(simd, &values[left]), load(simd, &values[right]));
-                [x[0] * y[0], x[1] * y[1]]
+            Operation::Sum(ref sum) => {
+                for (half, result) in halves {
+                    result.store(self.sum(simd, sum, values, half));
+                }
             }
-            Operation::Quotient { numerator, denominator } => {
-                let (x, y) = (load(simd, &values[numerator]), load(simd, &values[denominator]));
-                [x[0] / y[0], x[1] / y[1]]
+            Operation::Product { left, right } => {
+                for (half, result) in halves {
+                    result.store(values[left][half].load(simd) * values[right][half].load(simd));
+                }
+            }
+            Operation::Quotient { numerator: x, denominator: y } => {
+                for (half, result) in halves {
+                    result.store(values[x][half].load(simd) / values[y][half].load(simd));
+                }
             }
             Operation::Function { function, x, .. } => {
-                let mut result = [Row::ZERO; 2];
-                for (result, values) in result.iter_mut().zip(&values[x]) {
-                    *result = self.function(simd, function, [x, own], values);
+                for (half, result) in halves {
+                    self.apply(simd, function, [x, own], &values[x][half], result);
                 }
-                load(simd, &result)
             }
             Operation::Select { condition, branches: [a, b] } => {
                 let is_false = self.start(simd, condition).equals(0.0);
-                let (a, b) = (load(simd, &values[a]), load(simd, &values[b]));
-                [is_false.select(b[0], a[0]), is_false.select(b[1], a[1])]
+                for (half, result) in halves {
+                    let (a, b) = (values[a][half].load(simd), values[b][half].load(simd));
+                    result.store(is_false.select(b, a));
+                }
             }
         }
     }
 
+    /// `places` are the series of the argument and of the result.
     #[inline(always)]
-    fn function<S: Simd>(&self, simd: S, function: Function, places: [usize; 2], x: &Row) -> Row {
-        let mut exponent = Row::ZERO;
+    fn apply<S: Simd>(
+        &self,
+        simd: S,
+        function: Function,
+        places: [usize; 2],
+        x: &Row,
+        y: &mut Row,
+    ) {
+        let mut exponent = x;
+        let mut spread = Row::ZERO;
         if let Some(constant) = function.exponent() {
-            exponent.store(self.constants[constant].spread(simd, self.vector));
+            spread.store(self.constants[constant].spread(simd, self.vector));
+            exponent = &spread;
         }
-        let mut result = function.value(simd, x, &exponent);
+        function.apply(simd, [x, exponent], y);
         for lane in self.scaled {
             let [from, to] = places.map(|series| self.exponents[lane][series]);
-            for place in (0..VECTORS).map(|node| node * WIDTH + lane % WIDTH) {
-                let y = function.precisely(Precise::new(x[place], 0.0, from), exponent[place]);
-                result[place] = libm::scalbn(y.value, y.exponent - to);
+            let nodes = if from == 0 && to == 0 { 0 } else { VECTORS };
+            for place in (0..nodes).map(|node| node * WIDTH + lane % WIDTH) {
+                let exact = function.precisely(Precise::new(x[place], 0.0, from), exponent[place]);
+                y[place] = libm::scalbn(exact.value, exact.exponent - to);
             }
         }
-        if matches!(function, Function::Of(Unary::Sqrt) | Function::Power(_)) {
+        if function.is_root() && x.load(simd).below(0.0).lanes() != LaneSet::NONE {
             // A step that runs past the end of a root is cut there.
-            let y = result.load(simd);
-            result.store(x.load(simd).below(0.0).select(y.equals(y).select(y, 0.0), y));
+            for place in x.load(simd).below(0.0).lanes() {
+                y[place] = if y[place].is_nan() { 0.0 } else { y[place] };
+            }
         }
-        result
     }
 }

@@ -14,6 +14,7 @@ use crate::numerics::Work;
 use crate::numerics::lanes::{Row, VECTORS, Wide};
 use crate::numerics::linear::{Lu, Matrix, eigenvalues};
 use crate::numerics::quadrature::Rule;
+use crate::numerics::simd_path::apart;
 
 pub const NODES: usize = 2 * VECTORS;
 /// The node nearest to the middle of the step. It is in the first half.
@@ -81,8 +82,8 @@ impl Scheme {
     }
 
     #[inline(always)]
-    pub fn nodes<S: Simd>(&self, simd: S) -> [Wide<S>; 2] {
-        [Wide::of(simd, &self.nodes[0]), Wide::of(simd, &self.nodes[1])]
+    pub fn nodes<S: Simd>(&self, simd: S, half: usize) -> Wide<S> {
+        Wide::of(simd, &self.nodes[half])
     }
 
     #[inline(always)]
@@ -90,13 +91,14 @@ impl Scheme {
         [Wide::of(simd, &self.eigenvalues[0]), Wide::of(simd, &self.eigenvalues[1])]
     }
 
-    /// Takes the straight line to the last node out of `values`, and returns its slope. What is left
-    /// is small, and so is the effect of the matrices' rounding on it.
+    /// The slope of the straight line to the last node, and the `rest` of `values`. That is small,
+    /// and so is the effect of the matrices' rounding on it.
     #[inline(always)]
-    pub fn straighten<S: Simd>(&self, simd: S, values: &mut Pair) -> Wide<S> {
-        let slope = values[1].spread(simd, VECTORS - 1);
-        for (half, nodes) in values.iter_mut().zip(self.nodes(simd)) {
-            half.store((-slope).mul_add(nodes, half.load(simd)));
+    pub fn straighten<S: Simd>(&self, values: &Pair, start: Wide<S>, rest: &mut Pair) -> Wide<S> {
+        let simd = start.simd();
+        let slope = values[1].spread(simd, VECTORS - 1) - start;
+        for (half, rest) in rest.iter_mut().enumerate() {
+            rest.store((-slope).mul_add(self.nodes(simd, half), values[half].load(simd) - start));
         }
         slope
     }
@@ -107,15 +109,21 @@ impl Transform {
         Self(from_fn(|k| halves(|row| matrix[(row, k)])))
     }
 
+    pub fn apply<S: Simd>(&self, simd: S, values: &Pair, result: &mut Pair) {
+        apart!(simd, self.multiply(simd, values, result));
+    }
+
     #[inline(always)]
-    pub fn apply<S: Simd>(&self, simd: S, values: &Pair) -> [Wide<S>; 2] {
-        let [mut low, mut high] = [Wide::splat(simd, 0.0); 2];
-        for (k, column) in self.0.iter().enumerate() {
-            let value = values[k / VECTORS].spread(simd, k % VECTORS);
-            low = Wide::of(simd, &column[0]).mul_add(value, low);
-            high = Wide::of(simd, &column[1]).mul_add(value, high);
+    fn multiply<S: Simd>(&self, simd: S, values: &Pair, result: &mut Pair) {
+        // One half at a time fits the registers of AVX2.
+        for (half, result) in result.iter_mut().enumerate() {
+            let mut sum = Wide::splat(simd, 0.0);
+            for (k, column) in self.0.iter().enumerate() {
+                let value = values[k / VECTORS].spread(simd, k % VECTORS);
+                sum = Wide::of(simd, &column[half]).mul_add(value, sum);
+            }
+            result.store(sum);
         }
-        [low, high]
     }
 }
 

@@ -2,14 +2,16 @@
 
 use std::time::Duration;
 
+use crate::numerics::lanes::LANES;
+
 /// Long enough to hide a batch's overhead, and short enough for points to get several times
 /// dearer without passing the deadline.
-const TARGET: Duration = Duration::from_millis(150);
+const TARGET: Duration = Duration::from_millis(200);
 
 /// A batch that takes longer is given up and split, so that no work waits a second for its commit.
 const DEADLINE: Duration = Duration::from_millis(800);
 
-const FASTEST_GROWTH: u64 = 4;
+const FASTEST_GROWTH: u64 = 8;
 const CUT_AFTER_OVERRUN: u64 = 16;
 
 /// It counts in bundles: points that share their work, and so take no longer than one of them.
@@ -53,7 +55,11 @@ impl Pace {
         self.lone_bundle = if bundles == 1 { took } else { self.lone_bundle.min(took) };
         let target = TARGET.max(self.lone_bundle.mul_f64(1.9));
         let ideal = (bundles as f64 * target.div_duration_f64(took)).ceil() as u64;
-        self.bundles = ideal.clamp(1, (bundles * FASTEST_GROWTH).min(self.most_bundles));
+        let ideal = ideal.min((bundles * FASTEST_GROWTH).max(LANES as u64));
+        // Points that take equally long would leave the lanes of the last round idle.
+        let rounds = (ideal + LANES as u64 / 3) / LANES as u64;
+        let bundles = if rounds > 0 { rounds * LANES as u64 } else { ideal };
+        self.bundles = bundles.clamp(1, self.most_bundles);
     }
 
     pub fn overran(&mut self, points: u64) {
@@ -81,7 +87,7 @@ mod tests {
     fn batches_follow_the_cost_of_a_point_down_and_up() {
         let mut pace = Pace::new(32_768, 1);
         assert_eq!(settle(&mut pace, |points| 3e-7 * points as f64), 32_768);
-        assert!((15..=16).contains(&settle(&mut pace, |points| 0.01 * points as f64)));
+        assert!((20..=21).contains(&settle(&mut pace, |points| 0.01 * points as f64)));
         assert!(settle(&mut pace, |points| 2.0 * points as f64) <= 2);
         assert_eq!(settle(&mut pace, |points| 3e-7 * points as f64), 32_768);
         assert_eq!(pace.deadline(2), Some(DEADLINE));
@@ -91,7 +97,7 @@ mod tests {
     fn one_very_slow_point_is_soon_forgotten() {
         let mut pace = Pace::new(32_768, 1);
         pace.finished(1, Duration::from_secs(30));
-        assert!(settle(&mut pace, |points| 1e-3 * points as f64) <= 151);
+        assert!(settle(&mut pace, |points| 1e-3 * points as f64) <= 201);
     }
 
     #[test]
