@@ -8,6 +8,7 @@ use super::density;
 use crate::analysis::epidemic::course::{Course, Found, Goal, Step};
 use crate::expr::{Leaves, Precise, Program};
 use crate::integrate::pool::{Kernel, Verdict};
+use crate::integrate::retry::Precision;
 use crate::integrate::series::{INVERSES, ORDER, over_step};
 use crate::integrate::{Lane, Stepper};
 use crate::model::Observation;
@@ -63,11 +64,11 @@ impl<'a> LikelihoodKernel<'a> {
         course: &'a Course,
         terms: &'a [Term],
         points: &'a Points,
-        step_error: f64,
+        precision: Precision,
         level: Level,
     ) -> Self {
         Self {
-            stepper: Stepper::new(&course.system, step_error, level),
+            stepper: Stepper::new(&course.system, precision, level),
             runs: Default::default(),
             at_best: vec![Vec::new(); terms.len()],
             scratch: Vec::new(),

@@ -9,6 +9,7 @@ use fearless_simd::Level;
 
 use super::course::{Course, FIRST_STEP_SHARE, Found, Reading};
 use crate::expr::{Leaves, Program};
+use crate::integrate::method::Choices;
 use crate::integrate::pool;
 use crate::integrate::retry::{self, Precision, Report};
 use crate::interrupt::{Interrupt, Interrupted};
@@ -50,7 +51,7 @@ impl Likelihood {
         settle: impl FnMut(usize, Result<Found, Status>),
     ) -> Result<u64, Interrupted> {
         let attempt = |rows: &[usize], precision: Precision, report: Report<'_, Found>| {
-            self.attempt((points, rows), (precision.step, level), interrupt, report)
+            self.integrate((points, rows), (precision, level), interrupt, report)
         };
         retry::until_trusted(rows, tolerance, FIRST_STEP_SHARE * tolerance, attempt, settle)
     }
@@ -63,8 +64,21 @@ impl Likelihood {
         interrupt: &Interrupt,
         report: Report<'_, Found>,
     ) -> Result<u64, Interrupted> {
-        let mut kernel =
-            LikelihoodKernel::new(&self.course, &self.terms, points, step_error, level);
+        let by_method = |rows: &[usize], method, report: Report<'_, Found>| {
+            let precision = Precision { method, ..Precision::new(step_error, step_error) };
+            self.integrate((points, rows), (precision, level), interrupt, report)
+        };
+        Choices::default().attempt(rows, by_method, report)
+    }
+
+    fn integrate(
+        &self,
+        (points, rows): (&Points, &[usize]),
+        (precision, level): (Precision, Level),
+        interrupt: &Interrupt,
+        report: Report<'_, Found>,
+    ) -> Result<u64, Interrupted> {
+        let mut kernel = LikelihoodKernel::new(&self.course, &self.terms, points, precision, level);
         pool::run(&mut kernel, rows.iter().copied(), interrupt, report)
     }
 
