@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Run episweep beside heyoka, CVODE and SciPy on the same points, and print speed ratios and errors.
+"""Run episweep beside heyoka, CVODE and SciPy on the same points; print speed ratios and errors.
 
 episweep is timed as a whole process on one thread, store and export included. A rival gets a
 random sample of the same points, is timed without compilation, and has its tolerance tuned to

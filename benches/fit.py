@@ -25,7 +25,9 @@ PEOPLE, START, SIZE = 785_000.0, 28.0, 20.0
 DAYS, CASES = np.loadtxt(STUDY / "island-counts.csv", delimiter=",", skiprows=1).T
 TIMES = np.concatenate([[START], DAYS])
 FIRST = [1 - 1 / PEOPLE, 1 / PEOPLE, 0.0, 0.0, 0.0, 0.0]
-CONSTANT = (special.gammaln(CASES + SIZE) - special.gammaln(SIZE) - special.gammaln(CASES + 1)).sum()
+CONSTANT = (
+    special.gammaln(CASES + SIZE) - special.gammaln(SIZE) - special.gammaln(CASES + 1)
+).sum()
 RELATIVE, ABSOLUTE = 1e-8, 1e-14
 
 # For each parameter, its best value and the ends of its interval.
@@ -38,7 +40,14 @@ def rates(t: float, state: Array, m: float, swing: float) -> list[float]:
     s, e, i, ev, iv, _ = state.tolist()
     mosquitoes = m * (1 + swing * math.cos(2 * math.pi * (t / 364 - 1 / 12)))
     infection, bites = s * iv / 4, (mosquitoes - ev - iv) * i / 4
-    return [-infection, infection - e / 4, e / 4 - i / 7, bites - ev / 7 - ev / 30, ev / 7 - iv / 30, e / 4]
+    return [
+        -infection,
+        infection - e / 4,
+        e / 4 - i / 7,
+        bites - ev / 7 - ev / 30,
+        ev / 7 - iv / 30,
+        e / 4,
+    ]
 
 
 def by_solve_ivp(m: float, swing: float) -> Array:
@@ -51,7 +60,9 @@ def by_solve_ivp(m: float, swing: float) -> Array:
 
 def by_odeint(m: float, swing: float) -> Array:
     """The same by LSODA."""
-    states = integrate.odeint(rates, FIRST, TIMES, (m, swing), rtol=RELATIVE, atol=ABSOLUTE, tfirst=True)
+    states = integrate.odeint(
+        rates, FIRST, TIMES, (m, swing), rtol=RELATIVE, atol=ABSOLUTE, tfirst=True
+    )
     return np.asarray(states[:, -1])
 
 

@@ -121,7 +121,7 @@ def flat(array: Array, shape: tuple[int, ...], dtype: type) -> Array:
     """A value for each element of `shape`, or one for all."""
     if array.size != 1 and array.shape != shape:
         array = np.broadcast_to(array, shape) if math.prod(shape) or not array.size else array
-    return np.require(array, dtype, "CA").reshape(-1)
+    return np.require(array, dtype, ["C", "A"]).reshape(-1)
 
 
 def distinct(array: Array) -> tuple[list[Any], Array]:

@@ -225,7 +225,8 @@ mod tests {
 
     #[test]
     fn nothing_underflows() {
-        assert!((value("log(sqrt(exp(-3000) * exp(-1000) + 0))") + 2000.0).abs() < 1e-11);
-        assert!((value("(exp(-5000) + exp(-5000)) / exp(-5000)") - 2.0).abs() < 1e-15);
+        // With N in them, the graph cannot work these out beforehand as doubles.
+        assert!((value("log(sqrt(exp(-N / 2e6) * exp(-N / 4e6)))") + 3000.0).abs() < 1e-11);
+        assert!((value("(exp(-N / 1e6) + exp(-N / 1e6)) / exp(-N / 1e6)") - 2.0).abs() < 1e-15);
     }
 }

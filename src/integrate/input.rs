@@ -5,15 +5,51 @@ use std::f64::consts::TAU;
 use fearless_simd::Simd;
 
 use super::series::{ORDER, Series};
-use super::system::Input;
+use crate::expr::Leaf;
 use crate::model::parameters::{PERIOD, T0};
-use crate::model::{Harmonic, Piece, Shape};
+use crate::model::{self, Harmonic, Model, Piece, Season, Shape, Shapes};
 use crate::numerics::elementary::sin_cos_turns;
 use crate::numerics::lanes::{LANES, LaneSet, Row, Wide};
 
 /// The most radians that a wave may turn in a step. Its overtones in the solution make the terms of
 /// a longer step fall too slowly for the last ones to measure its error.
 pub const LONGEST_ANGLE: f64 = 1.0;
+
+/// A function of time that is given rather than computed.
+#[derive(Clone)]
+pub enum Input {
+    Time,
+    Season(Season),
+    Series(model::Series),
+}
+
+impl Input {
+    pub fn of(leaf: Leaf, model: &Model) -> Option<Self> {
+        match leaf {
+            Leaf::Parameter(_) | Leaf::Compartment(_) => None,
+            Leaf::Season(index) => Some(Self::Season(model.seasons[index].clone())),
+            Leaf::Series(index) => Some(Self::Series(model.series[index].clone())),
+            Leaf::Time => Some(Self::Time),
+        }
+    }
+
+    pub fn shapes(&self) -> Option<&Shapes> {
+        match self {
+            Self::Time => None,
+            Self::Season(Season { shapes, .. }) | Self::Series(model::Series { shapes, .. }) => {
+                Some(shapes)
+            }
+        }
+    }
+
+    pub fn degree(&self) -> usize {
+        let degree = |shape: &Shape| match shape {
+            Shape::Harmonics(_) => ORDER,
+            Shape::Pieces(pieces) => usize::from(pieces.iter().any(|piece| piece.slope != 0.0)),
+        };
+        self.shapes().and_then(|shapes| shapes.all.iter().map(degree).max()).unwrap_or(1)
+    }
+}
 
 /// The input is `base` + `amplitude`·w(x), where x = `origin` + `pace`·(periods since t0).
 pub struct InputLanes<'a> {

@@ -13,8 +13,6 @@ use crate::numerics::elementary::{rough_exp2, rough_log2};
 use crate::numerics::lanes::{LaneSet, Row, Wide};
 use crate::numerics::polynomial::first_sign_change;
 
-/// A step this short lets no time pass, to speak of.
-pub const INSTANT: f64 = 1e-13;
 /// log2 of the longest step, and of the shortest that anything but the state may ask for.
 const LONGEST: f64 = 10.0;
 const SHORTEST_WATCHED: f64 = -43.0;

@@ -8,6 +8,9 @@ use crate::numerics::lanes::{Row, VECTORS, Wide};
 
 pub const ORDER: usize = 16;
 
+/// A step this short, in periods, lets no time pass to speak of.
+pub const INSTANT: f64 = 1e-13;
+
 /// The coefficients of t^0 to t^ORDER.
 pub type Series = [Row; ORDER + 1];
 
@@ -104,6 +107,15 @@ pub fn change<S: Simd>(series: &Series, time: Wide<S>) -> Wide<S> {
         sum = sum.mul_add(time, row.load(time.simd()));
     }
     sum * time
+}
+
+/// Adds a `change` to a `value`, whose `rest` is what rounding has left out of it.
+#[inline(always)]
+pub fn accumulate<S: Simd>(value: &mut Row, rest: &mut Row, change: Wide<S>) {
+    let (before, change) = (value.load(change.simd()), change + rest.load(change.simd()));
+    let after = before + change;
+    value.store(after);
+    rest.store(change - (after - before));
 }
 
 /// log2 of the longest step over which a series that ends below [`ORDER`] keeps a relative `error`.

@@ -151,16 +151,6 @@ impl<'a> State<'a> {
         self.set(lane, variable, Precise::new(if is_empty { 0.0 } else { value }, rest, exponent));
     }
 
-    /// Adds to a variable on all lanes.
-    #[inline(always)]
-    pub(super) fn add<S: Simd>(&mut self, variable: usize, change: Wide<S>) {
-        let (simd, rest) = (change.simd(), &mut self.rests[variable]);
-        let (before, change) = (self.values[variable].load(simd), change + rest.load(simd));
-        let after = before + change;
-        self.values[variable].store(after);
-        rest.store(change - (after - before));
-    }
-
     /// The lanes in which a variable has sunk deep, gone negative or stopped being finite.
     #[inline(always)]
     pub(super) fn odd_lanes<S: Simd>(&self, simd: S) -> LaneSet {

@@ -9,10 +9,10 @@ use super::constants::Constants;
 use super::depth::DeepLane;
 use super::implicit::{Collocation, Start};
 use super::input::InputLanes;
-use super::length::{Expansion, INSTANT};
+use super::length::Expansion;
 use super::method::{Method, UNSUITED};
 use super::retry::Precision;
-use super::series::{ORDER, Series, change};
+use super::series::{INSTANT, ORDER, Series, accumulate, change};
 use super::state::{Lane, State};
 use super::stiffness::{self, Stiffness};
 use super::system::{Cue, System};
@@ -200,8 +200,9 @@ impl<'a> Stepper<'a> {
         let (reach, arrived) = self.pass_time(log_allowed, unit, busy & !overflowed);
         let log_share = (rough_log2(reach) + ROUGH_LOG2_SHORTFALL - log_longest) * ORDER as f64;
         self.error.store(rough_exp2(log_share.min(0.0).max(-64.0)) * (self.step_error * NEXT_TERM));
-        for (variable, series) in self.series[..self.allowance.len()].iter().enumerate() {
-            self.state.add(variable, reach.above(0.0).select(change(series, reach), 0.0));
+        let variables = self.state.values.iter_mut().zip(&mut self.state.rests);
+        for ((value, rest), series) in variables.zip(&self.series) {
+            accumulate(value, rest, reach.above(0.0).select(change(series, reach), 0.0));
         }
         let is_singular =
             (reach * unit).below(INSTANT).lanes() & !arrived | unit.below(1.0).lanes();
@@ -224,7 +225,7 @@ impl<'a> Stepper<'a> {
         let (whole, span) = (Wide::splat(simd, 0.0), collocation.span().load(simd));
         let (reach, arrived) = self.pass_time(whole, span, collocation.kept);
         self.error.store(reach.above(0.0).select(whole + collocation.tolerance * NEXT_TERM, 0.0));
-        collocation.advance(reach, &self.series, &mut self.state);
+        collocation.advance(reach, &self.series, [&mut self.state.values, &mut self.state.rests]);
         self.collocation = Some(collocation);
         (self.state.odd_lanes(simd), arrived)
     }

@@ -4,12 +4,13 @@ use std::sync::OnceLock;
 
 use super::builder::{Builder, Form, Traits};
 use super::implicit::Plan;
+use super::input::Input;
 use super::series::ORDER;
 use super::tape::Tape;
 use crate::expr::{Graph, Leaf, NodeId, Program};
 use crate::model::event::{Event, Trigger};
 use crate::model::parameters::PERIOD;
-use crate::model::{FlowModel, Model, Season, Series, Shape, Shapes};
+use crate::model::{FlowModel, Model, Season, Series};
 
 /// What an analysis wants to see of each step, beside the state.
 #[derive(Default)]
@@ -20,14 +21,6 @@ pub struct Watch<'a> {
     pub conditions: &'a [NodeId],
     /// Expressions of which the value at the step's start is enough.
     pub values: &'a [NodeId],
-}
-
-/// A function of time that is given rather than computed.
-#[derive(Clone)]
-pub enum Input {
-    Time,
-    Season(Season),
-    Series(Series),
 }
 
 pub enum Cue {
@@ -164,33 +157,5 @@ impl System {
             values,
             collocation: OnceLock::new(),
         }
-    }
-}
-
-impl Input {
-    fn of(leaf: Leaf, model: &Model) -> Option<Self> {
-        match leaf {
-            Leaf::Parameter(_) | Leaf::Compartment(_) => None,
-            Leaf::Season(index) => Some(Self::Season(model.seasons[index].clone())),
-            Leaf::Series(index) => Some(Self::Series(model.series[index].clone())),
-            Leaf::Time => Some(Self::Time),
-        }
-    }
-
-    pub fn shapes(&self) -> Option<&Shapes> {
-        match self {
-            Self::Time => None,
-            Self::Season(Season { shapes, .. }) | Self::Series(Series { shapes, .. }) => {
-                Some(shapes)
-            }
-        }
-    }
-
-    fn degree(&self) -> usize {
-        let degree = |shape: &Shape| match shape {
-            Shape::Harmonics(_) => ORDER,
-            Shape::Pieces(pieces) => usize::from(pieces.iter().any(|piece| piece.slope != 0.0)),
-        };
-        self.shapes().and_then(|shapes| shapes.all.iter().map(degree).max()).unwrap_or(1)
     }
 }

@@ -19,6 +19,7 @@ mod measure;
 mod members;
 mod names;
 mod observation;
+mod observations;
 pub mod parameters;
 mod pieces;
 mod purpose;

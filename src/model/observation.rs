@@ -5,11 +5,9 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::binder::Binder;
-use super::measure::{Measure, MeasureKind};
-use super::parameters::{Slot, T0};
+use super::measure::Measure;
+use super::parameters::Slot;
 use crate::expr::{Expr, NodeId};
-use crate::job_error::JobError;
 
 pub const LOG_LIKELIHOOD: &str = "log_likelihood";
 
@@ -106,36 +104,5 @@ impl Observation {
 
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
         [self.expected.expression].into_iter().chain(self.interval).chain(self.spread)
-    }
-}
-
-impl Binder<'_> {
-    /// They have no rows yet.
-    pub fn observations(&mut self) -> Result<Vec<Observation>, JobError> {
-        let sections = self.sections;
-        let observation = |(name, written): (&String, &ObservationDefinition)| {
-            let &ObservationDefinition { dated, distribution, .. } = written;
-            let key = |part: &str| format!("observed.{name}.{part}");
-            let (word, kind) = match written.is_integral {
-                true => ("integral", MeasureKind::Integral),
-                false => ("value", MeasureKind::Value),
-            };
-            let expression = self.in_time(&key(word), &written.expected)?;
-            let interval = written.interval.as_ref().map(|x| self.moment(&key("interval"), x));
-            let spread = distribution.spread_key().zip(written.spread.as_ref());
-            let spread = spread.map(|(word, spread)| self.in_time(&key(word), spread));
-            let from = self.graph.parameter(T0);
-            Ok(Observation {
-                name: name.clone(),
-                expected: Measure { kind, expression, from, to: Some(from) },
-                interval: interval.transpose()?,
-                dated,
-                distribution,
-                spread: spread.transpose()?,
-                places: Arc::default(),
-                by: None,
-            })
-        };
-        sections.observed.iter().map(observation).collect()
     }
 }

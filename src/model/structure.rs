@@ -61,6 +61,19 @@ impl FlowModel {
         leaf.compartment().is_some_and(|k| self.is_infected(k)).then_some(Graph::ZERO)
     }
 
+    /// Whether there are cases at the start, with no `seeds`, that can be taken away and leave
+    /// everyone else as they are.
+    pub fn has_unlisted_seeds(&self, graph: &Graph) -> bool {
+        let starts = |is_infected: bool| -> Vec<NodeId> {
+            let own = (0..self.initial.len()).filter(|&k| self.is_infected(k) == is_infected);
+            own.map(|k| self.initial[k]).collect()
+        };
+        let others: Vec<Leaf> = graph.leaves(&starts(false)).collect();
+        self.seeds.is_empty()
+            && starts(true).iter().any(|&start| start != Graph::ZERO)
+            && !graph.leaves(&starts(true)).any(|leaf| others.contains(&leaf))
+    }
+
     fn live(&self) -> impl Iterator<Item = &Flow> + Clone {
         self.flows.iter().filter(|flow| flow.rate != Graph::ZERO)
     }

@@ -70,7 +70,17 @@ impl Advice<'_> {
         let is_unsaid = self.question.background.is_none() && self.linear.may_have_transient();
         let of_background =
             is_unsaid.then(|| self.differences(&work).or_else(|| self.nobody_susceptible(&work)));
-        of_background.flatten().into_iter().chain(self.loose_bound(&work)).collect()
+        let warnings = [self.unlisted_seeds(), of_background.flatten(), self.loose_bound(&work)];
+        warnings.into_iter().flatten().collect()
+    }
+
+    fn unlisted_seeds(&self) -> Option<String> {
+        self.model.flows()?.has_unlisted_seeds(&self.model.graph).then(|| {
+            "the model lists no `seeds`, so R0 and the other threshold columns leave its first cases \
+             out of the population: to count them as susceptible, write initial = { S = \"N - i\", \
+             I = \"i\" } and seeds = [\"i\"]"
+                .into()
+        })
     }
 
     fn points(&self, most: usize) -> impl Iterator<Item = Vec<f64>> {

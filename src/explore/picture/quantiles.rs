@@ -3,7 +3,7 @@
 /// Up to so many values, quantiles are exact.
 const CAPACITY: usize = 1024;
 /// A cluster at the median holds at most this share of the values, and one in a tail less.
-const WIDEST: f64 = 0.01;
+const WIDEST: f64 = 0.005;
 
 /// Neighbouring values, merged into their mean.
 #[derive(Clone, Copy)]

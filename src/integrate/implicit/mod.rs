@@ -18,9 +18,7 @@ use fearless_simd::Simd;
 pub use plan::Plan;
 
 use super::constants::Constants;
-use super::length::INSTANT;
-use super::series::{Series, change};
-use super::state::State;
+use super::series::{INSTANT, Series, accumulate, change};
 use super::tape::Tape;
 use crate::numerics::elementary::exp;
 use crate::numerics::lanes::{LANES, LaneSet, Row, VECTORS, Wide};
@@ -227,17 +225,22 @@ impl<'a> Collocation<'a> {
 
     /// Moves the variables to this share of the step.
     #[inline(always)]
-    pub fn advance<S: Simd>(&mut self, reach: Wide<S>, series: &[Series], state: &mut State<'_>) {
+    pub fn advance<S: Simd>(
+        &mut self,
+        reach: Wide<S>,
+        series: &[Series],
+        [values, rests]: [&mut [Row]; 2],
+    ) {
         let (simd, is_moving) = (reach.simd(), reach.above(0.0));
         for (variable, left_at) in self.left_at.iter_mut().enumerate() {
             let change = is_moving.select(change(&series[variable], reach), 0.0);
             let is_log = self.problem.is_log[variable].load(simd).above(0.0);
-            let (value, rest) = (&mut state.values[variable], &mut state.rests[variable]);
+            let (value, rest) = (&mut values[variable], &mut rests[variable]);
             let before = value.load(simd);
             value.store(is_log.select(before * exp(change.max(-700.0).min(700.0)), before));
             rest.store(is_log.select(Wide::splat(simd, 0.0), rest.load(simd)));
-            state.add(variable, is_log.select(Wide::splat(simd, 0.0), change));
-            *left_at = state.values[variable];
+            accumulate(value, rest, is_log.select(Wide::splat(simd, 0.0), change));
+            *left_at = *value;
         }
         self.problem.offset.store(self.problem.offset.load(simd) + reach);
         self.length.store(is_moving.select(reach * self.problem.span.load(simd), 0.0));

@@ -5,7 +5,7 @@
 //! root of the error.
 
 use super::newton::{MOST_ITERATIONS, Outcome};
-use crate::integrate::length::INSTANT;
+use crate::integrate::series::INSTANT;
 
 /// In periods.
 const FIRST: f64 = 1e-4;

@@ -10,7 +10,7 @@ use crate::job::resolve::{Resolved, Written};
 use crate::model::Shape;
 use crate::model::parameters::PERIOD;
 use crate::point::ThresholdValue;
-use crate::wording::number;
+use crate::wording::rounded;
 
 pub fn warnings(job: &mut Resolved<'_>) -> Vec<String> {
     let mut warnings = idle_parameters(job);
@@ -80,8 +80,8 @@ fn negative_vector_births(job: &mut Resolved<'_>) -> Option<String> {
         "the vectors m(t) fall faster than they can die (amplitude {}, mu = {}), which implies \
          negative births at some time of year: lower the amplitude or smooth the season if that \
          matters",
-        number(at[0].at(0)),
-        number(at[1].at(0)),
+        rounded(at[0].at(0)),
+        rounded(at[1].at(0)),
     ))
 }
 

@@ -77,7 +77,8 @@ fn the_boarding_school_has_its_reference_fit_whatever_the_seed_or_threads() {
         let [beta, gamma] = ["beta", "gamma"].map(|name| best[name].as_f64().unwrap());
         assert_near(&best["R0"], beta / gamma * 762.0 / 763.0, 1e-7);
     }
-    assert!(!first.stderr.contains("warning"), "{}", first.stderr);
+    assert_eq!(first.stderr.matches("warning").count(), 1, "{}", first.stderr);
+    first.says("lists no `seeds`");
 }
 
 #[test]
@@ -86,9 +87,10 @@ fn the_papers_fit_recovers_its_values_and_is_drawn() {
     let job = project_file("jobs/papers/2007-fit.toml");
     let found = fit_file(&folder, &job, "--json --output fit.svg").exits(0).json();
     // From SciPy, as benches/fit.py prints them.
-    for (name, best, [low, high], truth) in
-        [("m", 0.0, [0.0, 0.0], 0.363), ("epsilon", 0.0, [0.0, 0.0], 0.887)]
-    {
+    for (name, best, [low, high], truth) in [
+        ("m", 0.359301, [0.353097, 0.365850], 0.363),
+        ("epsilon", 0.862349, [0.835383, 0.887894], 0.887),
+    ] {
         assert_near(&found["optima"][0][name], best, 1e-5);
         assert_near(&found["intervals"][name][0], low, 1e-5);
         assert_near(&found["intervals"][name][1], high, 1e-5);
@@ -170,7 +172,7 @@ fn what_cannot_be_fitted_is_refused_or_fails() {
 #[test]
 fn intervals_cover_the_truth_about_95_times_in_100() {
     let truth =
-        "points= beta=1.7 gamma=0.45 day={from=1,to=14,step=1} measures.ill={value=I,at=day}";
+        "points= beta=1.7 gamma=0.45 moment={from=1,to=14,step=1} measures.ill={value=I,at=moment}";
     let job = Job::load(study("boarding-school.toml"), &settings(truth.split(' '))).unwrap();
     let means = job.evaluate().unwrap().numbers("ill").unwrap().to_vec();
     let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[1; 32]);

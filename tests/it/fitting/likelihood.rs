@@ -97,8 +97,13 @@ fn a_spread_may_follow_the_state_and_a_mean_may_underflow() {
 
     let log_mean = 100_f64.ln() - 0.9 * 1000.0;
     let rows = "day,n\n1000,1\n";
-    assert_gives(rows, "r=-0.9 .value=I", log_mean, "");
-    assert_gives(rows, "r=-0.9 .interval=1", log_mean + (0.9_f64.exp_m1() / 0.9).ln(), "");
+    assert_gives(rows, "r=-0.9 .value=I .column=n", log_mean, "");
+    assert_gives(
+        rows,
+        "r=-0.9 .interval=1 .column=n",
+        log_mean + (0.9_f64.exp_m1() / 0.9).ln(),
+        "",
+    );
 }
 
 #[test]

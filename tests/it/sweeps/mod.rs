@@ -70,11 +70,12 @@ flows = [
 ]
 "#;
 
-/// One point, so stiff that it uses up its work budget.
+/// One point, whose rate swings so fast that it uses up its work budget.
 const SLOW_POINT: &str = r#"
-model = "seir"
-outputs = ["final_size"]
-parameters = { beta = 100, gamma = 52, delta = 1e11, i = 1e-6, epsilon = 0.5 }
+model = "sir"
+parameters = { gamma = 52, i = 1e-6 }
+define = { beta = "100 + 50 * sin(1e9 * t)" }
+measures = { left = { value = "S", at = 1 } }
 "#;
 
 /// A folder in which `job` has been run to its end.

@@ -25,6 +25,9 @@ impl DiseaseFree {
         let mut state =
             Self { seeds, values, starts: Vec::new(), changes: Vec::new(), events: Vec::new() };
         state.starts = state.rewrite(graph, &flows.initial);
+        if flows.has_unlisted_seeds(graph) {
+            flows.infected.iter().for_each(|&k| state.starts[k] = Graph::ZERO);
+        }
         state.check_absence(model, flows, graph)?;
         let changes = flows.changes(graph);
         state.fix_empty(graph, &changes, &flows.events);
