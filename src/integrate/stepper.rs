@@ -59,8 +59,8 @@ pub struct Stepper<'a> {
     /// Where the step must end at the latest, and the time left until then.
     end: Row,
     left: Row,
-    /// How long any method's last step could have been, in its series' unit of time.
-    room: Row,
+    /// How long the ramps let the last step be, in its series' unit of time.
+    gentle: Row,
     /// Without it, the steps are Taylor's.
     pub(super) collocation: Option<Box<Collocation<'a>>>,
     stiffness: Option<Stiffness>,
@@ -73,7 +73,7 @@ pub struct Stepper<'a> {
 impl<'a> Stepper<'a> {
     pub fn new(system: &'a System, precision: Precision, level: Level) -> Self {
         let (variables, count) = (vec![Row::ZERO; system.tracked.len()], system.tape.degrees.len());
-        let [start, length, reach, error, alarm, unit, end, left, room] = [Row::ZERO; 9];
+        let [start, length, reach, error, alarm, unit, end, left, gentle] = [Row::ZERO; 9];
         let plan = (precision.method == Method::Implicit).then(|| system.collocation()).flatten();
         let [scaled, cut, overflowed, firing] = [LaneSet::NONE; 4];
         Self {
@@ -90,7 +90,7 @@ impl<'a> Stepper<'a> {
             level,
             end,
             left,
-            room,
+            gentle,
             start,
             length,
             reach,
@@ -197,7 +197,8 @@ impl<'a> Stepper<'a> {
         let (log_longest, overflowed) = self.expansion().log_accurate(simd, &self.allowance, busy);
         self.overflowed = overflowed;
         let log_allowed = log_longest.min(self.expansion().log_watched(simd));
-        let (reach, arrived) = self.pass_time(log_allowed, unit, busy & !overflowed);
+        let reach = self.shorten(log_allowed, unit, busy & !overflowed);
+        let (reach, arrived) = self.pass_time(&reach, unit);
         let log_share = (rough_log2(reach) + ROUGH_LOG2_SHORTFALL - log_longest) * ORDER as f64;
         self.error.store(rough_exp2(log_share.min(0.0).max(-64.0)) * (self.step_error * NEXT_TERM));
         let variables = self.state.values.iter_mut().zip(&mut self.state.rests);
@@ -223,27 +224,23 @@ impl<'a> Stepper<'a> {
         };
         collocation.step(simd, start, busy & !self.firing);
         let (whole, span) = (Wide::splat(simd, 0.0), collocation.span().load(simd));
-        let (reach, arrived) = self.pass_time(whole, span, collocation.kept);
+        let mut reach = self.shorten(whole, span, collocation.kept);
+        self.cut = self.cut & collocation.confirm(&mut reach, &self.gentle);
+        let (reach, arrived) = self.pass_time(&reach, span);
         self.error.store(reach.above(0.0).select(whole + collocation.tolerance * NEXT_TERM, 0.0));
         collocation.advance(reach, &self.series, [&mut self.state.values, &mut self.state.rests]);
         self.collocation = Some(collocation);
         (self.state.odd_lanes(simd), arrived)
     }
 
-    /// Moves the time of the `moving` lanes on, by 2^`log_longest` `unit`s unless something ends
-    /// the step first. Returns by how many, and the lanes that have reached their `end`.
+    /// How many `unit`s the `moving` lanes may go: 2^`log_longest`, unless something ends the step.
     #[inline(always)]
-    fn pass_time<S: Simd>(
-        &mut self,
-        log_longest: Wide<S>,
-        unit: Wide<S>,
-        moving: LaneSet,
-    ) -> (Wide<S>, LaneSet) {
+    fn shorten<S: Simd>(&mut self, log_longest: Wide<S>, unit: Wide<S>, moving: LaneSet) -> Row {
         let (simd, moving) = (unit.simd(), moving & !self.firing);
         let (left, mut reach, mut units) = (self.left.load(simd) / unit, Row::ZERO, Row::ZERO);
-        let room = rough_exp2(self.expansion().log_gentle(simd)).min(left);
-        self.room.store(room);
-        reach.store(rough_exp2(log_longest.max(-1000.0)).min(room));
+        let gentle = rough_exp2(self.expansion().log_gentle(simd));
+        self.gentle.store(gentle);
+        reach.store(rough_exp2(log_longest.max(-1000.0)).min(gentle.min(left)));
         (!moving).for_each(|lane| reach[lane] = 0.0);
         self.cut = self.expansion().cut_at_corners(simd, &mut reach, moving);
         units.store(unit);
@@ -251,6 +248,14 @@ impl<'a> Stepper<'a> {
             // Far enough past the corner for rounding to show it.
             reach[lane] += self.state.overshoot(lane) / units[lane];
         }
+        reach
+    }
+
+    /// Moves the time on by `reach` `unit`s, or to the `end`. Returns by how many, and the lanes
+    /// that are there.
+    #[inline(always)]
+    fn pass_time<S: Simd>(&mut self, reach: &Row, unit: Wide<S>) -> (Wide<S>, LaneSet) {
+        let (simd, left) = (unit.simd(), self.left.load(unit.simd()) / unit);
         let reach = reach.load(simd).min(left);
         let (now, rest) = (self.state.time.load(simd), self.state.time_rest.load(simd));
         let (length, is_short) = (reach * unit, reach.below(left));
@@ -278,7 +283,7 @@ impl<'a> Stepper<'a> {
                 true => stiffness::share(variables, &self.allowance, lane, self.reach[lane]),
                 false => 1.0,
             };
-            let share = share.max(self.reach[lane] / self.room[lane]);
+            let share = share.max(self.reach[lane] / self.gentle[lane].min(self.left[lane]));
             stiff.set(lane, stiffness.judge(lane, share, price));
         }
         stiff

@@ -35,6 +35,10 @@ const DECAY: f64 = 0.05;
 const LONGEST_DECAY: f64 = 150.0;
 /// The last step's polynomials give no first guess for a step this many times as long.
 const FURTHEST_GUESS: f64 = 5.0;
+/// While a variable grows by this factor in a step, it may swamp any other, so none is a logarithm.
+const SURGE: f64 = 1e3;
+/// A step that is cut at a lesser share has no node before the cut, and knows nothing of that part.
+const LEAST_SEEN: f64 = 0.05;
 /// In a scaled lane, a rise of this much comes from a term that could not be scaled.
 const UNSCALED: f64 = 1e30;
 
@@ -62,6 +66,8 @@ pub struct Collocation<'a> {
     length: Row,
     radicands: Vec<Row>,
     ahead: Row,
+    /// The longest span that is worth trying next, since the step would be cut.
+    limit: Row,
     /// The relative error allowed inside a step.
     pub tolerance: f64,
     /// The lanes whose last step is kept, and those that cannot go on.
@@ -92,6 +98,7 @@ impl<'a> Collocation<'a> {
             length: Row::ZERO,
             radicands: vec![Row::ZERO; plan.radicands.len()],
             ahead: Row::ZERO,
+            limit: Row::ZERO,
             kept: LaneSet::NONE,
             stuck: LaneSet::NONE,
             plan,
@@ -102,7 +109,7 @@ impl<'a> Collocation<'a> {
 
     pub fn reset(&mut self, lane: usize) {
         (self.paces[lane], self.problem.offset[lane]) = (Pace::START, f64::NAN);
-        (self.length[lane], self.ahead[lane]) = (0.0, f64::MAX);
+        (self.length[lane], self.ahead[lane], self.limit[lane]) = (0.0, f64::MAX, f64::MAX);
         self.problem.is_log.iter_mut().for_each(|is_log| is_log[lane] = 0.0);
     }
 
@@ -167,6 +174,20 @@ impl<'a> Collocation<'a> {
         self.stuck.set(lane, self.stuck.contains(lane) || pace.is_stuck());
     }
 
+    /// Takes back the steps whose `reach` lies before their nodes, and returns the other lanes.
+    /// `gentle` is the reach that the ramps allow.
+    pub fn confirm(&mut self, reach: &mut Row, gentle: &Row) -> LaneSet {
+        for lane in self.kept {
+            let span = self.problem.span[lane];
+            self.limit[lane] = 2.0 * gentle[lane] * span;
+            if reach[lane] < LEAST_SEEN && reach[lane] * span > INSTANT {
+                self.limit[lane] = 2.0 * std::mem::take(&mut reach[lane]) * span;
+                self.kept.set(lane, false);
+            }
+        }
+        self.kept
+    }
+
     /// Finds how soon a series whose root is taken will reach zero, at the pace of the last step.
     #[inline(always)]
     fn look_ahead<S: Simd>(&mut self, simd: S, series: &[Series]) {
@@ -185,7 +206,7 @@ impl<'a> Collocation<'a> {
     fn pose<S: Simd>(&mut self, simd: S, start: &Start<'_>, active: LaneSet) {
         self.look_ahead(simd, start.series);
         let (problem, zero) = (&mut self.problem, Wide::splat(simd, 0.0));
-        let (mut fastest, mut total) = (Wide::splat(simd, f64::MIN_POSITIVE), zero);
+        let (mut fastest, mut steepest, mut total) = (zero + f64::MIN_POSITIVE, zero, zero);
         for (variable, rate) in start.tape.rates.iter().enumerate() {
             let rate = rate.coefficient(simd, 0, start.constants, start.series);
             let value = start.series[variable][0].load(simd);
@@ -193,11 +214,12 @@ impl<'a> Collocation<'a> {
             if !self.plan.is_plain[variable] {
                 fastest = fastest.max(value.above(0.0).select(-rate / value, 0.0));
             }
+            steepest = steepest.max(rate / (value.abs() + f64::MIN_POSITIVE));
             total = total + rate.abs();
         }
         self.stuck = !total.below(f64::INFINITY).lanes();
         let (mut room, earlier) = (Row::ZERO, problem.span.load(simd));
-        room.store(Wide::splat(simd, LONGEST_DECAY) / fastest);
+        room.store((Wide::splat(simd, LONGEST_DECAY) / fastest).min(self.limit.load(simd)));
         for lane in active {
             let pace = &mut self.paces[lane];
             pace.pass(self.length[lane]);
@@ -205,13 +227,14 @@ impl<'a> Collocation<'a> {
         }
         let (span, one) = (problem.span.load(simd), zero + 1.0);
         problem.ratio.store(span / earlier);
+        let calm = (steepest * span).below(SURGE).select(one, 0.0);
         let is_near = problem.offset.load(simd).mul_add(0.0, span / earlier).below(FURTHEST_GUESS);
         for (variable, series) in start.series[..self.left_at.len()].iter().enumerate() {
             let (value, was_log) = (series[0].load(simd), problem.is_log[variable].load(simd));
             let rise = problem.guess[variable].load(simd) * span;
             // A change of form loses the first guess, so it waits for a rise.
             let is_falling = (rise / value).below(was_log.mul_add(2.0 * DECAY, -DECAY));
-            let may_be_log = if self.plan.is_plain[variable] { zero } else { one };
+            let may_be_log = if self.plan.is_plain[variable] { zero } else { calm };
             let is_log = value.above(0.0).select(is_falling.select(may_be_log, 0.0), 0.0);
             let goes_on = value.equals(self.left_at[variable].load(simd)).select(one, is_log);
             let goes_on = is_log.equals(was_log).select(goes_on, 0.0);
