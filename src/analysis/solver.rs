@@ -8,6 +8,7 @@ use crate::analysis::threshold::{Outlook, Threshold};
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::job_error::JobError;
 use crate::model::Model;
+use crate::numerics::lanes::LANES;
 use crate::point::{Output, Points, Producer, Question, Results, Status};
 
 /// Part of every sweep's identity. Raise it whenever a change alters any result.
@@ -68,6 +69,11 @@ impl Solver {
         self.epidemic.solve(&points, &mut results, interrupt)?;
         self.formulas.solve(points, &mut results);
         Ok(results)
+    }
+
+    /// How many points are solved side by side.
+    pub fn lanes(&self) -> usize {
+        if self.epidemic.is_asked() { LANES } else { 1 }
     }
 
     /// The course of a batch's only point.

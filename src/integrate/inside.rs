@@ -30,6 +30,11 @@ impl Stepper<'_> {
         if length > 0.0 { ((time - self.start[lane]) / length).clamp(0.0, 1.0) } else { 0.0 }
     }
 
+    /// The share of the step that surely lay before any corner.
+    pub fn sound_share(&self, lane: usize) -> f64 {
+        if self.overshoot[lane] > 0.0 { 1.0 - self.overshoot[lane] / self.reach[lane] } else { 1.0 }
+    }
+
     /// A variable, this `share` of the way through the step.
     pub fn variable(&self, lane: usize, variable: usize, share: f64) -> Precise {
         let (series, time) = (&self.series[variable], share * self.reach[lane]);

@@ -42,6 +42,8 @@ pub struct Stepper<'a> {
     pub start: Row,
     pub length: Row,
     pub reach: Row,
+    /// How much of that, at most, lay beyond a corner, where the series no longer hold.
+    pub overshoot: Row,
     /// The relative error of the last step, which is less than allowed if the step was cut short.
     pub error: Row,
     /// A step ends at this time, and the lane is due for attention.
@@ -73,7 +75,8 @@ pub struct Stepper<'a> {
 impl<'a> Stepper<'a> {
     pub fn new(system: &'a System, precision: Precision, level: Level) -> Self {
         let (variables, count) = (vec![Row::ZERO; system.tracked.len()], system.tape.degrees.len());
-        let [start, length, reach, error, alarm, unit, end, left, gentle] = [Row::ZERO; 9];
+        let [start, length, reach, overshoot, error, alarm, unit, end, left, gentle] =
+            [Row::ZERO; 10];
         let plan = (precision.method == Method::Implicit).then(|| system.collocation()).flatten();
         let [scaled, cut, overflowed, firing] = [LaneSet::NONE; 4];
         Self {
@@ -94,6 +97,7 @@ impl<'a> Stepper<'a> {
             start,
             length,
             reach,
+            overshoot,
             error,
             alarm,
             unit,
@@ -244,9 +248,12 @@ impl<'a> Stepper<'a> {
         (!moving).for_each(|lane| reach[lane] = 0.0);
         self.cut = self.expansion().cut_at_corners(simd, &mut reach, moving);
         units.store(unit);
+        self.overshoot = Row::ZERO;
         for lane in self.cut {
             // Far enough past the corner for rounding to show it.
-            reach[lane] += self.state.overshoot(lane) / units[lane];
+            let beyond = self.state.overshoot(lane) / units[lane];
+            reach[lane] += beyond;
+            self.overshoot[lane] = reach[lane].min(2.0 * beyond);
         }
         reach
     }

@@ -32,7 +32,12 @@ impl Job {
         self.solve_with(&self.solver, sites, interrupt)
     }
 
-    /// The same by another solver of the job's outputs, such as a more exact one.
+    /// How many points are solved side by side, in about the time of the slowest.
+    pub(crate) fn lanes(&self) -> usize {
+        self.solver.lanes()
+    }
+
+    /// As [`Self::solve`], by another solver of the job's outputs, such as a more exact one.
     pub(crate) fn solve_with<'a>(
         &self,
         solver: &Solver,

@@ -46,6 +46,17 @@ impl ErrorGrowth {
         self.yy.store(y_by_x.mul_add(b, y_by_y.mul_add(keep, y_error * y_error)));
     }
 
+    /// The relative error of I, and of all that follows from it, were the steps' errors unrelated.
+    #[inline(always)]
+    pub fn of_infected<S: Simd>(&self, simd: S) -> Wide<S> {
+        ((self.xx.load(simd).abs() + self.yy.load(simd).abs()) * 2.0).sqrt()
+    }
+
+    /// The same for S and for I, on one lane.
+    pub fn errors(&self, lane: usize) -> [f64; 2] {
+        [self.xx[lane].abs().sqrt(), self.yy[lane].abs().sqrt()]
+    }
+
     /// Crosses a stretch in which S stands still.
     pub fn wait(&mut self, lane: usize, pressure: f64) {
         self.yy[lane] += pressure * (2.0 * self.xy[lane] + pressure * self.xx[lane]);
@@ -55,7 +66,7 @@ impl ErrorGrowth {
     /// The relative error of the final S, if ln S has yet to fall by `depletion` over a stretch with
     /// this `pressure`. The steps' errors may all have one sign, hence the root of their number.
     pub fn final_error(&self, lane: usize, steps: u64, depletion: f64, pressure: f64) -> f64 {
-        let (x, y) = (self.xx[lane].abs().sqrt(), self.yy[lane].abs().sqrt());
+        let [x, y] = self.errors(lane);
         (x + depletion * (y + pressure * x)) * (steps as f64).sqrt()
     }
 }

@@ -85,6 +85,10 @@ impl Epidemic {
         }
     }
 
+    pub fn is_asked(&self) -> bool {
+        !self.integrations.is_empty() || self.likelihood.is_some()
+    }
+
     /// Records the outputs, and returns the number of steps that they took.
     pub fn solve(
         &self,

@@ -55,7 +55,7 @@ impl Shortcuts {
             let (mut point, mut scratch) = (Vec::new(), Vec::new());
             let admits = |&mut row: &mut usize| {
                 points.read_row(row, &mut point);
-                depletion.admits(&point, &mut scratch)
+                depletion.premise.admits(&point, &mut scratch)
             };
             let admitted = rows.extract_if(.., admits).collect();
             let attempt = |rows: &[usize], precision, report: Report<'_, _>| {

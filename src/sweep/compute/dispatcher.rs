@@ -161,7 +161,7 @@ mod tests {
     #[test]
     fn batches_are_whole_bundles_up_to_the_largest() {
         let missing = vec![0..4000, 8000..40_000];
-        let dispatcher = Dispatcher::new(missing, 1, Pace::new(4096, 40), 1, &nothing_known);
+        let dispatcher = Dispatcher::new(missing, 1, Pace::new(4096, 40, 32), 1, &nothing_known);
         while let Some(batch) = dispatcher.take(0) {
             assert!(batch.ranges.iter().all(|range| range.end % 40 == 0), "{:?}", batch.ranges);
             assert!(count(&batch.ranges) <= 4096);
@@ -173,7 +173,7 @@ mod tests {
     fn a_batch_that_is_given_back_comes_again_in_smaller_pieces() {
         let missing = vec![0..700, 800..5000];
         let dispatcher =
-            Dispatcher::new(missing.clone(), 30, Pace::new(1000, 1), 1, &nothing_known);
+            Dispatcher::new(missing.clone(), 30, Pace::new(1000, 1, 1), 1, &nothing_known);
         let (mut points, mut given_back) = (Vec::new(), Vec::new());
         while let Some(batch) = dispatcher.take(0) {
             let holds_slow_point = batch.ranges.iter().any(|range| range.contains(&3000));

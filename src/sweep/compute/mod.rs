@@ -49,7 +49,8 @@ impl Sweep {
         };
         let run = control.patiently(|| store.start_run(record, threads))?;
         let grouping = &self.layout.grouping;
-        let pace = Pace::new(self.largest_batch(threads), grouping.bundle_size());
+        let lanes = self.job.lanes() as u64;
+        let pace = Pace::new(self.largest_batch(threads), grouping.bundle_size(), lanes);
         let dispatcher = &Dispatcher::new(missing, grouping.group_size(), pace, threads, &reach);
         let (sender, receiver) = mpsc::sync_channel(QUEUE_LEN);
 

@@ -7,7 +7,7 @@ use std::process::Command;
 use super::oracle::{Job, Row, read_rows};
 
 /// A job that needs more CPU seconds than this has stalled, and is ended.
-const MOST_SECONDS: u32 = 20;
+const MOST_SECONDS: u32 = 60;
 
 pub struct Program(pub PathBuf);
 

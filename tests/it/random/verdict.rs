@@ -71,9 +71,12 @@ pub fn judge<'a>(oracle: &Oracle, job: &Job, rows: &'a [Row]) -> Vec<Finding<'a>
         let doubtful: Vec<&Row> = indices.iter().map(|&index| &rows[index]).collect();
         BTreeMap::from_iter(indices.into_iter().zip(oracle.solve(job, &doubtful, level)))
     };
-    let tight = solve(&findings, 1, &|_| true);
-    let tightest = solve(&findings, 2, &|x| tight[&x.index].columns[&x.column].is_some());
-    for finding in findings.iter_mut().filter(|finding| finding.verdict != Verdict::Right) {
+    // Where the oracle ran out of work, a tighter run would take long and seldom end.
+    let is_open = |x: &Finding| x.right.is_some() || status(x.row) != "ok";
+    let tight = solve(&findings, 1, &is_open);
+    let is_solved = |x: &Finding| is_open(x) && tight[&x.index].columns[&x.column].is_some();
+    let tightest = solve(&findings, 2, &is_solved);
+    for finding in findings.iter_mut().filter(|x| x.verdict != Verdict::Right && is_open(x)) {
         let tight = &tight[&finding.index];
         decide(finding, tight, tightest.get(&finding.index).unwrap_or(tight));
     }

@@ -5,13 +5,14 @@ use std::f64::consts::GOLDEN_RATIO;
 use fearless_simd::Level;
 
 use super::fate::range_of;
+use super::gauge::Errors;
 use super::outlook::{NOISE_STEPS, Outlook};
 use super::plan::Course;
 use super::reading::{Found, Reading};
 use super::screen::Screen;
 use super::settling::Settling;
-use super::tally::Tally;
-use super::window::{Step, Window};
+use super::step::Step;
+use super::window::Window;
 use crate::expr::{Interval, Precise};
 use crate::integrate::Stepper;
 use crate::integrate::pool::{Kernel, Verdict};
@@ -61,6 +62,7 @@ pub struct CourseKernel<'a> {
     /// A step that ends after this time needs attention.
     due: Row,
     screens: Vec<Screen>,
+    errors: Option<Errors<'a>>,
     /// The lanes with a window open that follows a screen.
     following: LaneSet,
     scratch: Vec<Precise>,
@@ -81,6 +83,7 @@ impl<'a> CourseKernel<'a> {
             runs: Default::default(),
             due: Row::ZERO,
             screens: course.screens.iter().copied().map(Screen::new).collect(),
+            errors: course.gauge.as_ref().map(|gauge| Errors::new(gauge, course.system.values[0])),
             following: LaneSet::NONE,
             scratch: Vec::new(),
             found: vec![None; readings.len()],
@@ -110,6 +113,7 @@ impl<'a> CourseKernel<'a> {
         let mut waiting: Vec<usize> = places.iter().copied().filter(is_sound).collect();
         waiting.sort_by(|&a, &b| self.readings[b].from.total_cmp(&self.readings[a].from));
         self.screens.iter_mut().for_each(|screen| screen.reset(lane));
+        self.errors.iter_mut().for_each(|errors| errors.reset(lane, &self.stepper));
         self.runs[lane] = Run { waiting, steps, ..Run::default() };
         // Each attempt breaks its first steps elsewhere, so that no two share their rounding, and no
         // cycle starts on a round date.
@@ -122,17 +126,14 @@ impl<'a> CourseKernel<'a> {
     fn observe(&mut self, lane: usize) {
         let (run, own) = (&mut self.runs[lane], &self.stepper.state.lanes[lane]);
         let mut step = Step::new(&self.stepper, &self.screens, lane, &mut self.scratch);
+        step.errors = self.errors.as_ref();
         while let Some(place) =
             run.waiting.pop_if(|&mut place| step.has_passed(own.periods(self.readings[place].from)))
         {
             let (reading, noise) =
                 (self.readings[place], NOISE_STEPS * self.stepper.step_error.max(f64::EPSILON));
-            let tally = Tally::new(
-                self.course.goals[reading.measure].kind,
-                noise,
-                own.point[WAVE_THRESHOLD],
-            );
-            run.open.push(Window::new(place, reading, tally, own));
+            let kind = self.course.goals[reading.measure].kind;
+            run.open.push(Window::new(place, reading, (kind, noise), own));
         }
         run.open.retain_mut(|window| {
             let outcome = window.observe(&self.course.goals[window.reading.measure], &mut step);
@@ -159,6 +160,10 @@ impl<'a> CourseKernel<'a> {
             let mut is_fated = false;
             if window.tally.kind == MeasureKind::Final {
                 window.tally.value = stepper.state.read(program, lane, &mut self.scratch);
+                let found = |x: &Errors<'_>| {
+                    x.of(window.reading.measure, (stepper, lane), now, &mut self.scratch)
+                };
+                window.error = self.errors.as_ref().and_then(found).map(|[_, error]| error);
                 window.next_sample = now + length / (GOLDEN_RATIO * GOLDEN_RATIO);
                 let limit = limits.as_ref().map(|limits| range_of(program, limits, stepper, lane));
                 // An end that is infinite makes this infinite or undefined.
@@ -226,6 +231,9 @@ impl Kernel for CourseKernel<'_> {
             for screen in &mut self.screens {
                 screen.observe(simd, &self.stepper);
                 due = due | (screen.eventful & self.following);
+            }
+            if let Some(errors) = &mut self.errors {
+                errors.advance(simd, &self.stepper);
             }
             due | !self.stepper.state.time.load(simd).below(self.due.load(simd)).lanes()
         })

@@ -6,13 +6,16 @@
 mod breeders;
 mod fate;
 mod forecast;
+mod gauge;
 mod kernel;
 mod ledger;
+mod margin;
 mod outlook;
 mod plan;
 mod reading;
 mod screen;
 mod settling;
+mod step;
 mod tally;
 mod trail;
 mod turning;
@@ -22,7 +25,7 @@ use fearless_simd::Level;
 
 pub use plan::{Course, Goal};
 pub use reading::{Found, Reading};
-pub use window::Step;
+pub use step::Step;
 
 use crate::integrate::method::Choices;
 use crate::integrate::pool;

@@ -2,6 +2,7 @@
 
 use indexmap::IndexSet;
 
+use super::gauge::Gauge;
 use super::ledger;
 use super::reading::Reading;
 use super::screen::Interest;
@@ -32,6 +33,8 @@ pub struct Course {
     pub(super) screens: IndexSet<(usize, Interest)>,
     /// None if every window has an end.
     pub(super) settling: Option<Settling>,
+    /// With one, the incidence is the system's only value.
+    pub(super) gauge: Option<Gauge>,
     /// Each measure's `from` and `to`.
     windows: Program,
     /// The parameters that anything but the windows reads.
@@ -63,7 +66,9 @@ impl Course {
             Interest::of(kind).is_some_and(|interest| interest != Interest::Truth)
         });
         let tracked = flows.tracked(graph, &all);
-        let watch = Watch { series: &series, conditions: &conditions, values: &[] };
+        let gauge = Gauge::new((model, flows), graph, &tracked, measures);
+        let values = Vec::from_iter(gauge.is_some().then(|| flows.incidence(graph)));
+        let watch = Watch { series: &series, conditions: &conditions, values: &values };
         let system = System::new((model, flows), graph, &tracked, watch);
 
         let (mut series, mut conditions) = (system.watched.iter(), system.conditions.iter());
@@ -105,6 +110,7 @@ impl Course {
             system,
             goals,
             screens,
+            gauge,
             slots,
         }
     }

@@ -28,6 +28,8 @@ pub struct Found {
     pub value: f64,
     /// What the tolerance is multiplied by.
     scale: f64,
+    /// Its own estimate of its error. Without one, two runs must agree.
+    pub(super) error: f64,
     /// A sum of the logarithms of the infected at the end of a window that has one.
     fingerprint: f64,
     /// Whether its errors have grown beyond what doubles can hold.
@@ -43,12 +45,13 @@ impl Found {
             Trough => LOOSE * value.abs() + f64::MIN_POSITIVE,
             Cycle | Waves => 1.0,
         };
-        Self { value, scale, fingerprint, is_chaotic: false }
+        Self { value, scale, error: f64::INFINITY, fingerprint, is_chaotic: false }
     }
 
     /// A sum of this many `terms`, each of which may be off by the tolerance.
     pub fn of_sum(value: f64, terms: usize, fingerprint: f64) -> Self {
-        Self { value, scale: value.abs().max(terms as f64), fingerprint, is_chaotic: false }
+        let scale = value.abs().max(terms as f64);
+        Self { value, scale, error: f64::INFINITY, fingerprint, is_chaotic: false }
     }
 
     fn parting(&self, looser: &Self) -> f64 {
@@ -58,7 +61,7 @@ impl Found {
 
 impl Checked for Found {
     fn error(&self) -> f64 {
-        f64::INFINITY
+        if self.error == 0.0 { 0.0 } else { self.error / self.scale }
     }
 
     fn gap(&self, looser: &Self) -> f64 {

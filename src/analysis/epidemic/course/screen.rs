@@ -99,6 +99,7 @@ impl Screen {
                 self.eventful = !LaneSet::NONE;
             }
             Interest::Turns => {
+                let reach = reach - stepper.overshoot.load(simd);
                 // The slope keeps its sign if all its coefficients in Bernstein form do.
                 let (mut form, mut power, mut end) = ([Row::ZERO; ORDER - 1], reach, start);
                 for (k, entry) in form.iter_mut().enumerate() {

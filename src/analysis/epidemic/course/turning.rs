@@ -63,7 +63,10 @@ impl Waves {
         let advance = if self.is_rising { value - self.extreme } else { self.extreme - value };
         let has_turned = -advance > noise * self.extreme.abs();
         if has_turned && self.is_rising && self.extreme >= self.threshold {
-            (self.count, self.trough) = (self.count + 1, Some(self.lowest_before_extreme));
+            // A prevalence that touches 0 may dip below it by noise.
+            let is_zero = (-noise * self.extreme..0.0).contains(&self.lowest_before_extreme);
+            self.trough = Some(if is_zero { 0.0 } else { self.lowest_before_extreme });
+            self.count += 1;
         }
         if has_turned || advance > 0.0 {
             self.is_rising ^= has_turned;

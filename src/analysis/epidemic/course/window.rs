@@ -1,91 +1,25 @@
 //! A reading whose window has opened, and what it takes from each step.
 
+use super::margin::{Margin, Visit};
 use super::plan::Goal;
 use super::reading::{Found, Reading};
 use super::screen::{SLIVER, Screen};
+use super::step::Step;
 use super::tally::Tally;
-use crate::expr::Precise;
+use crate::integrate::Lane;
 use crate::integrate::series::{INVERSES, ORDER};
-use crate::integrate::{Lane, Stepper};
 use crate::model::MeasureKind;
-use crate::model::parameters::PERIOD;
-use crate::numerics::polynomial::{evaluate, sign_changes};
+use crate::model::parameters::{PERIOD, WAVE_THRESHOLD};
+use crate::numerics::polynomial::evaluate;
 use crate::point::Status;
-
-/// A lane's last step. Times are in periods since t0.
-pub struct Step<'a> {
-    stepper: &'a Stepper<'a>,
-    screens: &'a [Screen],
-    lane: usize,
-    own: &'a Lane,
-    start: f64,
-    end: f64,
-    scratch: &'a mut Vec<Precise>,
-}
-
-impl<'a> Step<'a> {
-    pub fn new(
-        stepper: &'a Stepper<'a>,
-        screens: &'a [Screen],
-        lane: usize,
-        scratch: &'a mut Vec<Precise>,
-    ) -> Self {
-        let (start, end) = (stepper.start[lane], stepper.state.time[lane]);
-        Self { stepper, screens, lane, own: &stepper.state.lanes[lane], start, end, scratch }
-    }
-
-    /// A time at the step's end belongs to the next step, which starts after any event there.
-    pub fn has_passed(&self, time: f64) -> bool {
-        time < self.end - self.own.slack(self.end)
-    }
-
-    /// The goal's expression at a time on the axis of t0.
-    pub fn read(&mut self, goal: &Goal, time: f64) -> Precise {
-        let (stepper, lane) = (self.stepper, self.lane);
-        let share = stepper.share(lane, self.own.periods(time));
-        let variable = |variable| stepper.variable(lane, variable, share);
-        stepper
-            .state
-            .evaluate(&goal.program, (lane, time), variable, self.scratch)
-            .next()
-            .unwrap_or_default()
-    }
-
-    pub fn fingerprint(&self, time: f64) -> f64 {
-        let (share, count) =
-            (self.stepper.share(self.lane, time), self.stepper.state.system.infected_count);
-        let logs = (0..count).map(|k| self.stepper.variable(self.lane, k, share).log_size());
-        logs.filter(|log| log.is_finite()).sum::<f64>() / count as f64
-    }
-
-    /// The goal's series over the step, in its true size, with the digits that a difference lost
-    /// around the time `inside`.
-    fn polynomial(&mut self, goal: &Goal, series: usize, inside: f64) -> [f64; ORDER] {
-        let mut terms = self.stepper.polynomial(self.lane, series);
-        if terms[0].is_infinite() {
-            terms[1..].fill(0.0);
-        } else if goal.cancels {
-            terms[0] += self.lost(goal, series, inside);
-        }
-        terms
-    }
-
-    /// What rounding on the tape has taken from the goal's value at `time`.
-    pub fn lost(&mut self, goal: &Goal, series: usize, time: f64) -> f64 {
-        let on_tape = evaluate(
-            &self.stepper.polynomial(self.lane, series),
-            self.stepper.share(self.lane, time),
-        );
-        let lost = self.read(goal, self.own.time(time)).to_f64() - on_tape;
-        // In a sliver, the two may be on different sides of a corner.
-        if self.end - self.start > SLIVER && lost.is_finite() { lost } else { 0.0 }
-    }
-}
 
 pub struct Window {
     pub place: usize,
     pub reading: Reading,
     pub tally: Tally,
+    margin: Margin,
+    /// Of the value read last, for a measure that is read at one time.
+    pub error: Option<f64>,
     /// The ends of the window, and the next time at which it is read.
     from: f64,
     to: f64,
@@ -96,12 +30,31 @@ pub struct Window {
 }
 
 impl Window {
-    pub fn new(place: usize, reading: Reading, tally: Tally, own: &Lane) -> Self {
+    pub fn new(
+        place: usize,
+        reading: Reading,
+        (kind, noise): (MeasureKind, f64),
+        own: &Lane,
+    ) -> Self {
+        let threshold = own.point[WAVE_THRESHOLD];
+        let (tally, margin) =
+            (Tally::new(kind, noise, threshold), Margin::new(kind, noise, threshold));
         let (from, to) = (own.periods(reading.from), own.periods(reading.to));
         let is_sampled =
             matches!(tally.kind, MeasureKind::Value | MeasureKind::Cycle | MeasureKind::Visible);
         let next_sample = if is_sampled { from } else { f64::INFINITY };
-        Self { place, reading, tally, from, to, next_sample, idle: 0.0, is_new: true }
+        Self {
+            place,
+            reading,
+            tally,
+            margin,
+            error: None,
+            from,
+            to,
+            next_sample,
+            idle: 0.0,
+            is_new: true,
+        }
     }
 
     /// A step that ends after this time concerns it, whatever its screen says.
@@ -144,8 +97,11 @@ impl Window {
                 goal.kind == MeasureKind::Cycle && next <= self.to + step.own.slack(self.to);
             self.next_sample = if is_due { next.min(self.to) } else { f64::INFINITY };
             self.tally.value = value;
-            if goal.kind != MeasureKind::Value {
-                self.tally.samples.push(value);
+            match goal.kind {
+                MeasureKind::Value => {
+                    self.error = Some(step.error(self.reading.measure, self.from)[1])
+                }
+                _ => self.tally.samples.push(value),
             }
         }
         Ok(false)
@@ -190,42 +146,38 @@ impl Window {
         step: &mut Step<'_>,
         is_last: bool,
     ) -> Result<bool, Status> {
-        let (([from, to], [first, last]), lane, series) =
-            (self.part(step), step.lane, screen.series);
+        let (lane, series) = (step.lane, screen.series);
         // Which steps it looks at must not depend on why the lane has been stopped.
         let is_due = self.is_new || self.to <= step.end || step.stepper.alarm[lane] <= step.end;
         let is_eventful = screen.eventful.contains(lane);
         if !(is_due || is_eventful || goal.kind == MeasureKind::Visible) {
             return Ok(false);
         }
-        let (length, tally) = (step.stepper.length[lane], &mut self.tally);
+        let (part @ ([from, to], _), tally) = (self.part(step), &mut self.tally);
+        let (subject, is_condition) =
+            ((self.reading.measure, goal, series), goal.kind == MeasureKind::First);
+        let doubt = if is_condition { f64::INFINITY } else { step.outline(subject, part).doubt };
         let (mut is_found, mut is_defined) = (false, true);
-        let mut visit = |time: f64, value: f64, is_onward: bool| {
+        let mut visit = |[time, value, play]: [f64; 3], is_onward: bool| {
+            self.margin.visit(Visit { time, value, doubt, play });
             is_defined &= is_found || !value.is_nan();
             is_found = is_found || tally.visit(time, value, is_onward);
         };
         if std::mem::take(&mut self.is_new) {
-            visit(self.from, step.read(goal, self.reading.from).to_f64(), false);
+            visit([self.from, step.read(goal, self.reading.from).to_f64(), 0.0], false);
         } else if is_eventful && screen.passed_over.contains(lane) {
             let lost = if goal.cancels { step.lost(goal, series, from.midpoint(to)) } else { 0.0 };
-            visit(step.start, screen.earlier_end[lane] + lost, true);
+            visit([step.start, screen.earlier_end[lane] + lost, 0.0], true);
         }
-        if goal.kind == MeasureKind::First && (to - from > SLIVER || length == 0.0) {
+        if !is_condition {
+            let places = step.outline(subject, part).places().iter().enumerate();
+            places.for_each(|(k, &place)| visit(place, k > 0));
+        } else if to - from > SLIVER || step.stepper.length[lane] == 0.0 {
             // An event may undo a condition the moment that it holds.
-            visit(from, step.stepper.value(step.lane, series).value, false);
-        } else if to - from > SLIVER {
-            let terms = step.polynomial(goal, series, from.midpoint(to));
-            let slope: [f64; ORDER - 1] = std::array::from_fn(|k| terms[k + 1] * (k + 1) as f64);
-            visit(from, evaluate(&terms, first), false);
-            sign_changes(&slope, &mut |share| {
-                if first < share && share < last {
-                    visit(step.start + share * length, evaluate(&terms, share), true);
-                }
-            });
-            visit(to, evaluate(&terms, last), true);
+            visit([from, step.stepper.value(lane, series).value, 0.0], false);
         }
         if is_last {
-            visit(self.to, step.read(goal, self.reading.to).to_f64(), false);
+            visit([self.to, step.read(goal, self.reading.to).to_f64(), 0.0], false);
         }
         if is_defined { Ok(is_found) } else { Err(Status::NotFinite) }
     }
@@ -241,7 +193,9 @@ impl Window {
         let value = self.tally.answer(self.to - self.from, period, time);
         let may_be_null = matches!(kind, MeasureKind::First | MeasureKind::Trough);
         if value.is_finite() || may_be_null {
-            Ok(Found::new(kind, value, period, fingerprint))
+            let mut found = Found::new(kind, value, period, fingerprint);
+            found.error = self.error.unwrap_or_else(|| self.margin.error(value, period));
+            Ok(found)
         } else {
             Err(Status::NotFinite)
         }

@@ -1,57 +1,37 @@
-//! Recognising a model that only depletes, and preparing its equations and bounds.
+//! The equations and the bounds for the final size of a model that only depletes.
 
-use super::linear::LinearPart;
-use super::trend::Trends;
+use super::premise::Premise;
 use super::worst_season::WorstSeason;
 use crate::analysis::epidemic::weights::{gain, weights};
-use crate::expr::{Dependence, Graph, Interval, Intervals, Leaf, NodeId, Program, Unary};
+use crate::expr::{Graph, NodeId, Program, Unary};
 use crate::integrate::{System, Watch};
-use crate::model::parameters::{PERIOD, T0};
-use crate::model::{FlowModel, Model, Regime, structure};
+use crate::model::{FlowModel, Model};
 
 /// Beyond this many infected compartments the bounds cost more than they save.
 const MOST_INFECTED: usize = 64;
-/// In periods: by then, every one-off change is taken to be past.
-const LONG_RUN: f64 = 1e6;
 
-/// A model in which only infection moves the uninfected, those that matter to it can only fall, their
-/// fall can only slow it, and no infection outruns its linearisation.
 pub struct Depletion {
+    pub premise: Premise,
     pub system: System,
     /// New infections per unit of time, on the tape.
     pub incidence: usize,
     /// Each infected variable whose rate is not linear, and its gap on the tape.
     pub gaps: Vec<(usize, usize)>,
-    /// The infected variables that belong to the populations in which new infections are counted.
-    pub infected_hosts: Vec<usize>,
     /// Whether the final size is read off the susceptibles alone.
     pub counts_susceptibles: bool,
     /// The final size, and its leverage: how much it can change if the uninfected do by their size.
     pub final_size: Program,
     pub worst_season: WorstSeason,
-    pub regime: Regime,
-    /// Whether the rates read time other than through seasons.
-    pub reads_time: bool,
-    /// What must not be negative for all this to hold.
-    assumed: Program,
 }
 
 impl Depletion {
     /// `size` must be a weighted sum of compartments that infection moves one way.
     pub fn of(model: &Model, flows: &FlowModel, size: NodeId) -> Option<Self> {
         let (graph, count) = (&mut model.graph.clone(), flows.infected.len());
-        (count <= MOST_INFECTED && flows.events.is_empty()).then_some(())?;
-        let (tracked, changes) = (flows.tracked(graph, &[size]), flows.changes(graph));
-        let rates: Vec<NodeId> = tracked.iter().map(|&k| changes[k]).collect();
-        let is_fed = |k: usize| flows.inflows(k).next().is_some();
-        let rests = flows.uninfected(graph, &rates).iter().all(|&rate| rate == Graph::ZERO);
-        let only_falls = graph.compartments(&rates).all(|k| flows.is_infected(k) || !is_fed(k));
-        (rests && only_falls && is_one_infection(graph, flows, &changes)).then_some(())?;
-
-        let weights = weights(graph, size, changes.len())?;
-        let growth = growth(graph, flows, &weights);
-        let linear = LinearPart::of(graph, &[&rates[..count], &[growth]].concat(), flows);
-        let assumed = assumptions(graph, flows, &linear)?;
+        (count <= MOST_INFECTED).then_some(())?;
+        let weights = weights(graph, size, flows.compartments.len())?;
+        let (tracked, growth) = (flows.tracked(graph, &[size]), growth(graph, flows, &weights));
+        let (premise, linear) = Premise::of((model, flows), graph, &tracked, growth)?;
 
         let gaps = linear.gaps[..count].iter().copied().enumerate();
         let (gapped, gaps): (Vec<_>, Vec<_>) = gaps.filter(|&(_, gap)| gap != Graph::ZERO).unzip();
@@ -64,51 +44,18 @@ impl Depletion {
             let term = graph.mul(weight, compartment);
             leverage = graph.add(leverage, term);
         }
-        let infections = flows.flows.iter().filter(|flow| flow.infection);
-        let hosts = flows.population(infections.filter_map(|flow| flow.to));
-        let counts_susceptibles =
-            graph.compartments(&[size]).all(|k| !flows.is_infected(k) && !is_fed(k));
-        let reads_time =
-            graph.leaves(&rates).any(|leaf| matches!(leaf, Leaf::Time | Leaf::Series(_)));
+        let is_susceptible = |k| !flows.is_infected(k) && flows.inflows(k).next().is_none();
+        let counts_susceptibles = graph.compartments(&[size]).all(is_susceptible);
         Some(Self {
             incidence: system.values[0],
             gaps: gapped.into_iter().zip(system.values[1..].iter().copied()).collect(),
-            infected_hosts: (0..count).filter(|&k| hosts[flows.infected[k]]).collect(),
             final_size: Program::new(graph, &[size, leverage]),
             worst_season: WorstSeason::new(graph, &linear),
-            regime: Regime::new(graph, &rates, &[], (&model.seasons, &model.series)),
-            assumed: Program::new(graph, &assumed),
             counts_susceptibles,
-            reads_time,
+            premise,
             system,
         })
     }
-
-    /// Whether the bounds hold at this point.
-    pub fn admits(&self, point: &[f64], scratch: &mut Vec<Interval>) -> bool {
-        let range = |_: &mut Intervals, leaf| self.regime.range(leaf, point, point[T0]);
-        let long_run = || self.regime.after(point, point[T0] + LONG_RUN * point[PERIOD]);
-        self.assumed.fold_in(&mut Intervals, range, scratch).all(|range| range.low >= 0.0)
-            && (!self.reads_time || long_run().is_none_or(|repetition| repetition.is_exact))
-    }
-
-    /// The periods after which the rates repeat, if they do from the time `now` on.
-    pub fn cycle(&self, point: &[f64], now: f64) -> Option<f64> {
-        if self.reads_time {
-            Some(self.regime.after(point, now)?.in_periods(point))
-        } else {
-            Some(1.0)
-        }
-    }
-}
-
-/// Whether every infection leads to every other. The estimate of errors knows of only one.
-fn is_one_infection(graph: &Graph, flows: &FlowModel, changes: &[NodeId]) -> bool {
-    let among_infected = |(k, &change)| if flows.is_infected(k) { change } else { Graph::ZERO };
-    let changes: Vec<NodeId> = changes.iter().enumerate().map(among_infected).collect();
-    let block = structure::needs(graph, &changes).components();
-    let mut filled = flows.flows.iter().filter(|flow| flow.infection).filter_map(|flow| flow.to);
-    filled.next().is_some_and(|first| filled.all(|other| block[other] == block[first]))
 }
 
 /// The rate at which a weighted sum of compartments changes.
@@ -118,31 +65,4 @@ fn growth(graph: &mut Graph, flows: &FlowModel, weights: &[NodeId]) -> NodeId {
         let term = graph.mul(gain, flow.rate);
         graph.add(sum, term)
     })
-}
-
-/// What must not be negative for every slope to fall as the infected rise and the others fall, and
-/// for the final size to move one way.
-fn assumptions(graph: &mut Graph, flows: &FlowModel, linear: &LinearPart) -> Option<Vec<NodeId>> {
-    let count = flows.infected.len();
-    let of_rates: Vec<NodeId> =
-        linear.exact.iter().flat_map(|slopes| slopes[..count].to_vec()).collect();
-    let of_size: Vec<NodeId> = linear.exact.iter().map(|slopes| slopes[count]).collect();
-    // A switch by the state has no slope to show.
-    let is_switch =
-        |&id: &NodeId| graph.node(id).is_switch() && graph.dependence(id) == Dependence::State;
-    let rates: Vec<NodeId> = flows.flows.iter().map(|flow| flow.rate).collect();
-    (!graph.reachable(&rates).iter().any(is_switch)).then_some(())?;
-    let mut trends = Trends { graph, assumed: Vec::new() };
-    let (of_rates, of_size) = (trends.of(flows, &of_rates), trends.of(flows, &of_size));
-    let slows = of_rates.iter().all(|trend| !trend.slopes[0].positive && !trend.slopes[1].negative);
-    let signs: Vec<_> = of_size.iter().map(|trend| (trends.signs(trend), trend.slopes)).collect();
-    let rises = signs.iter().all(|(value, [infected, others])| {
-        !(value.negative || infected.positive || others.negative)
-    });
-    let falls = signs.iter().all(|(value, [infected, others])| {
-        !(value.positive || infected.negative || others.positive)
-    });
-    trends.assumed.sort_unstable();
-    trends.assumed.dedup();
-    (slows && (rises || falls)).then_some(trends.assumed)
 }

@@ -46,7 +46,7 @@ impl<'a> PeriodWatch<'a> {
     /// Starts watching a cycle from now.
     pub fn open(&mut self, lane: usize, stepper: &mut Stepper<'_>) {
         let (state, own) = (&stepper.state, &stepper.state.lanes[lane]);
-        let cycle = self.depletion.cycle(&own.point, own.time(state.time[lane]));
+        let cycle = self.depletion.premise.cycle(&own.point, own.time(state.time[lane]));
         let variables = if cycle.is_some() { state.values.len() } else { 0 };
         self.opening[lane].clear();
         self.opening[lane].extend((0..variables).map(|variable| state.variable(lane, variable)));
@@ -55,39 +55,17 @@ impl<'a> PeriodWatch<'a> {
     }
 
     /// Takes note of the step just made, which added `error` to the infected relative to their size.
-    /// Returns its new infections per infected host.
     #[inline(always)]
-    pub fn observe<S: Simd>(&mut self, stepper: &Stepper<'_>, error: Wide<S>) -> Wide<S> {
-        let (simd, depletion) = (error.simd(), self.depletion);
+    pub fn observe<S: Simd>(&mut self, stepper: &Stepper<'_>, error: Wide<S>, pressure: Wide<S>) {
+        let simd = error.simd();
         let length = stepper.length.load(simd) * self.period.load(simd);
-        let (mut widest, mut hosts) =
-            (Wide::splat(simd, 0.0), Wide::splat(simd, f64::MIN_POSITIVE));
-        for &(variable, gap) in &depletion.gaps {
+        let mut widest = Wide::splat(simd, 0.0);
+        for &(variable, gap) in &self.depletion.gaps {
             let size = stepper.series[variable][0].load(simd).abs() + f64::MIN_POSITIVE;
             widest = widest.max((stepper.series[gap][0].load(simd) / size).abs());
         }
-        for &variable in &depletion.infected_hosts {
-            // A little of the end, because a compartment may start empty.
-            let end = stepper.state.values[variable].load(simd).abs();
-            hosts = hosts + end.mul_add(0.02, stepper.series[variable][0].load(simd).abs());
-        }
-        let mut per_host = Row::ZERO;
-        per_host.store(stepper.series[depletion.incidence][0].load(simd).abs() / hosts);
-        stepper.scaled.for_each(|lane| per_host[lane] = self.deep_per_host(lane, stepper));
-        let pressure = per_host.load(simd) * length;
         self.slack.store((widest * length).mul_add(SAMPLING_MARGIN, self.slack.load(simd) + error));
         self.pressure.store(self.pressure.load(simd) + pressure);
-        pressure
-    }
-
-    #[inline(never)]
-    fn deep_per_host(&self, lane: usize, stepper: &Stepper<'_>) -> f64 {
-        let hosts =
-            self.depletion.infected_hosts.iter().map(|&variable| stepper.value(lane, variable));
-        let per_host = stepper
-            .value(lane, self.depletion.incidence)
-            .over(hosts.fold(Precise::default(), Precise::plus));
-        per_host.to_f64().abs().min(f64::MAX)
     }
 
     /// Ends the cycle when the lane's alarm rings.

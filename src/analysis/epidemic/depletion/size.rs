@@ -2,10 +2,10 @@
 
 use fearless_simd::{Level, Simd};
 
+use super::drift::Drift;
 use super::equations::Depletion;
 use super::period::{PeriodWatch, Shrinkage};
 use super::worst_season::Workspace;
-use crate::analysis::epidemic::error_growth::{ErrorGrowth, Stride};
 use crate::expr::{Interval, Leaf, Precise};
 use crate::integrate::Stepper;
 use crate::integrate::pool::{Kernel, Verdict};
@@ -18,8 +18,6 @@ use crate::point::Points;
 const CALM: f64 = 0.03;
 /// The bounds are then worth another look, if this share has gone since the last.
 const RETRY: f64 = 0.1;
-/// The fall of a compartment matters less once it is below this share of its starting value.
-const DEPLETED_SHARE: f64 = 1e-3;
 /// A compartment that hardly matters to the final size must still stay stable.
 const LOOSEST: f64 = 1e6;
 /// The tail is extrapolated only if this many times smaller than the uninfected's weight in the
@@ -33,12 +31,10 @@ pub struct SizeKernel<'a> {
     tail: f64,
     stepper: Stepper<'a>,
     watch: PeriodWatch<'a>,
-    error_growth: ErrorGrowth,
+    drift: Drift<'a>,
     /// The worst season's weights, and in `unbounded` infinity until they are known, then zero.
     weights: Vec<Row>,
     unbounded: Row,
-    /// A change of a variable counts against its size plus this.
-    floors: Vec<Row>,
     /// The depletion since the bounds were last looked at.
     unseen: Row,
     over: LaneSet,
@@ -69,9 +65,8 @@ impl<'a> SizeKernel<'a> {
             tail: precision.tail,
             watch: PeriodWatch::new(depletion),
             stepper,
-            error_growth: ErrorGrowth::default(),
+            drift: Drift::new(&depletion.premise, depletion.incidence),
             weights: vec![Row::ZERO; depletion.system.infected_count],
-            floors: vec![Row::ZERO; depletion.system.tracked.len()],
             unbounded: Row::ZERO,
             unseen: Row::ZERO,
             over: LaneSet::NONE,
@@ -92,18 +87,10 @@ impl<'a> SizeKernel<'a> {
             bound = weight.load(simd).mul_add(after.load(simd).abs(), bound);
             growth = growth + (after.load(simd) - series[0].load(simd));
         }
-        let mut depletion = Wide::splat(simd, 0.0);
-        for variable in self.weights.len()..stepper.state.values.len() {
-            let (before, after) =
-                (stepper.series[variable][0].load(simd), stepper.state.values[variable].load(simd));
-            let size = (before + after).abs().mul_add(0.5, self.floors[variable].load(simd));
-            depletion = depletion.max((after - before).abs() / size);
-        }
         let error = stepper.error.load(simd);
         let error = error / bound.max(self.tail) + (error + f64::EPSILON);
-        let pressure = self.watch.observe(stepper, error);
-        let errors = [depletion.mul_add(error, f64::EPSILON / 4.0), error];
-        self.error_growth.advance(simd, Stride { depletion, pressure, errors });
+        let [depletion, pressure] = self.drift.advance(stepper, error);
+        self.watch.observe(stepper, error, pressure);
 
         let unseen = self.unseen.load(simd) + depletion;
         self.unseen.store(unseen);
@@ -132,11 +119,13 @@ impl<'a> SizeKernel<'a> {
         self.unseen[lane] = 0.0;
         let (depletion, state) = (self.watch.depletion, &self.stepper.state);
         let own = &state.lanes[lane];
-        let range =
-            |leaf: Leaf| match leaf.compartment().and_then(|k| depletion.system.variables[k]) {
-                Some(variable) => Interval::around(&[state.values[variable][lane]]),
-                None => depletion.regime.range(leaf, &own.point, own.time(state.time[lane])),
-            };
+        let range = |leaf: Leaf| match leaf
+            .compartment()
+            .and_then(|k| depletion.system.variables[k])
+        {
+            Some(variable) => Interval::around(&[state.values[variable][lane]]),
+            None => depletion.premise.regime.range(leaf, &own.point, own.time(state.time[lane])),
+        };
         if let Some(weights) = depletion.worst_season.weights(range, &mut self.workspace) {
             let infected = &state.values[..weights.len()];
             let loosest = LOOSEST * infected.iter().map(|row| row[lane].abs()).fold(0.0, f64::max);
@@ -188,7 +177,7 @@ impl<'a> SizeKernel<'a> {
         let depletion = if tail == 0.0 { 0.0 } else { tail.abs() / leverage };
         // The estimate knows only of susceptibles that fall; other sizes are solved twice.
         let is_estimated = self.watch.depletion.counts_susceptibles && leverage > 0.0;
-        let error = leverage * self.error_growth.final_error(lane, steps, depletion, pressure);
+        let error = leverage * self.drift.growth.final_error(lane, steps, depletion, pressure);
         // Rounding in an expression such as 1 - r - S must not give a negative size.
         let value = if (-f64::EPSILON..0.0).contains(&(size + tail)) { 0.0 } else { size + tail };
         Estimate { value, error: if is_estimated { error } else { f64::INFINITY } }
@@ -232,13 +221,7 @@ impl Kernel for SizeKernel<'_> {
         if let Err(status) = self.stepper.load(lane, self.points, row) {
             return Some(Err(status));
         }
-        self.error_growth.reset(lane);
-        let values = &self.stepper.state.values;
-        let largest = values.iter().map(|row| row[lane]).fold(f64::MIN_POSITIVE, f64::max);
-        for (floor, row) in self.floors.iter_mut().zip(values) {
-            floor[lane] =
-                DEPLETED_SHARE * if row[lane] > 0.0 { row[lane] } else { DEPLETED_SHARE * largest };
-        }
+        self.drift.reset(lane, &self.stepper);
         self.weights.iter_mut().for_each(|weight| weight[lane] = 0.0);
         (self.unbounded[lane], self.unseen[lane]) = (f64::INFINITY, 1.0);
         let (size, _) = self.measure(lane);
@@ -262,7 +245,7 @@ impl Kernel for SizeKernel<'_> {
         }
         let is_calm_but_unbounded = self.calmed.contains(lane) && !self.try_worst_season(lane);
         if self.stepper.alarm[lane] <= self.stepper.state.time[lane] {
-            if self.watch.depletion.reads_time {
+            if self.watch.depletion.premise.reads_time {
                 // The worst season may be behind.
                 self.try_worst_season(lane);
             }

@@ -12,10 +12,10 @@
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
 use crate::numerics::double::{Double, LANES, Plain, lanewise};
-use crate::numerics::simd_path::SimdPath;
+use crate::numerics::simd_path::{SimdPath, on_lanes};
 
 /// A longer chain can turn a phase by a whole cycle, which gives the equation further roots.
 pub const MOST_STAGES: usize = 4;
@@ -34,7 +34,7 @@ pub struct Chain {
 /// The true R0 over the averaged one, for each chain where it is certain to about 14 digits.
 pub fn seasonal_ratios(chains: &[Chain; LANES]) -> [Option<f64>; LANES] {
     static LEVEL: LazyLock<Level> = LazyLock::new(|| SimdPath::chosen().level);
-    dispatch!(*LEVEL, _ => solve(chains))
+    on_lanes!(*LEVEL, _simd => solve(chains))
 }
 
 #[derive(Clone, Copy, Default)]
@@ -175,7 +175,7 @@ mod tests {
         assert!(together.iter().all(Option::is_some), "{together:?}");
         assert_eq!(together[7], Some(1.0));
         for path in SimdPath::available() {
-            assert_eq!(dispatch!(path.level, _ => solve(&chains)), together, "{}", path.name);
+            assert_eq!(on_lanes!(path.level, _simd => solve(&chains)), together, "{}", path.name);
         }
         for (chain, ratio) in chains.into_iter().zip(together) {
             assert_eq!(seasonal_ratios(&[chain; LANES])[0], ratio);

@@ -74,6 +74,13 @@ impl Graph {
             (Op::Mul | Op::Div, [ZERO, ..]) | (Op::Mul, [_, ZERO, _]) => ZERO,
             (Op::Select, [_, x, y]) if x == y => x,
             (Op::Pow, [x, y, _]) if self.nodes[y].2 == 2.0 => self.mul(x, x),
+            // 1 − exp(x), in a form that keeps its digits where x is tiny.
+            (Op::Sub, [ONE, y, _]) if self.nodes[y].0 == Op::Exp => {
+                let half = self.scale(0.5, self.nodes[y].1[0]);
+                let tanh = self.unary(Op::Tanh, half);
+                let (above, below) = (self.scale(-2.0, tanh), self.sub(ONE, tanh));
+                self.div(above, below)
+            }
             (Op::Sqrt, [x, ..]) => match self.nodes[x] {
                 (Op::Mul, [a, b, _], _) if a == b => self.abs(a),
                 _ => self.shared(op, operands),

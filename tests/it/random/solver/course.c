@@ -159,6 +159,6 @@ void solve_course(void) {
     report_time("argmax", i, watch.high);
     report_time("argmin", i, watch.low);
     report("waves", i, watch.waves);
-    report("trough", i, watch.trough);
+    report("trough", i, watch.trough < 0 ? 0 : watch.trough); /* Just past a corner at 0. */
   }
 }
