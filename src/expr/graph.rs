@@ -190,7 +190,7 @@ impl Graph {
             (Pow, _, Self::ZERO) | (Pow, Self::ONE, _) => Self::ONE,
             (Sub, Self::ZERO, _) => self.unary(Unary::Neg, y),
             (Sub, ..) if x == y => Self::ZERO,
-            (Add | Mul, ..) => self.intern(Node::Binary(op, x.min(y), x.max(y))),
+            (Add | Mul, ..) => self.steadier(Node::Binary(op, x.min(y), x.max(y))),
             (Min | Max, ..) if x == y => x,
             _ => self.steadier(Node::Binary(op, x, y)),
         }

@@ -5,7 +5,7 @@ use super::operation::{Binary, Unary};
 
 impl Graph {
     /// Adds a node, in a form that is better to integrate if it has one: sqrt(x²) shows its corner,
-    /// and 1 − exp(−x) keeps its digits while few are infected.
+    /// x + |x| is exactly 0 below it, and 1 − exp(−x) keeps its digits while few are infected.
     pub(super) fn steadier(&mut self, node: Node) -> NodeId {
         let varies = node.operands().any(|x| self.dependence(x) > Dependence::Point);
         let rewritten = match node {
@@ -19,6 +19,7 @@ impl Graph {
             Node::Binary(Binary::Sub, Self::ONE, x) => {
                 self.less_one(x).map(|x| self.unary(Unary::Neg, x))
             }
+            Node::Binary(op @ (Binary::Add | Binary::Sub), x, y) => self.one_side(op, x, y),
             _ => None,
         };
         rewritten.unwrap_or_else(|| self.intern(node))
@@ -31,6 +32,19 @@ impl Graph {
             _ => return None,
         };
         Some(self.unary(Unary::Abs, x))
+    }
+
+    /// The sum or the difference of x and |x|, as twice one side of x.
+    fn one_side(&mut self, op: Binary, x: NodeId, y: NodeId) -> Option<NodeId> {
+        let is_size = |size, of| self.node(size) == Node::Unary(Unary::Abs, of);
+        let (x, side, factor) = match (op, is_size(y, x), is_size(x, y)) {
+            (_, false, false) => return None,
+            (Binary::Add, ..) => (if is_size(y, x) { x } else { y }, Binary::Max, 2.0),
+            (_, true, _) => (x, Binary::Min, 2.0),
+            (_, false, true) => (y, Binary::Min, -2.0),
+        };
+        let (side, factor) = (self.binary(side, x, Self::ZERO), self.number(factor));
+        Some(self.mul(factor, side))
     }
 
     /// x − 1 without the subtraction, if x is built around a 1 and follows the state.

@@ -11,6 +11,8 @@ use crate::expr::Precise;
 /// A term is scaled up by at most 2 to this power. A compartment that is fed from further above
 /// catches up in steps too short for time to pass. What a plain double feeds needs up to 768.
 const LONGEST_SHIFT: i32 = 800;
+/// One that is fed from still further above is lifted to this distance: what it holds is as nothing.
+const LONGEST_CLIMB: i32 = 1200;
 
 /// One lane of a tape whose variables' values and exponents are set.
 pub struct DeepLane<'a> {
@@ -37,7 +39,9 @@ impl DeepLane<'_> {
         }
         let mut is_whole = true;
         for (variable, rate) in tape.rates.iter().enumerate() {
-            is_whole &= self.largest(rate) - self.exponents[variable] <= LONGEST_SHIFT;
+            let largest = self.largest(rate);
+            self.exponents[variable] = self.exponents[variable].max(largest - LONGEST_CLIMB);
+            is_whole &= largest - self.exponents[variable] <= LONGEST_SHIFT;
             self.sum(rate, self.exponents[variable]);
         }
         is_whole

@@ -25,18 +25,12 @@ macro_rules! each_vector {
 
 /// Lets the compiler simplify an operation once, before it copies it into the kernels. Each vector
 /// operation unfolds into many layers of calls, and a kernel that holds them all is slow to compile.
-///
-/// On an x86 without AVX2 it stays a call. Its copies there are the largest, and few machines need them.
 macro_rules! operation {
     ($simd:expr, $body:expr) => {
-        if const { cfg!(target_arch = "x86_64") && S::f64s::LEN == 2 } {
-            super::simd_path::call(|| $body)
-        } else {
-            $simd.vectorize(
-                #[inline(always)]
-                || $body,
-            )
-        }
+        $simd.vectorize(
+            #[inline(always)]
+            || $body,
+        )
     };
 }
 

@@ -70,7 +70,8 @@ impl Sweep {
                 self.compute_missing(missing, store, record, control, &mut report)?;
             }
             // What earlier runs left is checked last, so that resuming starts at once.
-            if coverage.points() > 0 {
+            // A damaged index can hide all of it, and then hides some of this run's work too.
+            if coverage.points() > 0 || !Coverage::read(store, record)?.missing(&share).is_empty() {
                 store.check_structure().and_then(|()| store.check_job(record))?;
             }
             store.check_in_place()?;

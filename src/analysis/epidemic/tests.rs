@@ -158,3 +158,22 @@ fn steps_per_point_do_not_grow() {
         assert!(steps <= most, "{model} takes {steps} steps a point with {parameters}");
     }
 }
+
+#[test]
+fn steps_per_point_of_measures_and_stiff_models_do_not_grow() {
+    let peaks =
+        ["outputs=peak_time,waves", "R0=", "beta=40,60,100,200", "epsilon.points=3", "t0.points=4"];
+    let ages = ["q.points=2", "swing.points=2", "t0.points=4"];
+    for (name, settings, most) in [
+        ("seir-columns", &peaks[..], 150.0),
+        ("ages-16", &ages, 50.0),
+        ("dengue-map", &["mean_temperature.step=13", "swing.step=8"], 520.0),
+    ] {
+        let settings: Vec<_> = settings.iter().map(|setting| setting.parse().unwrap()).collect();
+        let path = format!("{}/benches/workloads/{name}.toml", env!("CARGO_MANIFEST_DIR"));
+        let job = Job::load(path, &settings).unwrap();
+        let steps =
+            solve(&job, &epidemic(&job), &all_points(&job)).1 as f64 / job.total_points() as f64;
+        assert!(steps <= most, "{name} takes {steps} steps a point");
+    }
+}

@@ -12,6 +12,8 @@ use crate::numerics::lanes::{LaneSet, Row, VECTORS, WIDTH, Wide};
 use crate::numerics::simd_path::apart;
 
 pub const MOST_ITERATIONS: u32 = 8;
+/// No step changes a logarithm by more. Beyond it the exponential is cut off, and has false solutions.
+const MOST_FOLDS: f64 = 350.0;
 /// In periods. What is filling up is held to a share of what it would receive in this time.
 const FILLING: f64 = 1e-3;
 
@@ -47,7 +49,9 @@ impl Outcome {
 
     /// Takes note of an iteration, and returns whether it is the last.
     fn is_final(&mut self, change: f64, problem: &Problem) -> bool {
-        let rate = change / std::mem::replace(&mut self.change, change);
+        // A fall from a wild first guess says nothing of how fast the rest will go.
+        let last = std::mem::replace(&mut self.change, change);
+        let rate = change / if last > 1.0 { 1.0 } else { last };
         self.iterations += 1;
         let is_done = change <= problem.aim || 2.0 * change * rate <= problem.aim * (1.0 - rate);
         self.has_converged = is_done || change <= problem.enough;
@@ -161,7 +165,10 @@ impl<'a> Newton<'a> {
                 value.store(if is_log.lanes() == LaneSet::NONE {
                     start + unknown
                 } else {
-                    is_log.select(start * exp(unknown.max(-400.0).min(400.0)), start + unknown)
+                    is_log.select(
+                        start * exp(unknown.max(-MOST_FOLDS).min(MOST_FOLDS)),
+                        start + unknown,
+                    )
                 });
             }
         }
@@ -260,6 +267,7 @@ pub fn filling<S: Simd>(span: Wide<S>) -> Wide<S> {
 }
 
 /// What the error of a variable's unknown is measured against, if it ends the step at `last`.
+/// It is not a number where a logarithm has run away.
 #[inline(always)]
 pub fn size<S: Simd>(
     group: &Group<'_>,
@@ -272,7 +280,8 @@ pub fn size<S: Simd>(
     let plain =
         (last * filling).max(-last) + start + allowance[variable].spread(simd, group.vector);
     let is_log = problem.is_log[variable].spread(simd, group.vector).above(0.0);
-    is_log.select(last.abs().mul_add(0.25, 1.0), plain)
+    let of_log = last.abs().below(MOST_FOLDS).select(last.abs().mul_add(0.25, 1.0), f64::NAN);
+    is_log.select(of_log, plain)
 }
 
 struct Middle<'a, S> {

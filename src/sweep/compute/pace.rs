@@ -26,16 +26,16 @@ pub struct Pace {
 }
 
 impl Pace {
-    /// Starts from one round, since nothing is known of their cost.
+    /// Starts from one bundle, since nothing is known of their cost.
     pub fn new(largest: u64, bundle_size: u64, lanes: u64) -> Self {
         let round_size = bundle_size * lanes.min(largest / bundle_size).max(1);
         let most_rounds = (largest / round_size).max(1);
-        Self { bundle_size, round_size, rounds: 1, most_rounds, lone_round: Duration::ZERO }
+        Self { bundle_size, round_size, rounds: 0, most_rounds, lone_round: Duration::ZERO }
     }
 
     /// The points to solve in the next batch.
     pub fn size(&self) -> u64 {
-        self.rounds * self.round_size
+        (self.rounds * self.round_size).max(self.bundle_size)
     }
 
     pub fn largest(&self) -> u64 {

@@ -9,6 +9,7 @@ mod measures;
 mod own_models;
 mod peaks;
 mod sir;
+mod stiffness;
 
 use episweep::job::{Column, Table};
 

@@ -56,3 +56,47 @@ fn a_flat_peak_is_one_wave_however_fast_the_latent_stage() {
     let [_, _, waves, _] = peaks("model = 'seir'", "gamma=52 delta=2000 R0=1.03 e=1e-6");
     assert_eq!(waves, 1.0);
 }
+
+#[test]
+fn a_prevalence_that_a_season_switches_off_has_a_trough_of_zero() {
+    let incidence = "2 * beta * max(sin(2 * pi * t), 0) * S * I";
+    let model = super::sir_with("0", "", "").replace("beta * S * I", incidence);
+    let model = model.replace("final_size =", &format!("prevalence = '{incidence}'\nfinal_size ="));
+    let table = evaluate(&model, "outputs=trough_prevalence beta=120 t0=2020.45,2020.48");
+    assert_eq!(table.numbers("trough_prevalence").unwrap(), [0.0; 2]);
+}
+
+/// Most of these are accepted on the estimate of one run.
+#[test]
+fn measures_of_an_epidemic_that_only_depletes_meet_a_loose_tolerance() {
+    let job = r#"
+        model = "seir"
+        outputs = ["peak_prevalence", "peak_time", "waves"]
+        sample = { method = "random", points = 300, seed = 1 }
+        [parameters]
+        gamma = 52
+        delta = 91.25
+        beta = { from = 40, to = 120 }
+        epsilon = { from = 0, to = 1 }
+        t0 = { from = 0, to = 1 }
+        i = { from = 1e-8, to = 1e-3, scale = "log" }
+        [measures]
+        left = { value = "S", at = 3 }
+        depth = { value = "log(I)", at = 3 }
+        lowest = { min = "log(I)", from = 1, to = 3 }
+    "#;
+    let [loose, tight] = ["1e-6", "1e-11"].map(|x| evaluate(job, &format!("tolerance={x}")));
+    for (name, allowed) in [
+        ("peak_prevalence", 1e-6),
+        ("peak_time", 1e-4),
+        ("waves", 0.0),
+        ("left", 1e-6),
+        ("depth", 1e-6),
+        ("lowest", 1e-6),
+    ] {
+        for row in 0..300 {
+            let [found, right] = [&loose, &tight].map(|table| super::number(table, name, row));
+            assert!((found - right).abs() <= allowed * right.abs().max(1.0), "{name}, row {row}");
+        }
+    }
+}

@@ -56,7 +56,7 @@ fn flipped_bytes_on_any_page_never_reach_the_table_and_are_mended() {
     let source = finished(SMALL);
     let (store, sound) = (source.read(STORE), source.read(PARQUET));
     let pages = (PAGE..store.len()).step_by(PAGE);
-    for at in pages.flat_map(|page| [page, page + 3, page + PAGE - 9]) {
+    for at in pages.flat_map(|page| [page, page + 3, page + PAGE - 9, page + PAGE - 8]) {
         let folder = Folder::with_job(SMALL);
         let mut flipped = store.clone();
         flipped[at] ^= 0x55;
