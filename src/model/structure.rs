@@ -61,17 +61,9 @@ impl FlowModel {
         leaf.compartment().is_some_and(|k| self.is_infected(k)).then_some(Graph::ZERO)
     }
 
-    /// Whether there are cases at the start, with no `seeds`, that can be taken away and leave
-    /// everyone else as they are.
-    pub fn has_unlisted_seeds(&self, graph: &Graph) -> bool {
-        let starts = |is_infected: bool| -> Vec<NodeId> {
-            let own = (0..self.initial.len()).filter(|&k| self.is_infected(k) == is_infected);
-            own.map(|k| self.initial[k]).collect()
-        };
-        let others: Vec<Leaf> = graph.leaves(&starts(false)).collect();
-        self.seeds.is_empty()
-            && starts(true).iter().any(|&start| start != Graph::ZERO)
-            && !graph.leaves(&starts(true)).any(|leaf| others.contains(&leaf))
+    /// Whether there are cases at the start, though the model names no `seeds`.
+    pub fn has_unlisted_seeds(&self) -> bool {
+        self.seeds.is_empty() && self.infected.iter().any(|&k| self.initial[k] != Graph::ZERO)
     }
 
     fn live(&self) -> impl Iterator<Item = &Flow> + Clone {

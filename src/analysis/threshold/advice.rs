@@ -75,7 +75,7 @@ impl Advice<'_> {
     }
 
     fn unlisted_seeds(&self) -> Option<String> {
-        self.model.flows()?.has_unlisted_seeds(&self.model.graph).then(|| {
+        self.model.flows()?.has_unlisted_seeds().then(|| {
             "the model lists no `seeds`, so R0 and the other threshold columns leave its first cases \
              out of the population: to count them as susceptible, write initial = { S = \"N - i\", \
              I = \"i\" } and seeds = [\"i\"]"

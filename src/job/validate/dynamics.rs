@@ -16,6 +16,7 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// What repeats with `t` is looked at this many times a period.
 const SAMPLED_TIMES: u32 = 8;
 const AT_SOME_TIME: &str = " at some time of the period";
+const AT_SOME_VALUES: &str = " at some values of its series";
 
 impl Conditions<'_> {
     pub fn dynamics(&mut self) {
@@ -101,7 +102,12 @@ impl Conditions<'_> {
             let fault =
                 format!("the rate `{}` is negative{when}", self.job.definition.flows[entry].rate);
             let subject = Subject::OfModel(rate, format!("model.flows.{entry}.rate"));
-            let remedy = "keep the rate at 0 or above; a flow the other way is a flow of its own";
+            let remedy = match when {
+                AT_SOME_VALUES => {
+                    "keep it at 0 or above with max(..., 0); if the data have a code for blanks, write missing = [-999] in the series"
+                }
+                _ => "keep the rate at 0 or above; a flow the other way is a flow of its own",
+            };
             self.push(node, Requirement::NotNegative, subject, fault, remedy);
             if let Some(last) = self.list.last_mut() {
                 last.is_spot_check = when == AT_SOME_TIME;
@@ -209,7 +215,7 @@ impl Conditions<'_> {
                         || !self.graph.leaves(&[node]).filter_map(Leaf::parameter).any(is_of_rows)
                 };
                 let found = own.iter().zip(varied).filter(|&(_, node)| holds(node));
-                all.extend(found.map(|(&k, node)| (k, node, " at some values of its series")));
+                all.extend(found.map(|(&k, node)| (k, node, AT_SOME_VALUES)));
             }
         }
         all

@@ -47,7 +47,6 @@ fn long_implicit_steps_miss_no_pulse_and_no_root() {
 
 #[test]
 fn a_stage_refills_from_below_the_range_of_a_double() {
-    let model =
-        fast_stage("k * max(sin(2 * pi * t), 0)", "highest = { max = 'X', from = 2, to = 3 }");
-    assert_columns(&model, "k=1e6 i=0", &[("highest", 1e6 / TAU.hypot(1e6))]);
+    let model = fast_stage("k * max(sin(2 * pi * t), 0)", "crest = { value = 'X', at = 1.25 }");
+    assert_columns(&model, "k=1e6 i=0", &[("crest", (1e6 / TAU.hypot(1e6)).powi(2))]);
 }

@@ -116,11 +116,11 @@ impl<'a> Step<'a> {
 
     /// What rounding on the tape has taken from the goal's value at `time`.
     pub fn lost(&mut self, goal: &Goal, series: usize, time: f64) -> f64 {
-        let on_tape = evaluate(
-            &self.stepper.polynomial(self.lane, series),
-            self.stepper.share(self.lane, time),
-        );
-        let lost = self.read(goal, self.own.time(time)).to_f64() - on_tape;
+        // On the axis of t0 a time is rounded, and both must be read at the same one.
+        let time = self.own.time(time);
+        let share = self.stepper.share(self.lane, self.own.periods(time));
+        let on_tape = evaluate(&self.stepper.polynomial(self.lane, series), share);
+        let lost = self.read(goal, time).to_f64() - on_tape;
         // In a sliver, the two may be on different sides of a corner.
         if self.end - self.start > SLIVER && lost.is_finite() { lost } else { 0.0 }
     }

@@ -25,7 +25,7 @@ impl DiseaseFree {
         let mut state =
             Self { seeds, values, starts: Vec::new(), changes: Vec::new(), events: Vec::new() };
         state.starts = state.rewrite(graph, &flows.initial);
-        if flows.has_unlisted_seeds(graph) {
+        if flows.has_unlisted_seeds() {
             flows.infected.iter().for_each(|&k| state.starts[k] = Graph::ZERO);
         }
         state.check_absence(model, flows, graph)?;
