@@ -118,10 +118,11 @@ impl Expansion<'_> {
         log.max(SHORTEST_WATCHED)
     }
 
-    /// Shortens each lane's step to its first corner, and returns the lanes that have one.
+    /// Shortens each lane's step to its first corner, and returns the lanes that have one, and those
+    /// of them in which it is a switch by the state.
     #[inline(always)]
-    pub fn cut_at_corners<S: Simd>(&self, simd: S, reach: &mut Row, busy: LaneSet) -> LaneSet {
-        let mut cut = LaneSet::NONE;
+    pub fn cut_at_corners<S: Simd>(&self, simd: S, reach: &mut Row, busy: LaneSet) -> [LaneSet; 2] {
+        let [mut cut, mut by_state] = [LaneSet::NONE; 2];
         for corner in &self.system.tape.corners {
             let series = &self.series[corner.series];
             let swing = swing(series, reach.load(simd));
@@ -131,9 +132,10 @@ impl Expansion<'_> {
                 if let Some(share) = first_sign_change(&over_step(series, lane, reach[lane])) {
                     reach[lane] *= share;
                     cut.set(lane, true);
+                    by_state.set(lane, corner.is_feedback);
                 }
             }
         }
-        cut
+        [cut, by_state]
     }
 }

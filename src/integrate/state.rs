@@ -32,6 +32,8 @@ pub struct Lane {
     last_switch: f64,
     /// How many switches in a row came with no time between them.
     stalls: i32,
+    /// How far past its corner the last step that had one ended.
+    overshoot: f64,
 }
 
 impl Lane {
@@ -110,7 +112,7 @@ impl<'a> State<'a> {
         }
         own.exponents.resize(self.values.len(), 0);
         (own.fault, own.switches_ahead, own.last_switch, own.stalls) = (None, 0.0, 0.0, 0);
-        (self.time[lane], self.time_rest[lane]) = (0.0, 0.0);
+        (own.overshoot, self.time[lane], self.time_rest[lane]) = (0.0, 0.0, 0.0);
         self.held.iter_mut().for_each(|held| held.set(lane, false));
         self.assign(lane, &system.initial, 0..self.values.len());
         let largest = self.values.iter().map(|row| row[lane]).fold(0.0, f64::max);
@@ -246,19 +248,21 @@ impl<'a> State<'a> {
         }
     }
 
-    /// How far past a corner a step ends: more each time that rounding hides it.
-    pub(super) fn overshoot(&self, lane: usize) -> f64 {
-        let own = &self.lanes[lane];
-        libm::scalbn(own.slack(self.time[lane] + 1.0), own.stalls.min(12) - 2)
+    /// How far past a corner a step ends: more each time that rounding hides it. Only a corner in
+    /// time shares the rounding of the axis of t0, which is coarse in calendar years.
+    pub(super) fn overshoot(&mut self, lane: usize, is_by_state: bool) -> f64 {
+        let (own, now) = (&mut self.lanes[lane], self.time[lane] + 1.0);
+        let least = if is_by_state { rounding(now) } else { own.slack(now) };
+        own.overshoot = libm::scalbn(least, own.stalls.min(30) - 2).min(1024.0 * own.slack(now));
+        own.overshoot
     }
 
     /// Takes note of a corner or an event, after a step of this `length`.
     pub(super) fn count_switch(&mut self, lane: usize, length: f64) {
-        let (now, overshoot) = (self.time[lane], self.overshoot(lane));
-        let own = &mut self.lanes[lane];
+        let (now, own) = (self.time[lane], &mut self.lanes[lane]);
         let earned = SWITCHES_PER_PERIOD * (now - std::mem::replace(&mut own.last_switch, now));
         own.switches_ahead = (own.switches_ahead - earned).max(0.0) + 1.0;
-        own.stalls = if length <= 2.0 * overshoot { own.stalls + 1 } else { 0 };
+        own.stalls = if length <= 2.0 * own.overshoot { own.stalls + 1 } else { 0 };
         if own.switches_ahead > MOST_SWITCHES_AHEAD {
             own.fault = Some(Status::WorkLimit);
         }

@@ -246,12 +246,13 @@ impl<'a> Stepper<'a> {
         self.gentle.store(gentle);
         reach.store(rough_exp2(log_longest.max(-1000.0)).min(gentle.min(left)));
         (!moving).for_each(|lane| reach[lane] = 0.0);
-        self.cut = self.expansion().cut_at_corners(simd, &mut reach, moving);
+        let [cut, by_state] = self.expansion().cut_at_corners(simd, &mut reach, moving);
+        self.cut = cut;
         units.store(unit);
         self.overshoot = Row::ZERO;
         for lane in self.cut {
             // Far enough past the corner for rounding to show it.
-            let beyond = self.state.overshoot(lane) / units[lane];
+            let beyond = self.state.overshoot(lane, by_state.contains(lane)) / units[lane];
             reach[lane] += beyond;
             self.overshoot[lane] = reach[lane].min(2.0 * beyond);
         }

@@ -58,3 +58,15 @@ fn endless_switching_gives_a_status() {
         with_events("", &events, "s = { value = 'S', at = 1 }").replace("beta * S", "X * beta * S");
     assert_eq!(statuses(&evaluate(&model, "")), ["work_limit"]);
 }
+
+#[test]
+fn a_trigger_is_as_sharp_in_calendar_years_and_its_first_peak_is_the_peak() {
+    let sections = "[[events]]\nwhen = 'I > 0.01'\nset = { X = 1 }
+        [[events]]\nwhen = 'I < 0.002'\nset = { X = 0 }
+        [measures]\nlater = { value = 'log(I)', at = 't0 + 0.5' }\nfirst = { first = 'X > 0' }";
+    let model = sir_with("0", "", sections).replace("beta * S * I", "(1 - 0.8 * X) * beta * S * I");
+    let table = evaluate(&model, "t0=0,2020 tolerance=1e-11 outputs=peak_time");
+    let [later, first, peak] = ["later", "first", "peak_time"].map(|x| table.numbers(x).unwrap());
+    assert_close(&later[1..], &later[..1], 1e-10);
+    assert_close(peak, first, 1e-9);
+}

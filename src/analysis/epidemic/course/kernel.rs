@@ -6,7 +6,7 @@ use fearless_simd::Level;
 
 use super::fate::range_of;
 use super::gauge::Errors;
-use super::outlook::{NOISE_STEPS, Outlook};
+use super::outlook::{Outlook, noise};
 use super::plan::Course;
 use super::reading::{Found, Reading};
 use super::screen::Screen;
@@ -130,8 +130,7 @@ impl<'a> CourseKernel<'a> {
         while let Some(place) =
             run.waiting.pop_if(|&mut place| step.has_passed(own.periods(self.readings[place].from)))
         {
-            let (reading, noise) =
-                (self.readings[place], NOISE_STEPS * self.stepper.step_error.max(f64::EPSILON));
+            let (reading, noise) = (self.readings[place], noise(&self.stepper));
             let kind = self.course.goals[reading.measure].kind;
             run.open.push(Window::new(place, reading, (kind, noise), own));
         }

@@ -13,7 +13,7 @@ use crate::integrate::pool::MAX_STEPS;
 use crate::point::Status;
 
 /// A change over a period within this many step errors is noise.
-pub const NOISE_STEPS: f64 = 100.0;
+const NOISE_STEPS: f64 = 100.0;
 /// The states that show the growth of the infected, and its trend.
 const SNAPSHOTS: usize = 4;
 /// After this many cycles each is made twice as long, so that slow changes show.
@@ -152,7 +152,7 @@ impl Outlook {
         lane: usize,
     ) -> Option<Prospect> {
         let last = self.snapshots.last_chunk::<SNAPSHOTS>()?;
-        let noise = NOISE_STEPS * stepper.step_error.max(1e-14) * self.cycle;
+        let noise = noise(stepper) * self.cycle;
         let (mut of_drivers, mut of_all) = (0.0_f64, 0.0_f64);
         for variable in (0..settling.matters.len()).filter(|&variable| settling.matters[variable]) {
             let ratio = ratio_of_moves(last.each_ref().map(|state| state[variable]), noise);
@@ -186,6 +186,11 @@ impl Outlook {
         (!surprises).then_some(())?;
         Some(Prospect { ratio: (of_all < 1.0).then_some(of_all), is_fading })
     }
+}
+
+/// The share of a value that may be noise. However tight the steps, rounding and corners leave some.
+pub fn noise(stepper: &Stepper<'_>) -> f64 {
+    NOISE_STEPS * stepper.step_error.max(1e-14)
 }
 
 /// By how much a variable's moves shrink from cycle to cycle, allowing for that to go on rising.

@@ -70,12 +70,12 @@ impl Job {
         self.table.get("tolerance").map_or(1e-8, syntax::number)
     }
 
-    /// The columns of `row` that are parameters and not derived from others.
+    /// The columns of `row` that are parameters. A derived one is a double too, as in its column.
     pub fn inputs(&self, row: &Row) -> Vec<String> {
         let parameter = |name: &str| self.table.get("parameters")?.get(name);
         let is_measure = |name: &str| entries(self.table.get("measures")).any(|x| x.0 == name);
         let is_input = |name: &&String| match parameter(name) {
-            Some(value) => !value.is_str(),
+            Some(_) => true,
             None if self.table.contains_key("points") => {
                 !is_measure(name) && !self.outputs().contains(&name.as_str())
             }

@@ -69,7 +69,7 @@ static real gap(Node node, int direction) {
 /* The time just past a switch that is due at `high`, by the Anderson-Bjorck rule. */
 static real locate(const Run *run, Node node, real high, bool with_states) {
   real width = 0.01L * instant(run->t);
-  if (with_states) width = fmax(400 * width, 1e-3L * run->step_error * effort.period);
+  if (with_states) width = fmax(width, (4e-15L + 1e-3L * run->step_error) * effort.period);
   int direction = due(node), side = 0;
   real low = 0, above = gap(node, direction);
   look(run, 0, with_states);
