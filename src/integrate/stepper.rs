@@ -44,6 +44,8 @@ pub struct Stepper<'a> {
     pub reach: Row,
     /// How much of that, at most, lay beyond a corner, where the series no longer hold.
     pub overshoot: Row,
+    /// The last time, up to its start, at which anything may have jumped.
+    pub last_break: Row,
     /// The relative error of the last step, which is less than allowed if the step was cut short.
     pub error: Row,
     /// A step ends at this time, and the lane is due for attention.
@@ -70,6 +72,8 @@ pub struct Stepper<'a> {
     cut: LaneSet,
     overflowed: LaneSet,
     firing: LaneSet,
+    /// Those whose last step ended at a corner, a knot, an event or an alarm.
+    broken: LaneSet,
 }
 
 impl<'a> Stepper<'a> {
@@ -78,7 +82,7 @@ impl<'a> Stepper<'a> {
         let [start, length, reach, overshoot, error, alarm, unit, end, left, gentle] =
             [Row::ZERO; 10];
         let plan = (precision.method == Method::Implicit).then(|| system.collocation()).flatten();
-        let [scaled, cut, overflowed, firing] = [LaneSet::NONE; 4];
+        let [scaled, cut, overflowed, firing, broken] = [LaneSet::NONE; 5];
         Self {
             state: State::new(system),
             series: vec![[Row::ZERO; ORDER + 1]; count],
@@ -98,6 +102,7 @@ impl<'a> Stepper<'a> {
             length,
             reach,
             overshoot,
+            last_break: Row::ZERO,
             error,
             alarm,
             unit,
@@ -105,6 +110,7 @@ impl<'a> Stepper<'a> {
             cut,
             overflowed,
             firing,
+            broken,
         }
     }
 
@@ -116,6 +122,7 @@ impl<'a> Stepper<'a> {
         (self.unit[lane], self.alarm[lane]) = (1.0, f64::INFINITY);
         self.collocation.iter_mut().for_each(|collocation| collocation.reset(lane));
         self.stiffness.iter_mut().for_each(|stiffness| stiffness.reset(lane));
+        self.broken.set(lane, true);
         self.surface(lane);
         self.state.check(lane)
     }
@@ -131,11 +138,13 @@ impl<'a> Stepper<'a> {
 
     /// Steps the `busy` lanes. Returns those whose alarm has rung, or that [`State::check`] refuses.
     pub fn step(&mut self, busy: LaneSet) -> LaneSet {
+        self.broken.for_each(|lane| self.last_break[lane] = self.state.time[lane]);
         on_lanes!(self.level, simd => self.begin(simd, busy));
         let (odd, arrived) = match self.collocation {
             None => on_lanes!(self.level, simd => self.step_explicitly(simd, busy)),
             Some(_) => on_lanes!(self.level, simd => self.step_implicitly(simd, busy)),
         };
+        self.broken = self.cut | self.firing | arrived;
         let unsuited = self.unsuited(busy, arrived);
         let mut due = LaneSet::NONE;
         for lane in (odd | unsuited | self.cut | self.firing | self.scaled) & busy {

@@ -52,8 +52,11 @@ pub fn write_point(job: &Path, row: &Row, name: &str) -> PathBuf {
         .iter()
         .find(|name| line.starts_with(&format!("{name} =")))
     {
-        Some(name) => format!("{name} = {:?}\n", row.number(name).unwrap()),
-        None => format!("{line}\n"),
+        // A derived parameter keeps its expression.
+        Some(name) if !line.contains('"') || line.contains('{') => {
+            format!("{name} = {:?}\n", row.number(name).unwrap())
+        }
+        _ => format!("{line}\n"),
     });
     let path = job.with_file_name(format!("{name}.toml"));
     fs::write(&path, lines.collect::<String>()).unwrap();

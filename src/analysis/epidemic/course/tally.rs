@@ -56,7 +56,7 @@ impl Tally {
         match self.kind {
             Value | Final | Integral | Mean | Cycle => {}
             Max | Min | ArgMax | ArgMin => self.summit.visit(time, value, is_onward, self.noise),
-            Waves | Trough => self.waves.visit(value, is_onward, self.noise),
+            Waves | Trough => self.waves.visit(value, self.noise),
             Visible => {
                 self.summit.visit(time, value, is_onward, self.noise);
                 if value >= VISIBLE_SHARE * self.summit.value {

@@ -1,8 +1,5 @@
 //! The peaks and troughs in a sequence of values, which are monotone from one to the next.
 
-/// Beside the end of a square root, rounding can part one step's end from the next one's start by this.
-const LEAST_JUMP: f64 = 1e-5;
-
 /// The highest value so far, and the first time of it.
 #[derive(Clone, Copy, Debug)]
 pub struct Summit {
@@ -61,11 +58,10 @@ impl Waves {
     }
 
     /// A turn counts once the value has come back by the share `noise`.
-    pub fn visit(&mut self, value: f64, is_onward: bool, noise: f64) {
+    pub fn visit(&mut self, value: f64, noise: f64) {
         self.lowest = self.lowest.min(value);
         let advance = if self.is_rising { value - self.extreme } else { self.extreme - value };
-        let least_turn = if is_onward { noise } else { noise.max(LEAST_JUMP) };
-        let has_turned = -advance > least_turn * self.extreme.abs();
+        let has_turned = -advance > noise * self.extreme.abs();
         if has_turned && self.is_rising && self.extreme >= self.threshold {
             // A prevalence that touches 0 may dip below it by noise.
             let is_zero = (-noise * self.extreme..0.0).contains(&self.lowest_before_extreme);
@@ -92,7 +88,7 @@ mod tests {
     fn only_real_maxima_after_the_start_that_reach_the_threshold_are_waves() {
         let mut waves = Waves::new(1.0);
         let values = [9.0, 0.2, 3.0, 3.0 - 1e-9, 3.0, 0.1, 2.0, 0.01, 0.5, 0.001];
-        values.iter().for_each(|&value| waves.visit(value, true, 1e-6));
+        values.iter().for_each(|&value| waves.visit(value, 1e-6));
         assert_eq!((waves.count, waves.trough), (2, Some(0.1)));
     }
 
