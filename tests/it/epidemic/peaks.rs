@@ -103,6 +103,9 @@ fn measures_of_an_epidemic_that_only_depletes_meet_a_loose_tolerance() {
 
 #[test]
 fn the_least_jump_in_a_falling_prevalence_is_a_wave() {
-    let model = super::sir_with("0", "", "[[events]]\nat = 0.3\nset = { I = 'I * (1 + 1e-6)' }");
-    assert_eq!(super::number(&evaluate(&model, "outputs=waves"), "waves", 0), 2.0);
+    let model = super::sir_with("0", "", "[[events]]\nat = 0.3\nset = { I = 'I * (1 + 1e-9)' }");
+    for tolerance in ["1e-4", "1e-8"] {
+        let table = evaluate(&model, &format!("outputs=waves tolerance={tolerance}"));
+        assert_eq!(super::number(&table, "waves", 0), 2.0, "{tolerance}");
+    }
 }

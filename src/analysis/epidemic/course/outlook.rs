@@ -7,6 +7,7 @@
 use super::forecast::Forecast;
 use super::settling::Settling;
 use super::trail::Trail;
+use super::turning::LEAST_NOISE;
 use crate::expr::{Interval, Precise};
 use crate::integrate::Stepper;
 use crate::integrate::pool::MAX_STEPS;
@@ -190,7 +191,7 @@ impl Outlook {
 
 /// The share of a value that may be noise. However tight the steps, rounding and corners leave some.
 pub fn noise(stepper: &Stepper<'_>) -> f64 {
-    NOISE_STEPS * stepper.step_error.max(1e-14)
+    LEAST_NOISE.max(NOISE_STEPS * stepper.step_error)
 }
 
 /// By how much a variable's moves shrink from cycle to cycle, allowing for that to go on rising.

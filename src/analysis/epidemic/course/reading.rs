@@ -30,6 +30,8 @@ pub struct Found {
     scale: f64,
     /// Its own estimate of its error. Without one, two runs must agree.
     pub(super) error: f64,
+    /// Whether a looser run may share its fault, so that their agreement proves nothing.
+    pub(super) is_unsure: bool,
     /// A sum of the logarithms of the infected at the end of a window that has one.
     fingerprint: f64,
     /// Whether its errors have grown beyond what doubles can hold.
@@ -45,13 +47,27 @@ impl Found {
             Trough => LOOSE * value.abs() + f64::MIN_POSITIVE,
             Cycle | Waves => 1.0,
         };
-        Self { value, scale, error: f64::INFINITY, fingerprint, is_chaotic: false }
+        Self {
+            value,
+            scale,
+            error: f64::INFINITY,
+            is_unsure: false,
+            fingerprint,
+            is_chaotic: false,
+        }
     }
 
     /// A sum of this many `terms`, each of which may be off by the tolerance.
     pub fn of_sum(value: f64, terms: usize, fingerprint: f64) -> Self {
         let scale = value.abs().max(terms as f64);
-        Self { value, scale, error: f64::INFINITY, fingerprint, is_chaotic: false }
+        Self {
+            value,
+            scale,
+            error: f64::INFINITY,
+            is_unsure: false,
+            fingerprint,
+            is_chaotic: false,
+        }
     }
 
     fn parting(&self, looser: &Self) -> f64 {
@@ -66,7 +82,7 @@ impl Checked for Found {
 
     fn gap(&self, looser: &Self) -> f64 {
         match (self.value.is_nan(), looser.value.is_nan()) {
-            _ if self.parting(looser) > SAME_COURSE => 1.0,
+            _ if self.is_unsure || self.parting(looser) > SAME_COURSE => 1.0,
             (true, true) => 0.0,
             // No gap counts for more than a different answer altogether.
             _ => ((self.value - looser.value).abs() / self.scale).min(1.0),

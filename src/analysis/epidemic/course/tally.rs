@@ -107,6 +107,11 @@ impl Tally {
         }
     }
 
+    /// Whether a tighter run may count a wave that this one took for noise.
+    pub fn is_unsure(&self) -> bool {
+        self.waves.is_unsure
+    }
+
     /// Whether its own moves are dying down.
     pub fn is_slowing(&self) -> bool {
         self.trails[1].is_slowing(self.noise * self.trails[1].last().abs())

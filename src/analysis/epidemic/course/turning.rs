@@ -1,5 +1,8 @@
 //! The peaks and troughs in a sequence of values, which are monotone from one to the next.
 
+/// No run tells a smaller share of a value from noise.
+pub const LEAST_NOISE: f64 = 1e-12;
+
 /// The highest value so far, and the first time of it.
 #[derive(Clone, Copy, Debug)]
 pub struct Summit {
@@ -34,6 +37,10 @@ pub struct Waves {
     pub count: u64,
     /// The lowest value before the last wave, if there is a wave.
     pub trough: Option<f64>,
+    /// Whether a turn was taken for noise that a tighter run may count.
+    pub is_unsure: bool,
+    /// Whether the value has come back from `extreme` by more than any run's noise.
+    has_wavered: bool,
     threshold: f64,
     is_rising: bool,
     /// The highest value since the last trough if rising; otherwise the lowest since the last peak.
@@ -49,6 +56,8 @@ impl Waves {
         Self {
             count: 0,
             trough: None,
+            is_unsure: false,
+            has_wavered: false,
             threshold,
             is_rising: false,
             extreme,
@@ -68,7 +77,10 @@ impl Waves {
             self.trough = Some(if is_zero { 0.0 } else { self.lowest_before_extreme });
             self.count += 1;
         }
+        self.has_wavered |= -advance > LEAST_NOISE * self.extreme.abs();
         if has_turned || advance > 0.0 {
+            let is_passed_over = std::mem::take(&mut self.has_wavered) && !has_turned;
+            self.is_unsure |= is_passed_over && self.extreme >= self.threshold;
             self.is_rising ^= has_turned;
             (self.extreme, self.lowest_before_extreme) = (value, self.lowest);
         }
@@ -89,7 +101,9 @@ mod tests {
         let mut waves = Waves::new(1.0);
         let values = [9.0, 0.2, 3.0, 3.0 - 1e-9, 3.0, 0.1, 2.0, 0.01, 0.5, 0.001];
         values.iter().for_each(|&value| waves.visit(value, 1e-6));
-        assert_eq!((waves.count, waves.trough), (2, Some(0.1)));
+        assert_eq!((waves.count, waves.trough, waves.is_unsure), (2, Some(0.1), false));
+        [4.0, 4.0 - 1e-9, 5.0].iter().for_each(|&value| waves.visit(value, 1e-6));
+        assert!(waves.is_unsure);
     }
 
     #[test]

@@ -201,6 +201,7 @@ impl Window {
         if value.is_finite() || may_be_null {
             let mut found = Found::new(kind, value, period, fingerprint);
             found.error = self.error.unwrap_or_else(|| self.margin.error(value, period));
+            found.is_unsure = self.tally.is_unsure();
             Ok(found)
         } else {
             Err(Status::NotFinite)
