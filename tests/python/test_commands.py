@@ -109,9 +109,9 @@ def test_trace_gives_the_commands_table_and_picture(folder):
     [
         ("--final-size 0.4", {"final_size": 0.4}),
         (
-            "R0=1.5 --for t0 --from 0.1 --to 0.9 --target peak_prevalence=0.1..0.15",
+            "R0=1.5 --for t0 --from 0.1 --to 0.9 --target peak_prevalence=0.16..0.17",
             {"R0": 1.5, "for_": "t0", "from_": 0.1, "to": 0.9}
-            | {"target": {"peak_prevalence": (0.1, 0.15)}},
+            | {"target": {"peak_prevalence": (0.16, 0.17)}},
         ),
     ],
 )
