@@ -10,6 +10,7 @@ memory. `plot`, `trace`, `invert` and `fit` do what the commands of those names 
 from . import _native
 from ._errors import EpisweepWarning, Error, JobError, StoreError
 from ._explore import Trace, invert, trace
+from ._fit import fit
 from ._job import Job, evaluate
 from ._picture import Picture
 from ._sweep import Result, plot, run
@@ -28,6 +29,7 @@ __all__ = [
     "Table",
     "Trace",
     "evaluate",
+    "fit",
     "invert",
     "plot",
     "run",

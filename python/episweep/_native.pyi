@@ -11,6 +11,26 @@ from ._source import Source
 from ._sweep import Place
 from ._watcher import Watcher
 
+__all__ = [
+    "VERSION",
+    "MOST_POINTS",
+    "MOST_SCAN_POINTS",
+    "TOP_KEYS",
+    "YIELDING_KEYS",
+    "Evaluator",
+    "Rows",
+    "command",
+    "duration",
+    "read",
+    "check",
+    "run",
+    "plot",
+    "trace",
+    "draw_trace",
+    "fit",
+    "invert",
+]
+
 VERSION: str
 MOST_POINTS: int
 MOST_SCAN_POINTS: int
@@ -64,3 +84,10 @@ def draw_trace(
     course: Course, log: bool, output: str | os.PathLike[str] | None, watcher: Watcher
 ) -> bytes: ...
 def invert(source: Source, question: Mapping[str, Any], watcher: Watcher) -> str: ...
+def fit(
+    source: Source,
+    seed: int,
+    points: int | None,
+    output: str | os.PathLike[str] | None,
+    watcher: Watcher,
+) -> str: ...

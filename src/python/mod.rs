@@ -4,6 +4,7 @@ mod columns;
 mod evaluator;
 mod exceptions;
 mod explore;
+mod fit;
 mod points;
 mod rows;
 mod source;
@@ -50,5 +51,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(sweep::plot, module)?)?;
     module.add_function(wrap_pyfunction!(explore::trace, module)?)?;
     module.add_function(wrap_pyfunction!(explore::draw_trace, module)?)?;
+    module.add_function(wrap_pyfunction!(fit::fit, module)?)?;
     module.add_function(wrap_pyfunction!(explore::invert, module)?)
 }

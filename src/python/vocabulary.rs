@@ -12,6 +12,8 @@ pub fn words(term: &Term) -> String {
         Term::SourceOfSettings => "arguments",
         Term::Folder => "`out`",
         Term::Threads => "`threads`",
+        Term::Seed => "`seed`",
+        Term::Points => "`points`",
         Term::Until => "`until`",
         Term::Rows => "`rows`",
         Term::Unknown => "`for_`",

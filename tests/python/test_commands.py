@@ -133,3 +133,25 @@ def test_the_modules_command_has_the_programs_exit_codes_and_submits_itself(fold
 def test_the_command_does_not_wait_for_numpy():
     check = "import sys, episweep.__main__; assert 'numpy' not in sys.modules"
     subprocess.run([sys.executable, "-c", check], check=True)
+
+
+def test_fit_gives_the_commands_json_and_picture(folder):
+    job = "jobs/papers/2007-fit.toml"
+    wanted = printed_json(f"episweep fit {job} --seed 3 --points 200 --output command.png")
+    stages = []
+    with pytest.warns(episweep.EpisweepWarning, match="negative births"):
+        found = episweep.fit(
+            job, seed=3, points=200, output="own.png", progress=lambda *x: stages.append(x[0])
+        )
+    assert found == wanted
+    assert found[0]["optima"][0]["m"] == pytest.approx(0.3593, abs=1e-4)
+    assert Path("own.png").read_bytes() == Path("command.png").read_bytes()
+    assert set(stages) == {"Fitting"}
+
+
+def test_fit_says_what_is_wrong_or_doubtful(folder):
+    job, ranges = "jobs/studies/boarding-school.toml", {"beta.points": None, "gamma.points": None}
+    with pytest.raises(episweep.JobError, match="no parameter to fit"):
+        episweep.fit(job)
+    with pytest.warns(episweep.EpisweepWarning, match="`beta` lies on the upper bound"):
+        episweep.fit(job, set=ranges | {"beta.to": 1.6})
