@@ -11,6 +11,7 @@ mod pulses;
 mod refusals;
 mod renewal;
 mod timing;
+mod tiny_groups;
 
 use episweep::job::{Column, Table};
 

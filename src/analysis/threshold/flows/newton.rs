@@ -21,7 +21,7 @@ impl Newton<'_> {
     /// The orbit that lies ahead of a lap from `before` to `state`, in which some events `fired`.
     /// There is no solution unless it is surely the one that more laps would reach.
     pub fn finish(&self, before: &[f64], state: &State, fired: &[usize]) -> Result<Path, Halt> {
-        let values = self.without_remains(self.solve(state.values.clone())?, before);
+        let values = self.without_remains(self.solve(state.values.clone())?, before)?;
         let path = self.returning(&values)?;
         let is_sure = self.motion.at_turn(&values)?.holds == state.holds && path.fired == fired;
         if is_sure { Ok(path) } else { Err(Halt::NoSolution) }
@@ -70,7 +70,7 @@ impl Newton<'_> {
             }
             changes = change(&values)?;
         }
-        let values = self.without_remains(values, self.peaks);
+        let values = self.without_remains(values, self.peaks)?;
         if !is_steady {
             return Ok(motion.settled(self.returning(&values)?));
         }
@@ -79,14 +79,27 @@ impl Newton<'_> {
         (0..values.len()).all(rests).then(|| motion.at_rest(values.clone())).ok_or(Halt::NoSolution)
     }
 
-    /// What is dying out has reached zero, rather than some rounding error.
-    fn without_remains(&self, mut values: Vec<f64>, before: &[f64]) -> Vec<f64> {
-        for (k, value) in values.iter_mut().enumerate() {
-            if value.abs() <= (1e-3 * before[k].abs()).min(1e-13 * self.peaks[k]) {
-                *value = 0.0;
+    /// What is dying out has reached zero, rather than some rounding error. What is as small but
+    /// still fed, as the oldest of many age groups may be, gets its digits from further laps.
+    fn without_remains(&self, mut values: Vec<f64>, before: &[f64]) -> Result<Vec<f64>, Halt> {
+        const MOST_LAPS: usize = 1000;
+        let is_remainder = |&k: &usize| {
+            before[k] != 0.0
+                && values[k].abs() <= (1e-3 * before[k].abs()).min(1e-13 * self.peaks[k])
+        };
+        let remains: Vec<usize> = (0..values.len()).filter(is_remainder).collect();
+        remains.iter().for_each(|&k| values[k] = 0.0);
+        let mut refilled = values.clone();
+        for _ in 0..if remains.is_empty() { 0 } else { MOST_LAPS } {
+            let image = self.image(&refilled)?;
+            if remains.iter().any(|&k| image[k] < 0.0) {
+                break;
+            } else if remains.iter().all(|&k| (image[k] - refilled[k]).abs() <= 1e-12 * image[k]) {
+                return Ok(refilled);
             }
+            remains.iter().for_each(|&k| refilled[k] = image[k]);
         }
-        values
+        Ok(values)
     }
 
     /// The lap from these values, if it comes back to them.
