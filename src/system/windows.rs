@@ -94,7 +94,7 @@ pub fn host() -> Option<String> {
 
 /// A mapped drive resolves to its share.
 pub fn is_on_network(folder: &Path) -> bool {
-    let is_share = |prefix| matches!(prefix, Prefix::UNC(..) | Prefix::VerbatimUNC(..));
+    let is_share = |prefix: Prefix<'_>| matches!(prefix, Prefix::UNC(..) | Prefix::VerbatimUNC(..));
     folder.canonicalize().is_ok_and(|folder| {
         matches!(folder.components().next(), Some(Component::Prefix(root)) if is_share(root.kind()))
     })
