@@ -38,3 +38,9 @@ pub enum MeasureKind {
     /// The last time at which the expression is a visible share of its peak.
     Visible,
 }
+
+impl MeasureKind {
+    pub fn counts_waves(self) -> bool {
+        matches!(self, Self::Waves | Self::Trough)
+    }
+}

@@ -103,8 +103,7 @@ impl<'a> CourseKernel<'a> {
         let is_sound = |&place: &usize| {
             let Reading { measure, from, to, .. } = self.readings[place];
             // Every season has a maximum, however small, so without a threshold no wave is the last.
-            let counts_waves =
-                matches!(self.course.goals[measure].kind, MeasureKind::Waves | MeasureKind::Trough);
+            let counts_waves = self.course.goals[measure].kind.counts_waves();
             own.periods(from) >= -own.slack(0.0)
                 && from.is_finite()
                 && from <= to

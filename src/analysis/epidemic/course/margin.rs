@@ -62,7 +62,7 @@ impl Margin {
             time - other.time > SLIVER && (value - other.value).abs() <= band(other.doubt)
         };
         self.doubt = if doubt < LOST { self.doubt.max(doubt) } else { f64::INFINITY };
-        if matches!(self.kind, Waves | Trough) {
+        if self.kind.counts_waves() {
             let excess = value - self.wave_threshold;
             if excess >= -band(0.0) {
                 self.is_tied |= ties(self.last) || excess <= band(0.0);

@@ -60,14 +60,7 @@ impl Found {
     /// A sum of this many `terms`, each of which may be off by the tolerance.
     pub fn of_sum(value: f64, terms: usize, fingerprint: f64) -> Self {
         let scale = value.abs().max(terms as f64);
-        Self {
-            value,
-            scale,
-            error: f64::INFINITY,
-            is_unsure: false,
-            fingerprint,
-            is_chaotic: false,
-        }
+        Self { scale, ..Self::new(MeasureKind::Value, value, 1.0, fingerprint) }
     }
 
     fn parting(&self, looser: &Self) -> f64 {

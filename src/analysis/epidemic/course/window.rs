@@ -173,10 +173,9 @@ impl Window {
             // Beside the end of a square root, rounding parts one step's end from the next one's
             // start. That is no wave.
             let is_smooth = step.start - step.stepper.last_break[lane] > 100.0 * SLIVER;
-            let counts_waves = matches!(goal.kind, MeasureKind::Waves | MeasureKind::Trough);
             let places = step.outline(subject, part).places().iter().enumerate();
             places
-                .skip(usize::from(is_smooth && counts_waves))
+                .skip(usize::from(is_smooth && goal.kind.counts_waves()))
                 .for_each(|(k, &place)| visit(place, k > 0));
         } else if to - from > SLIVER || step.stepper.length[lane] == 0.0 {
             // An event may undo a condition the moment that it holds.
