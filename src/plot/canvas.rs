@@ -1,13 +1,9 @@
-//! A sheet that collects shapes as SVG, over images for marks too many to be shapes.
+//! A sheet that collects shapes, over images for marks too many to be shapes.
 
-use std::io;
-
-use base64::prelude::{BASE64_STANDARD, Engine};
-use resvg::tiny_skia::{Color, Pixmap, PixmapPaint, Transform};
-use resvg::usvg;
+use tiny_skia::Pixmap;
 
 use super::colour::{Colour, INK};
-use super::text::{self, EmbeddedFont, FONT, FONT_FAMILY};
+use super::text;
 
 /// Pixels for each unit of the sheet, in a PNG and in the images inside an SVG.
 pub const PIXELS: f64 = 2.0;
@@ -37,15 +33,14 @@ impl Area {
         [self.left + across * self.width, self.bottom() - up * self.height]
     }
 
+    pub fn corners(&self) -> [Position; 4] {
+        [self.at(0.0, 0.0), self.at(1.0, 0.0), self.at(1.0, 1.0), self.at(0.0, 1.0)]
+    }
+
     /// A transparent image that covers the area.
     pub fn blank_image(&self) -> Pixmap {
         let pixels = |length: f64| ((length * PIXELS).round() as u32).max(1);
         Pixmap::new(pixels(self.width), pixels(self.height)).expect("a sheet is of modest size")
-    }
-
-    fn attributes(&self) -> String {
-        let Self { left, top, width, height } = self;
-        format!(r#"x="{left:.1}" y="{top:.1}" width="{width:.1}" height="{height:.1}""#)
     }
 }
 
@@ -71,10 +66,49 @@ impl Lettering {
     }
 }
 
+pub struct Pen {
+    pub colour: Colour,
+    pub width: f64,
+    pub is_dashed: bool,
+}
+
+impl Pen {
+    /// The lengths of a dash and of a gap.
+    pub const DASH: [f32; 2] = [2.5, 2.0];
+}
+
+pub struct Text {
+    /// Its capitals are centred on the height of this, and it turns about it.
+    pub position: Position,
+    pub words: String,
+    /// Follows the words, raised and smaller.
+    pub exponent: String,
+    pub lettering: Lettering,
+}
+
+impl Text {
+    /// As shares of the size: how far the baseline lies below the position, how far the exponent's
+    /// lies above that, and the exponent's size.
+    pub const DROP: f64 = 0.35;
+    pub const RISE: f64 = 0.4;
+    pub const SMALL: f64 = 0.75;
+}
+
+pub enum Shape {
+    Line(Vec<Position>, Pen),
+    /// With its opacity.
+    Polygon(Vec<Position>, Colour, f64),
+    /// With its radius.
+    Disc(Position, f64, Colour),
+    Text(Text),
+    /// Cut off at the edge of the area.
+    Clipped(Area, Vec<Shape>),
+}
+
 pub struct Canvas {
-    sheet: Area,
-    images: Vec<(Area, Pixmap)>,
-    shapes: Vec<String>,
+    pub sheet: Area,
+    pub images: Vec<(Area, Pixmap)>,
+    pub shapes: Vec<Shape>,
 }
 
 impl Canvas {
@@ -89,131 +123,58 @@ impl Canvas {
     }
 
     pub fn line(&mut self, through: &[Position], colour: Colour, width: f64) {
-        self.stroke(through, colour, width, "");
+        self.shapes.push(Shape::Line(through.into(), Pen { colour, width, is_dashed: false }));
     }
 
     pub fn dashed_line(&mut self, through: &[Position], colour: Colour, width: f64) {
-        self.stroke(through, colour, width, r#" stroke-dasharray="2.5 2""#);
-    }
-
-    fn stroke(&mut self, through: &[Position], colour: Colour, width: f64, more: &str) {
-        let style = format!(r#"fill="none" stroke="{colour}" stroke-width="{width}"{more}"#);
-        self.shapes.push(format!(r#"<polyline points="{}" {style}/>"#, listed(through)));
+        self.shapes.push(Shape::Line(through.into(), Pen { colour, width, is_dashed: true }));
     }
 
     /// A polygon through which whatever lies under it shows.
     pub fn wash(&mut self, corners: &[Position], colour: Colour) {
-        let points = listed(corners);
-        self.shapes
-            .push(format!(r#"<polygon points="{points}" fill="{colour}" fill-opacity="0.2"/>"#));
+        self.shapes.push(Shape::Polygon(corners.into(), colour, 0.2));
     }
 
     pub fn outline(&mut self, area: Area) {
-        let place = area.attributes();
-        self.shapes
-            .push(format!(r#"<rect {place} fill="none" stroke="{INK}" stroke-width="0.8"/>"#));
+        // Going on past the start joins the last corner like the others.
+        let [a, b, c, d] = area.corners();
+        self.line(&[a, b, c, d, a, b], INK, 0.8);
     }
 
     pub fn fill(&mut self, area: Area, colour: Colour) {
-        self.shapes.push(format!(r#"<rect {} fill="{colour}"/>"#, area.attributes()));
+        self.shapes.push(Shape::Polygon(area.corners().into(), colour, 1.0));
     }
 
-    pub fn disc(&mut self, [x, y]: Position, radius: f64, colour: Colour) {
-        self.shapes
-            .push(format!(r#"<circle cx="{x:.2}" cy="{y:.2}" r="{radius}" fill="{colour}"/>"#));
+    pub fn disc(&mut self, centre: Position, radius: f64, colour: Colour) {
+        self.shapes.push(Shape::Disc(centre, radius, colour));
     }
 
     pub fn cross(&mut self, [x, y]: Position, colour: Colour) {
-        let (x, y) = (x - 3.0, y - 3.0);
-        self.shapes.push(format!(
-            r#"<path d="M{x:.1} {y:.1}l6 6m0-6l-6 6" stroke="{colour}" stroke-width="1.4"/>"#
-        ));
+        for rise in [-3.0, 3.0] {
+            self.line(&[[x - 3.0, y - rise], [x + 3.0, y + rise]], colour, 1.4);
+        }
     }
 
     /// Text whose capitals are centred on the height of `position`.
     pub fn text(&mut self, position: Position, words: &str, lettering: Lettering) {
-        self.markup(position, &text::escape(words), lettering);
+        self.power(position, (words, ""), lettering);
     }
 
     /// As [`Self::text`], with whatever follows a `^` raised.
     pub fn number(&mut self, position: Position, label: &str, lettering: Lettering) {
-        let Some((base, exponent)) = label.split_once('^') else {
-            return self.text(position, label, lettering);
-        };
-        let (rise, size) = (0.4 * lettering.size, 0.75 * lettering.size);
-        let raised =
-            format!(r#"{base}<tspan dy="-{rise:.1}" font-size="{size:.1}">{exponent}</tspan>"#);
-        self.markup(position, &raised, lettering);
+        self.power(position, label.split_once('^').unwrap_or((label, "")), lettering);
     }
 
-    fn markup(&mut self, [x, y]: Position, markup: &str, lettering: Lettering) {
-        let Lettering { size, anchor, colour, degrees } = lettering;
-        let anchor = match anchor {
-            Anchor::Start => "start",
-            Anchor::Middle => "middle",
-            Anchor::End => "end",
-        };
-        let turn = format!(r#" transform="rotate({degrees:.1} {x:.1} {y:.1})""#);
-        let turn = if degrees == 0.0 { "" } else { &turn };
-        let style = format!(r#"font-size="{size}" text-anchor="{anchor}" fill="{colour}"{turn}"#);
-        let baseline = y + 0.35 * size;
-        self.shapes.push(format!(r#"<text x="{x:.1}" y="{baseline:.1}" {style}>{markup}</text>"#));
+    fn power(&mut self, position: Position, (words, exponent): (&str, &str), lettering: Lettering) {
+        let [words, exponent] = [words, exponent].map(text::printable);
+        self.shapes.push(Shape::Text(Text { position, words, exponent, lettering }));
     }
 
     /// Whatever `draw` adds is cut off at the edge of `area`.
     pub fn clipped(&mut self, area: Area, draw: impl FnOnce(&mut Self)) {
-        let (id, place) = (self.shapes.len(), area.attributes());
-        self.shapes.push(format!(
-            r#"<clipPath id="clip{id}"><rect {place}/></clipPath><g clip-path="url(#clip{id})">"#
-        ));
+        let first = self.shapes.len();
         draw(self);
-        self.shapes.push("</g>".to_owned());
+        let shapes = self.shapes.split_off(first);
+        self.shapes.push(Shape::Clipped(area, shapes));
     }
-
-    fn document(&self, beneath: &str) -> String {
-        let Area { width, height, .. } = self.sheet;
-        format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" \
-             width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
-             font-family=\"{FONT_FAMILY}\" stroke-linejoin=\"round\">\n{beneath}{}\n</svg>\n",
-            self.shapes.join("\n")
-        )
-    }
-
-    /// The font travels with the file, and its text can still be edited.
-    pub fn to_svg(&self) -> io::Result<String> {
-        let mut beneath = format!(
-            "<style>@font-face{{font-family:Arimo;src:url(data:font/ttf;base64,{})}}</style>\n\
-             <rect {} fill=\"white\"/>\n",
-            BASE64_STANDARD.encode(FONT),
-            self.sheet.attributes()
-        );
-        for (area, image) in &self.images {
-            let png = BASE64_STANDARD.encode(image.encode_png().map_err(io::Error::other)?);
-            let place = area.attributes();
-            beneath += &format!("<image {place} xlink:href=\"data:image/png;base64,{png}\"/>\n");
-        }
-        Ok(self.document(&beneath))
-    }
-
-    pub fn to_png(&self) -> io::Result<Vec<u8>> {
-        let mut sheet = self.sheet.blank_image();
-        sheet.fill(Color::WHITE);
-        for (area, image) in &self.images {
-            let [left, top] = [area.left, area.top].map(|at| (at * PIXELS).round() as i32);
-            let paint = PixmapPaint::default();
-            sheet.draw_pixmap(left, top, image.as_ref(), &paint, Transform::identity(), None);
-        }
-        let resolvers = usvg::Resolvers { font: &EmbeddedFont, ..usvg::Resolvers::default() };
-        let tree = usvg::Tree::from_str(&self.document(""), &usvg::Options::default(), &resolvers)
-            .map_err(io::Error::other)?;
-        let magnify = Transform::from_scale(PIXELS as f32, PIXELS as f32);
-        resvg::render(&tree, magnify, &mut sheet.as_mut());
-        sheet.encode_png().map_err(io::Error::other)
-    }
-}
-
-fn listed(positions: &[Position]) -> String {
-    let pairs: Vec<String> = positions.iter().map(|[x, y]| format!("{x:.2},{y:.2}")).collect();
-    pairs.join(" ")
 }

@@ -1,6 +1,6 @@
 //! Scatter plots: shapes while the dots are few, and one image once they are many.
 
-use resvg::tiny_skia::{FillRule, Paint, PathBuilder, Transform};
+use tiny_skia::{FillRule, Paint, PathBuilder, Transform};
 
 use super::canvas::{Canvas, PIXELS, Position};
 use super::colour::{Colour, FAILED};

@@ -1,6 +1,6 @@
 //! Heat maps: cells painted pixel by pixel, under their contours.
 
-use resvg::tiny_skia::ColorU8;
+use tiny_skia::ColorU8;
 
 use super::canvas::{Area, Canvas, PIXELS};
 use super::colour::{Colour, PAPER, UNFINISHED};

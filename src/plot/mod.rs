@@ -13,7 +13,9 @@ mod jumps;
 mod key;
 mod layout;
 mod number;
+mod png;
 mod scale;
+mod svg;
 mod text;
 
 use std::path::Path;
@@ -43,7 +45,7 @@ impl Format {
 pub fn render(figure: &Figure, format: Format) -> std::io::Result<Vec<u8>> {
     let canvas = layout::draw(figure);
     match format {
-        Format::Png => canvas.to_png(),
-        Format::Svg => canvas.to_svg().map(String::into_bytes),
+        Format::Png => png::render(&canvas),
+        Format::Svg => svg::render(&canvas),
     }
 }

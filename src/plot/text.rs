@@ -1,36 +1,77 @@
-//! Measuring, wrapping and escaping text in the embedded font.
+//! Measuring, wrapping and outlining text in the embedded font, whose scripts need no shaping.
 
-use resvg::usvg::{Font, FontData, FontKey, FontResolver};
-use skrifa::instance::{LocationRef, Size};
-use skrifa::{FontRef, MetadataProvider};
+use std::sync::LazyLock;
+
+use tiny_skia::PathBuilder;
+use ttf_parser::{Face, GlyphId, OutlineBuilder};
 
 pub const FONT: &[u8] = include_bytes!("font/Arimo-subset.ttf");
-/// The others have the same metrics, for editors that ignore an embedded font.
-pub const FONT_FAMILY: &str = "Arimo, Arial, Helvetica, sans-serif";
 
-/// Answers every request for a font with [`FONT`].
-pub struct EmbeddedFont;
+static FACE: LazyLock<Face<'_>> =
+    LazyLock::new(|| Face::parse(FONT, 0).expect("the embedded font is valid"));
 
-impl FontResolver for EmbeddedFont {
-    fn select_font(&self, _: &Font) -> Option<FontKey> {
-        Some(FontKey(0))
-    }
+/// Each letter's glyph, and how far that advances at this size.
+fn glyphs(text: &str, size: f64) -> impl Iterator<Item = (GlyphId, f64)> {
+    text.chars().map(move |letter| {
+        let glyph = FACE.glyph_index(letter).unwrap_or_default();
+        (glyph, f64::from(FACE.glyph_hor_advance(glyph).unwrap_or(0)) * unit(size))
+    })
+}
 
-    fn select_fallback(&self, _: char, _: &Font, _: &[FontKey]) -> Option<FontKey> {
-        None
-    }
-
-    fn load(&self, _: FontKey) -> Option<FontData> {
-        Some(FontData::new(FONT, 0))
-    }
+fn unit(size: f64) -> f64 {
+    size / f64::from(FACE.units_per_em())
 }
 
 pub fn width(text: &str, size: f64) -> f64 {
-    let font = FontRef::new(FONT).expect("the embedded font is valid");
-    let metrics = font.glyph_metrics(Size::new(size as f32), LocationRef::default());
-    let glyphs = font.charmap();
-    let advance = |letter| metrics.advance_width(glyphs.map(letter).unwrap_or_default());
-    text.chars().filter_map(advance).map(f64::from).sum()
+    glyphs(text, size).map(|(_, advance)| advance).sum()
+}
+
+/// Adds the letters to `path`, from the left end of their baseline.
+pub fn outline(text: &str, size: f64, [x, y]: [f64; 2], path: &mut PathBuilder) {
+    let mut tracer = Tracer { path, origin: [x as f32, y as f32], unit: unit(size) as f32 };
+    for (glyph, advance) in glyphs(text, size) {
+        FACE.outline_glyph(glyph, &mut tracer);
+        tracer.origin[0] += advance as f32;
+    }
+}
+
+/// Copies a glyph, in which y runs upward, onto a path.
+struct Tracer<'a> {
+    path: &'a mut PathBuilder,
+    origin: [f32; 2],
+    unit: f32,
+}
+
+impl Tracer<'_> {
+    fn place(&self, [x, y]: [f32; 2]) -> [f32; 2] {
+        [self.origin[0] + x * self.unit, self.origin[1] - y * self.unit]
+    }
+}
+
+impl OutlineBuilder for Tracer<'_> {
+    fn move_to(&mut self, x: f32, y: f32) {
+        let [x, y] = self.place([x, y]);
+        self.path.move_to(x, y);
+    }
+
+    fn line_to(&mut self, x: f32, y: f32) {
+        let [x, y] = self.place([x, y]);
+        self.path.line_to(x, y);
+    }
+
+    fn quad_to(&mut self, x1: f32, y1: f32, x: f32, y: f32) {
+        let [[x1, y1], [x, y]] = [[x1, y1], [x, y]].map(|at| self.place(at));
+        self.path.quad_to(x1, y1, x, y);
+    }
+
+    fn curve_to(&mut self, x1: f32, y1: f32, x2: f32, y2: f32, x: f32, y: f32) {
+        let [[x1, y1], [x2, y2], [x, y]] = [[x1, y1], [x2, y2], [x, y]].map(|at| self.place(at));
+        self.path.cubic_to(x1, y1, x2, y2, x, y);
+    }
+
+    fn close(&mut self) {
+        self.path.close();
+    }
 }
 
 /// `text`, ending in an ellipsis if it would be wider than `room`.
@@ -59,20 +100,12 @@ pub fn wrap(paragraph: &str, size: f64, room: f64) -> Vec<String> {
     lines
 }
 
-/// `text` as XML character data, whatever it holds.
-pub fn escape(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    for letter in text.chars() {
-        match letter {
-            '&' => escaped.push_str("&amp;"),
-            '<' => escaped.push_str("&lt;"),
-            '>' => escaped.push_str("&gt;"),
-            '\u{fffe}' | '\u{ffff}' => escaped.push(' '),
-            _ if letter.is_control() => escaped.push(' '),
-            _ => escaped.push(letter),
-        }
-    }
-    escaped
+/// `text` with a space for each character that can be neither drawn nor held in XML.
+pub fn printable(text: &str) -> String {
+    text.replace(
+        |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'),
+        " ",
+    )
 }
 
 #[cfg(test)]
@@ -90,10 +123,5 @@ mod tests {
         let cut = shorten(&"w".repeat(10_000), 10.0, 100.0);
         assert!(cut.ends_with('…') && width(&cut, 10.0) <= 100.0);
         assert_eq!(shorten("t0", 10.0, 100.0), "t0");
-    }
-
-    #[test]
-    fn markup_stays_text() {
-        assert_eq!(escape("<a>&\u{1}"), "&lt;a&gt;&amp; ");
     }
 }

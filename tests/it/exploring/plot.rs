@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use resvg::tiny_skia::Pixmap;
+use tiny_skia::Pixmap;
 
 use super::run;
 use crate::support::Folder;
@@ -29,17 +29,19 @@ fn swept(keys: &str, parameters: &[&str]) -> Folder {
 pub fn svg(folder: &Folder, flags: &str, description: &str) -> String {
     run(folder, &format!("plot job.toml --output p.svg {flags}")).exits(0).prints(description);
     let svg = String::from_utf8(folder.read("p.svg")).unwrap();
-    resvg::usvg::Tree::from_str(&svg, &Default::default(), &Default::default()).unwrap();
+    roxmltree::Document::parse(&svg).unwrap();
     svg
 }
 
 /// The colour of the first heat map in `svg`, at fractions of the way from its bottom left.
-fn colour_at(svg: &str, across: f64, up: f64) -> [u8; 3] {
+fn colours(svg: &str) -> impl Fn(f64, f64) -> [u8; 3] + use<> {
     let data = svg.split("image/png;base64,").nth(1).unwrap().split('"').next().unwrap();
     let image = Pixmap::decode_png(&BASE64_STANDARD.decode(data).unwrap()).unwrap();
-    let (x, y) = (across * f64::from(image.width()), (1.0 - up) * f64::from(image.height()));
-    let pixel = image.pixel(x as u32, y as u32).unwrap();
-    [pixel.red(), pixel.green(), pixel.blue()]
+    move |across, up| {
+        let (x, y) = (across * f64::from(image.width()), (1.0 - up) * f64::from(image.height()));
+        let pixel = image.pixel(x as u32, y as u32).unwrap();
+        [pixel.red(), pixel.green(), pixel.blue()]
+    }
 }
 
 fn viridis(fraction: f64) -> [u8; 3] {
@@ -52,11 +54,12 @@ fn two_axes_give_a_heat_map_with_each_value_in_its_cell() {
     let folder =
         swept("outputs = [\"R_apparent\"]", &["t0 = [0.5, 0, 0.25]", descending, "R0 = 1.5"]);
     let svg = svg(&folder, "--x t0 --y epsilon", "heat map of R_apparent over t0 and epsilon");
+    let colour_at = colours(&svg);
     // R_apparent = 1.5·(1 + epsilon·cos 2π·t0) runs from 0 to 3.
     for (across, up, fraction) in
         [(0.1, 0.95, 1.0), (0.9, 0.95, 0.0), (0.1, 0.5, 0.75), (0.9, 0.5, 0.25)]
     {
-        let (found, expected) = (colour_at(&svg, across, up), viridis(fraction));
+        let (found, expected) = (colour_at(across, up), viridis(fraction));
         assert!(found.iter().zip(expected).all(|(a, b)| a.abs_diff(b) <= 1), "at {across}, {up}");
     }
 }
@@ -131,8 +134,9 @@ fn failed_points_are_red() {
     let folder = Folder::with_job(FAILING_JOB);
     run(&folder, "run job.toml --no-export").exits(4);
     let map = svg(&folder, "--x gamma --y epsilon", "heat map");
-    assert_eq!(colour_at(&map, 0.99, 0.99), FAILED);
-    assert_ne!(colour_at(&map, 0.99, 0.01), FAILED);
+    let colour_at = colours(&map);
+    assert_eq!(colour_at(0.99, 0.99), FAILED);
+    assert_ne!(colour_at(0.99, 0.01), FAILED);
     assert!(map.contains(">failed<") && map.contains("points failed."));
     assert!(svg(&folder, "--x epsilon --y R0", "curves").contains(">failed<"));
 }
@@ -161,8 +165,8 @@ fn unfinished_points_are_hatched() {
     run(&folder, "merge job.toml").exits(3);
     let svg = svg(&folder, "", "heat map");
     assert!(svg.contains(">not computed yet<") && svg.contains("Unfinished: "));
-    let colours: Vec<[u8; 3]> =
-        (0..200).map(|k| colour_at(&svg, f64::from(k) / 200.0, 0.5)).collect();
+    let colour_at = colours(&svg);
+    let colours: Vec<[u8; 3]> = (0..200).map(|k| colour_at(f64::from(k) / 200.0, 0.5)).collect();
     assert!(colours.contains(&UNFINISHED));
     assert!(colours.iter().any(|[red, _, blue]| red != blue));
 }
@@ -184,8 +188,8 @@ fn a_count_has_a_colour_for_each_of_its_values() {
     let folder = swept("outputs = [\"waves\"]", &[T0, EPSILON, "R0 = 1.5", "i = 1e-4"]);
     let map = svg(&folder, "", "heat map of waves");
     let places = (0..21 * 11).map(|k| [f64::from(k % 21) / 21.0, f64::from(k / 21) / 11.0]);
-    let colours: HashSet<[u8; 3]> =
-        places.map(|[x, y]| colour_at(&map, x + 0.02, y + 0.04)).collect();
+    let colour_at = colours(&map);
+    let colours: HashSet<[u8; 3]> = places.map(|[x, y]| colour_at(x + 0.02, y + 0.04)).collect();
     assert_eq!(colours, HashSet::from([viridis(0.0), viridis(1.0)]));
     // The key is two swatches, and no image of a ramp.
     assert!(map.contains(">2<") && map.matches("<image").count() == 1);
@@ -223,7 +227,8 @@ fn labels_can_be_an_axis() {
     let map =
         svg(&folder, "--y town --at town=Sète,Metz", "heat map of final_size over t0 and town");
     assert!(map.contains(">Metz<") && !map.contains("x^"));
-    assert!(colour_at(&map, 0.2, 0.8)[1] > colour_at(&map, 0.2, 0.2)[1]);
+    let colour_at = colours(&map);
+    assert!(colour_at(0.2, 0.8)[1] > colour_at(0.2, 0.2)[1]);
 }
 
 #[test]
