@@ -11,10 +11,13 @@ impl Digraph {
         Self { successors }
     }
 
+    fn edges(&self) -> impl Iterator<Item = (usize, usize)> {
+        (self.successors.iter().enumerate())
+            .flat_map(|(from, successors)| successors.iter().map(move |&to| (from, to)))
+    }
+
     pub fn reversed(&self) -> Self {
-        let edges = (self.successors.iter().enumerate())
-            .flat_map(|(from, successors)| successors.iter().map(move |&to| (to, from)));
-        Self::new(self.successors.len(), edges)
+        Self::new(self.successors.len(), self.edges().map(|(from, to)| (to, from)))
     }
 
     /// Whether each node is one of `starts` or lies on a path from one.
@@ -22,6 +25,13 @@ impl Digraph {
         let mut seen = vec![false; self.successors.len()];
         starts.into_iter().for_each(|start| self.search(start, &mut seen, |_| {}));
         seen
+    }
+
+    /// The same along edges in either direction, through the `open` nodes alone.
+    pub fn joined_to(&self, starts: impl IntoIterator<Item = usize>, open: &[bool]) -> Vec<bool> {
+        let edges = self.edges().filter(|&(from, to)| open[from] && open[to]);
+        let both_ways = edges.flat_map(|(from, to)| [(from, to), (to, from)]);
+        Self::new(open.len(), both_ways).reached_from(starts)
     }
 
     /// The nodes in an order that every edge follows, except some that close a cycle.

@@ -44,6 +44,30 @@ fn a_small_population_leaves_the_repelling_state_for_the_attracting_one() {
 }
 
 #[test]
+fn slow_hosts_and_fast_vectors_each_reach_their_own_orbit() {
+    let flows = [
+        "S => I: 2 * S * J",
+        "I -> : 50 * I",
+        " -> S: mu * season",
+        "S -> : mu * S",
+        " -> U: 400 * U * (1 - U * season)",
+        "U -> J: 1000 * U * I",
+        "J -> : 20 * J",
+    ];
+    let job = flow_model(r#"S = 0.1, I = "i", U = 1e-3, J = 0"#, &["I", "J"], &flows)
+        + "[define]\nseason = '1 + 0.5 * cos(2 * pi * t)'";
+    // S and 1/U both follow the season, each at its own rate.
+    let lagging = |rate: f64, time: f64| {
+        let (sin, cos) = (TAU * time).sin_cos();
+        1.0 + 0.5 * rate * (rate * cos + TAU * sin) / (rate * rate + TAU * TAU)
+    };
+    let expected =
+        [0.01, 3.0].map(|mu| [0.0, 0.3].map(|t| 2.0 * lagging(mu, t) / lagging(400.0, t)));
+    let found = column(&job, "R_apparent", "mu=0.01,3 t0=0,0.3");
+    assert_close(&found, expected.as_flattened(), 1e-9);
+}
+
+#[test]
 fn a_population_that_grows_for_ever_has_no_r0() {
     let job = flow_model(r#"S = 1, I = "i""#, &["I"], &[INFECTION, "I -> : 50 * I", " -> S: 1"]);
     assert_eq!(statuses(&solve(&job, "outputs=R0 beta=100")), ["undefined"]);

@@ -51,6 +51,9 @@ pub struct Background {
     /// Those that are reached from each start, and those that every t0 leads to.
     pub orbits: Cache<Path>,
     pub common_orbits: Cache<Path>,
+    /// Its affine part and the rest, if neither affects the other: slow hosts and fast vectors, say.
+    /// Each finds its orbit far sooner alone.
+    pub parts: Vec<Self>,
     starts: Vec<NodeId>,
     changes: Vec<NodeId>,
     events: Vec<Event>,
@@ -68,7 +71,11 @@ impl Background {
         graph: &mut Graph,
         rates: &[NodeId],
     ) -> Option<Self> {
-        let needs = needs(graph, free);
+        let reads = reads(free);
+        let edges = reads.iter().enumerate();
+        let edges =
+            edges.flat_map(|(k, roots)| graph.compartments(roots).map(move |other| (k, other)));
+        let needs = Digraph::new(reads.len(), edges);
         let mut roots = rates.to_vec();
         for (event, jump) in free.events.iter().zip(&jumps).filter(|(_, jump)| !jump.is_empty()) {
             roots.extend(shares(jump).chain(condition(event)));
@@ -120,6 +127,15 @@ impl Background {
             )
             && has_degree(sets.chain(changes.clone()).collect(), 1.0);
         let follows_start = is_seasonal && !forgets;
+        let is_curved = |&k: &usize| !graph.is_affine(&reads[k], Dependence::State);
+        let is_tied = needs.joined_to(moving.iter().copied().filter(is_curved), &is_needed);
+        let (curved, affine): (Vec<_>, Vec<_>) = moving.iter().partition(|&&k| is_tied[k]);
+        let splits = !(is_scale_free || curved.is_empty() || affine.is_empty());
+        let part = |members: Vec<usize>| {
+            let roots = Vec::from_iter(members.iter().map(|&k| graph.compartment(k)));
+            Self::new(model, free, vec![Jump::new(); free.events.len()], graph, &roots)
+        };
+        let parts = [affine, curved].into_iter().filter(|_| splits).filter_map(part).collect();
         let slots: Vec<Slot> = inputs.slots.iter().copied().chain(initial.parameters()).collect();
         let with_start = slots.iter().copied().chain(follows_start.then_some(T0));
         Some(Self {
@@ -138,6 +154,7 @@ impl Background {
             follows_start,
             is_scale_free,
             is_seasonal,
+            parts,
             pulses,
             jumps,
             moving,
@@ -196,8 +213,8 @@ fn shares(jump: &Jump) -> impl Iterator<Item = NodeId> {
     jump.iter().map(|share| share.1)
 }
 
-/// From each compartment to those that its change and its events read.
-fn needs(graph: &Graph, free: &DiseaseFree) -> Digraph {
+/// For each compartment, its change and what its events read.
+fn reads(free: &DiseaseFree) -> Vec<Vec<NodeId>> {
     let mut reads: Vec<Vec<NodeId>> = free.changes.iter().map(|&change| vec![change]).collect();
     for event in &free.events {
         event
@@ -205,11 +222,7 @@ fn needs(graph: &Graph, free: &DiseaseFree) -> Digraph {
             .iter()
             .for_each(|&(k, value)| reads[k].extend(condition(event).into_iter().chain([value])));
     }
-    let edges = reads
-        .iter()
-        .enumerate()
-        .flat_map(|(k, roots)| graph.compartments(roots).map(move |other| (k, other)));
-    Digraph::new(reads.len(), edges)
+    reads
 }
 
 /// Whether only the arrivals are seasonal, and everyone then moves on at constant rates. Such a

@@ -29,6 +29,8 @@ const TINY: f64 = 1e-9;
 /// A state that creeps up to a switch may not move at all in the narrowest step, by rounding. So
 /// after more tiny steps in a row than finding a switch takes, the narrowest widens.
 const STALLED: usize = 64;
+/// A step wider than this is not tried if the error of the one before says that it would fail.
+const FORESEEN: f64 = 1e-3;
 const MOST_PIECES: usize = 1 << 19;
 
 impl Motion<'_> {
@@ -36,6 +38,7 @@ impl Motion<'_> {
         let (mut path, total) = (self.at_rest(Vec::new()), state.values.iter().sum::<f64>());
         let mut waiting: Vec<Step> = self.steps.iter().rev().copied().collect();
         let (mut timed, mut tiny, mut in_a_row) = (&self.timed[..], 0, 0_usize);
+        let mut widest = f64::INFINITY;
         while let Some(mut step) = waiting.pop() {
             let count = timed.partition_point(|&(phase, _)| phase <= step.start + self.slack);
             self.fire(step.start, &timed[..count], state, &mut path)?;
@@ -43,7 +46,11 @@ impl Motion<'_> {
             let doublings = (in_a_row.saturating_sub(STALLED) / 8).min(16);
             let narrowest = NARROWEST * f64::from(1 << doublings);
             let pieces = loop {
-                if let Some(pieces) = self.attempt(step, step.width <= narrowest, state)? {
+                if step.width <= widest
+                    && let Some((pieces, strain)) =
+                        self.attempt(step, step.width <= narrowest, state)?
+                {
+                    widest = (1.1 * step.width / strain.sqrt().sqrt().sqrt()).max(FORESEEN);
                     break pieces;
                 }
                 let [first, second] = step.halves();
@@ -112,13 +119,13 @@ impl Motion<'_> {
         Err(Halt::OutOfWork)
     }
 
-    /// The step's pieces, unless it must be halved.
+    /// The step's pieces and the share of the error allowed that they have, unless it must be halved.
     fn attempt(
         &self,
         step: Step,
         is_narrowest: bool,
         state: &State,
-    ) -> Result<Option<Vec<Piece>>, Halt> {
+    ) -> Result<Option<(Vec<Piece>, f64)>, Halt> {
         let start = &state.values;
         let reading = self.read(step.within(0.0, self.mesh.margin));
         let slopes = self.changes(&reading, start)?;
@@ -135,26 +142,28 @@ impl Motion<'_> {
             let straight = |(&x, slope): (&f64, &f64)| {
                 (x, RADAU.nodes.map(|node| x + node * step.width * slope))
             };
-            return Ok(is_narrowest.then(|| start.iter().zip(&slopes).map(straight).collect()));
+            return Ok(
+                is_narrowest.then(|| (start.iter().zip(&slopes).map(straight).collect(), 0.0))
+            );
         }
         let pieces: Vec<Piece> = start.iter().copied().zip(stages).collect();
         if is_narrowest {
-            return Ok(Some(pieces));
+            return Ok(Some((pieces, 0.0)));
         }
-        let excess = |k: usize| {
-            let (before, stages) = &pieces[k];
-            let defect = (starting_slope(*before, stages) - step.width * slopes[k]).abs();
+        let error = |k: usize| {
+            let defect = (starting_slope(pieces[k].0, &pieces[k].1) - step.width * slopes[k]).abs();
             defect / (50.0 + step.width * losses[k][0])
-                - ERROR * largest(stages).max(before.abs())
-                - 1e-290
         };
-        if (0..start.len()).any(|k| excess(k) > 0.0) {
+        let allowed = |k: usize| ERROR * largest(&pieces[k].1).max(pieces[k].0.abs()) + 1e-290;
+        let mut strain = (0..start.len()).map(|k| error(k) / allowed(k)).fold(0.0, f64::max);
+        if strain > 1.0 {
             let noise = self.rounding(&reading, start)?;
-            if (0..start.len()).any(|k| excess(k) > step.width * noise[k]) {
+            if (0..start.len()).any(|k| error(k) - allowed(k) > step.width * noise[k]) {
                 return Ok(None);
             }
+            strain = 0.0;
         }
-        Ok((!self.may_switch(step, &phases, &pieces, &state.holds)?).then_some(pieces))
+        Ok((!self.may_switch(step, &phases, &pieces, &state.holds)?).then_some((pieces, strain)))
     }
 
     /// Solves for the `stages`, implicitly in each compartment's own loss, and tells whether they settled.

@@ -18,7 +18,8 @@ use crate::numerics::{Halt, Work};
 pub fn find(background: &Background, point: &[f64], work: &Work<'_>) -> Result<Arc<Path>, Halt> {
     match common(background, point, work) {
         Err(halt) if halt != Halt::Interrupted => {
-            background.orbits.get(point, work, || reached(background, point, work))
+            let find = if background.parts.is_empty() { reached } else { joined };
+            background.orbits.get(point, work, || find(background, point, work))
         }
         found => found,
     }
@@ -45,6 +46,19 @@ fn common(background: &Background, point: &[f64], work: &Work<'_>) -> Result<Arc
         let has_no_proportions = background.is_scale_free && largest(&orbit.end) == 0.0;
         if has_no_proportions { Err(Halt::NoSolution) } else { Ok(orbit) }
     })
+}
+
+/// One lap of the whole state, from the orbits of its parts.
+fn joined(background: &Background, point: &[f64], work: &Work<'_>) -> Result<Path, Halt> {
+    let calendar = Calendar::long_run(&background.inputs, point, work)?;
+    let mut state = vec![0.0; background.moving.last().map_or(0, |last| last + 1)];
+    for part in &background.parts {
+        let orbit = find(part, point, work)?;
+        part.moving.iter().zip(&orbit.end).for_each(|(&k, &value)| state[k] = value);
+    }
+    let values = Vec::from_iter(background.moving.iter().map(|&k| state[k]));
+    let motion = Motion::new(background, calendar, Start::at(calendar.lap), work)?;
+    Ok(motion.settled(motion.follow(&mut motion.at_turn(&values)?)?))
 }
 
 fn reached(background: &Background, point: &[f64], work: &Work<'_>) -> Result<Path, Halt> {
