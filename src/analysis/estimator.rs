@@ -2,6 +2,7 @@
 
 use super::epidemic::Likelihood;
 use super::threshold::{Outlook, Threshold};
+use crate::integrate::retry::{self, Precision};
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::job_error::JobError;
 use crate::model::{Model, Observed, Slot};
@@ -41,9 +42,9 @@ impl Estimator {
         interrupt: &Interrupt,
     ) -> Result<Vec<f64>, Interrupted> {
         let rows = self.complete(&mut points, interrupt)?;
-        let (mut values, accuracy) =
-            (vec![f64::NAN; points.len()], (step_error, SimdPath::chosen().level));
-        self.likelihood.attempt((&points, &rows), accuracy, interrupt, &mut |row, found| {
+        let mut values = vec![f64::NAN; points.len()];
+        let attempt = self.likelihood.attempt(&points, SimdPath::chosen().level, interrupt);
+        retry::once(&rows, Precision::new(step_error, step_error), attempt, &mut |row, found| {
             values[row] = found.map_or(f64::NAN, |found| found.value);
         })?;
         Ok(values)

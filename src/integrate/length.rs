@@ -60,19 +60,15 @@ impl Expansion<'_> {
         }
         let mut log = log_step_length(worst, Wide::splat(simd, self.error)).min(LONGEST);
         // An empty compartment is held to a share of what it is about to receive.
-        for series in
-            self.series[..allowances.len()].iter().filter(|_| filling & busy != LaneSet::NONE)
-        {
-            let reach = log_reach(simd, series, self.error).max(SHORTEST_FILLING) - 1.0;
-            let reach = (series[1].load(simd).abs() + series[2].load(simd).abs())
-                .above(0.0)
-                .select(reach, log - 0.25);
-            let is_filling = series[0]
-                .load(simd)
-                .equals(0.0)
-                .select(series[ORDER].load(simd).abs(), 0.0)
-                .above(0.0);
-            log = is_filling.select(log.min(reach), log);
+        let count = if filling & busy == LaneSet::NONE { 0 } else { allowances.len() };
+        for series in &self.series[..count] {
+            let last = series[0].load(simd).equals(0.0).select(series[ORDER].load(simd).abs(), 0.0);
+            if last.above(0.0).lanes() & busy != LaneSet::NONE {
+                let reach = log_reach(simd, series, self.error).max(SHORTEST_FILLING) - 1.0;
+                let start = series[1].load(simd).abs() + series[2].load(simd).abs();
+                let reach = start.above(0.0).select(reach, log - 0.25);
+                log = last.above(0.0).select(log.min(reach), log);
+            }
         }
         (log, !total.below(f64::INFINITY).lanes())
     }

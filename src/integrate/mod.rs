@@ -11,7 +11,7 @@ mod implicit;
 mod input;
 mod inside;
 mod length;
-pub mod method;
+mod method;
 pub mod pool;
 pub mod retry;
 pub mod series;

@@ -2,7 +2,8 @@
 
 pub use super::method::Report;
 use super::method::{Choices, Method};
-use crate::interrupt::Interrupted;
+use super::pool::{self, Kernel};
+use crate::interrupt::{Interrupt, Interrupted};
 use crate::point::Status;
 
 /// Each attempt allows a step this many times less error than the one before. The further apart two
@@ -33,6 +34,14 @@ impl Precision {
         Self { step, tail, method: Method::Explicit }
     }
 }
+
+/// One integration of some rows, which reports each of them once and returns the steps taken.
+pub trait Attempt<A>:
+    FnMut(&[usize], Precision, Report<'_, A>) -> Result<u64, Interrupted>
+{
+}
+
+impl<A, F: FnMut(&[usize], Precision, Report<'_, A>) -> Result<u64, Interrupted>> Attempt<A> for F {}
 
 /// Errors here are in the units of the tolerance.
 pub trait Checked: Copy {
@@ -66,13 +75,36 @@ impl Checked for Estimate {
     }
 }
 
+/// The attempt that feeds the rows through a new `kernel`.
+pub fn attempt<K: Kernel>(
+    kernel: impl Fn(Precision) -> K,
+    interrupt: &Interrupt,
+) -> impl Attempt<K::Answer> {
+    move |rows: &[usize], precision, report: Report<'_, K::Answer>| {
+        pool::run(&mut kernel(precision), rows.iter().copied(), interrupt, report)
+    }
+}
+
+/// Runs `attempt` on `rows`, each by the method that suits it. Nothing confirms the answers.
+pub fn once<A>(
+    rows: &[usize],
+    precision: Precision,
+    mut attempt: impl Attempt<A>,
+    report: Report<'_, A>,
+) -> Result<u64, Interrupted> {
+    let by_method = |rows: &[usize], method, report: Report<'_, A>| {
+        attempt(rows, Precision { method, ..precision }, report)
+    };
+    Choices::default().attempt(rows, by_method, report)
+}
+
 /// Runs `attempt` on `rows`, then more tightly on those still in doubt, and so on. Each row is
 /// passed to `settle` once. Returns the steps taken.
 pub fn until_trusted<A: Checked>(
     mut rows: Vec<usize>,
     tolerance: f64,
     first_step_error: f64,
-    mut attempt: impl FnMut(&[usize], Precision, Report<'_, A>) -> Result<u64, Interrupted>,
+    mut attempt: impl Attempt<A>,
     mut settle: impl FnMut(usize, Result<A, Status>),
 ) -> Result<u64, Interrupted> {
     let mut precision = Precision::new(first_step_error.min(LOOSEST), TAIL_SHARE * tolerance);

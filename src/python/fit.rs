@@ -24,7 +24,7 @@ pub fn fit(
         let format = output.as_deref().map(format_of).transpose()?;
         format.iter().try_for_each(|_| fitter.check_figure())?;
         worker.pass_on_remarks(fitter.job());
-        fitter.warnings().skip(fitter.job().warnings().len()).for_each(|own| worker.warn(own));
+        fitter.warning.iter().for_each(|warning| worker.warn(warning));
         let mut fits = Vec::new();
         worker.in_pool(|| {
             fitter.run(&worker.control(), |fit| {

@@ -170,7 +170,7 @@ impl Integration {
         let integration = |(group, shortcuts): (Vec<_>, _)| {
             let (columns, measures): (Vec<usize>, Vec<Measure>) = group.into_iter().unzip();
             Self {
-                course: Course::new(model, flows, &mut graph.clone(), &measures),
+                course: Course::gauged(model, flows, &mut graph.clone(), &measures),
                 columns,
                 shortcuts,
             }

@@ -6,8 +6,7 @@ use super::course::FIRST_STEP_SHARE;
 use super::depletion::{Depletion, SizeKernel};
 use super::sir::{self, Sir, SirKernel};
 use crate::expr::NodeId;
-use crate::integrate::pool;
-use crate::integrate::retry::{self, Estimate, Report};
+use crate::integrate::retry::{self, Estimate, attempt};
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::model::{FlowModel, Model};
 use crate::point::{Points, Status};
@@ -35,44 +34,20 @@ impl Shortcuts {
         if let Some(sir) = &self.sir {
             let inputs = &sir.inputs(points);
             let admitted = rows.extract_if(.., |&mut row| Sir::admits(inputs, row)).collect();
-            let attempt = |rows: &[usize], precision, report: Report<'_, _>| {
-                pool::run(
-                    &mut SirKernel::new(sir, inputs, precision, level),
-                    rows.iter().copied(),
-                    interrupt,
-                    report,
-                )
-            };
-            steps += retry::until_trusted(
-                admitted,
-                tolerance,
-                sir::FIRST_STEP_SHARE * tolerance,
-                attempt,
-                &mut settle,
-            )?;
+            let kernel = |precision| SirKernel::new(sir, inputs, precision, level);
+            let (attempt, first) = (attempt(kernel, interrupt), sir::FIRST_STEP_SHARE * tolerance);
+            steps += retry::until_trusted(admitted, tolerance, first, attempt, &mut settle)?;
         }
         if let Some(depletion) = &self.depletion {
             let (mut point, mut scratch) = (Vec::new(), Vec::new());
             let admits = |&mut row: &mut usize| {
                 points.read_row(row, &mut point);
-                depletion.premise.admits(&point, &mut scratch)
+                depletion.premise.admits(&point, &mut scratch) && !depletion.premise.drifts(&point)
             };
             let admitted = rows.extract_if(.., admits).collect();
-            let attempt = |rows: &[usize], precision, report: Report<'_, _>| {
-                pool::run(
-                    &mut SizeKernel::new(depletion, points, precision, level),
-                    rows.iter().copied(),
-                    interrupt,
-                    report,
-                )
-            };
-            steps += retry::until_trusted(
-                admitted,
-                tolerance,
-                FIRST_STEP_SHARE * tolerance,
-                attempt,
-                &mut settle,
-            )?;
+            let kernel = |precision| SizeKernel::new(depletion, points, precision, level);
+            let (attempt, first) = (attempt(kernel, interrupt), FIRST_STEP_SHARE * tolerance);
+            steps += retry::until_trusted(admitted, tolerance, first, attempt, &mut settle)?;
         }
         Ok(steps)
     }

@@ -4,7 +4,7 @@ use fearless_simd::Level;
 
 use super::course::{Course, Reading};
 use crate::expr::{Graph, NodeId, Unary};
-use crate::integrate::retry::Precision;
+use crate::integrate::retry::{self, Precision};
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::model::parameters::{PERIOD, T0};
 use crate::model::{FlowModel, Measure, MeasureKind, Model};
@@ -124,11 +124,10 @@ impl Tracer<'_> {
             .flat_map(|k| times.iter().map(move |&time| reading(k, time)))
             .collect();
         let mut values = vec![Err(Status::Undefined); readings.len()];
-        course.attempt(
-            (self.point, &readings),
+        retry::once(
             &Vec::from_iter(0..readings.len()),
-            (PRECISION, self.level),
-            self.interrupt,
+            PRECISION,
+            course.attempt((self.point, &readings), self.level, self.interrupt),
             &mut |place, found| values[place] = found.map(|found| found.value),
         )?;
         Ok(values)

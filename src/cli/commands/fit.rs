@@ -9,7 +9,7 @@ use crate::cli::command::{Command, Exit};
 use crate::cli::{console, progress, vocabulary};
 use crate::error::{Error, Result};
 use crate::explore::fit::{Fit, FitRequest, Fitter};
-use crate::explore::save_figure;
+use crate::explore::{format_of, save_figure};
 use crate::interrupt::Interrupt;
 use crate::plot::Format;
 
@@ -71,7 +71,7 @@ impl Command for Arguments {
             })?;
         }
         fitter.job().notes().iter().filter(|_| !self.quiet).for_each(console::note);
-        fitter.warnings().for_each(console::warn);
+        fitter.job().warnings().iter().chain(&fitter.warning).for_each(console::warn);
 
         let (mut fits, mut count, mut failures) = (Vec::new(), 0, 0);
         progress::between_results(interrupt, self.quiet, |control, above_bar| {
@@ -106,7 +106,5 @@ impl Arguments {
 
 fn picture<'a>(fitter: &Fitter, path: &'a Path) -> Result<(&'a Path, Format)> {
     fitter.check_figure()?;
-    let unknown =
-        || Error::argument("--output is in no known format", "end its name in .png or .svg");
-    Ok((path, Format::of(path).ok_or_else(unknown)?))
+    Ok((path, format_of(path)?))
 }

@@ -22,23 +22,19 @@ const PARTS: u64 = 100;
 pub struct Fitter {
     pub(super) fitting: Fitting,
     scan: Vec<Place>,
-    lack_of_r0: Option<String>,
+    /// About fitting the job, beside the job's own.
+    pub warning: Option<String>,
 }
 
 impl Fitter {
     pub fn new(request: &FitRequest<'_>) -> Result<Self> {
-        let (job, lack_of_r0) = request.job()?;
+        let (job, warning) = request.job()?;
         let fitting = Fitting::new(job)?;
-        Ok(Self { scan: request.scan(fitting.unknowns.len())?, fitting, lack_of_r0 })
+        Ok(Self { scan: request.scan(fitting.unknowns.len())?, fitting, warning })
     }
 
     pub fn job(&self) -> &Job {
         &self.fitting.job
-    }
-
-    /// The job's own, and any about fitting it.
-    pub fn warnings(&self) -> impl Iterator<Item = &String> {
-        self.job().warnings().iter().chain(&self.lack_of_r0)
     }
 
     /// Passes each fit to `done`, in order and on this thread. Works in rayon's current pool.

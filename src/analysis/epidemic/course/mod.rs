@@ -27,9 +27,8 @@ pub use plan::{Course, Goal};
 pub use reading::{Found, Reading};
 pub use step::Step;
 
-use crate::integrate::method::Choices;
 use crate::integrate::pool;
-use crate::integrate::retry::{self, Precision, Report};
+use crate::integrate::retry::{self, Attempt, Precision, Report};
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::point::{Points, Status};
 use kernel::CourseKernel;
@@ -47,54 +46,31 @@ impl Course {
         interrupt: &Interrupt,
         settle: impl FnMut(usize, Result<Found, Status>),
     ) -> Result<u64, Interrupted> {
-        let attempt = |places: &[usize], precision, report: Report<'_, Found>| {
-            self.integrate((points, readings), places, (precision, level), interrupt, report)
-        };
+        let attempt = self.attempt((points, readings), level, interrupt);
         let places = (0..readings.len()).collect();
         retry::until_trusted(places, tolerance, FIRST_STEP_SHARE * tolerance, attempt, settle)
     }
 
-    /// The readings at `places` at one precision, unconfirmed.
+    /// It takes places among the `readings`, and integrates each row that any of them belongs to.
     pub fn attempt(
         &self,
-        batch: (&Points, &[Reading]),
-        places: &[usize],
-        (precision, level): (Precision, Level),
-        interrupt: &Interrupt,
-        report: Report<'_, Found>,
-    ) -> Result<u64, Interrupted> {
-        let by_method = |places: &[usize], method, report: Report<'_, Found>| {
-            self.integrate(
-                batch,
-                places,
-                (Precision { method, ..precision }, level),
-                interrupt,
-                report,
-            )
-        };
-        Choices::default().attempt(places, by_method, report)
-    }
-
-    /// One integration of each row that any of the readings at `places` belongs to.
-    fn integrate(
-        &self,
         (points, readings): (&Points, &[Reading]),
-        places: &[usize],
-        (precision, level): (Precision, Level),
+        level: Level,
         interrupt: &Interrupt,
-        report: Report<'_, Found>,
-    ) -> Result<u64, Interrupted> {
-        let tasks: Vec<&[usize]> =
-            places.chunk_by(|&a, &b| readings[a].row == readings[b].row).collect();
-        let mut kernel = CourseKernel::new(self, (points, readings, &tasks), precision, level);
-        let mut failures = vec![Status::Undefined; tasks.len()];
-        let steps = pool::run(&mut kernel, 0..tasks.len(), interrupt, |task, outcome| {
-            outcome.unwrap_or_else(|status| failures[task] = status);
-        })?;
-        for (task, failure) in tasks.iter().zip(failures) {
-            task.iter()
-                .for_each(|&place| report(place, kernel.found[place].unwrap_or(Err(failure))));
+    ) -> impl Attempt<Found> {
+        move |places: &[usize], precision: Precision, report: Report<'_, Found>| {
+            let tasks: Vec<&[usize]> =
+                places.chunk_by(|&a, &b| readings[a].row == readings[b].row).collect();
+            let mut kernel = CourseKernel::new(self, (points, readings, &tasks), precision, level);
+            let mut failures = vec![Status::Undefined; tasks.len()];
+            let steps = pool::run(&mut kernel, 0..tasks.len(), interrupt, |task, outcome| {
+                outcome.unwrap_or_else(|status| failures[task] = status);
+            })?;
+            for (task, failure) in tasks.iter().zip(failures) {
+                task.iter()
+                    .for_each(|&place| report(place, kernel.found[place].unwrap_or(Err(failure))));
+            }
+            Ok(steps)
         }
-        Ok(steps)
     }
 }

@@ -44,6 +44,25 @@ pub struct Course {
 impl Course {
     /// `graph` is the model's, with the measures' expressions in it.
     pub fn new(model: &Model, flows: &FlowModel, graph: &mut Graph, measures: &[Measure]) -> Self {
+        Self::build((model, flows), graph, measures, false)
+    }
+
+    /// The same, with estimates of the readings' errors where the model allows them.
+    pub fn gauged(
+        model: &Model,
+        flows: &FlowModel,
+        graph: &mut Graph,
+        measures: &[Measure],
+    ) -> Self {
+        Self::build((model, flows), graph, measures, true)
+    }
+
+    fn build(
+        (model, flows): (&Model, &FlowModel),
+        graph: &mut Graph,
+        measures: &[Measure],
+        is_gauged: bool,
+    ) -> Self {
         let cancels: Vec<bool> = measures.iter().map(|x| cancels(graph, x.expression)).collect();
         let (flows, measures) = (&mut flows.clone(), &mut measures.to_vec());
         for (measure, _) in measures.iter_mut().zip(&cancels).filter(|(_, cancels)| **cancels) {
@@ -66,7 +85,8 @@ impl Course {
             Interest::of(kind).is_some_and(|interest| interest != Interest::Truth)
         });
         let tracked = flows.tracked(graph, &all);
-        let gauge = Gauge::new((model, flows), graph, &tracked, measures);
+        let gauge =
+            is_gauged.then(|| Gauge::new((model, flows), graph, &tracked, measures)).flatten();
         let values = Vec::from_iter(gauge.is_some().then(|| flows.incidence(graph)));
         let watch = Watch { series: &series, conditions: &conditions, values: &values };
         let system = System::new((model, flows), graph, &tracked, watch);

@@ -62,9 +62,13 @@ impl Premise {
     /// Whether it holds at this point.
     pub fn admits(&self, point: &[f64], scratch: &mut Vec<Interval>) -> bool {
         let range = |_: &mut Intervals, leaf| self.regime.range(leaf, point, point[T0]);
-        let long_run = || self.regime.after(point, point[T0] + LONG_RUN * point[PERIOD]);
         self.assumed.fold_in(&mut Intervals, range, scratch).all(|range| range.low >= 0.0)
-            && (!self.reads_time || long_run().is_none_or(|repetition| repetition.is_exact))
+    }
+
+    /// Whether the rates have cycles that drift against each other, so that none is like the last.
+    pub fn drifts(&self, point: &[f64]) -> bool {
+        let long_run = || self.regime.after(point, point[T0] + LONG_RUN * point[PERIOD]);
+        self.reads_time && long_run().is_some_and(|repetition| !repetition.is_exact)
     }
 
     /// The periods after which the rates repeat, if they do from the time `now` on.

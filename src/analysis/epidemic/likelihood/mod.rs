@@ -9,9 +9,7 @@ use fearless_simd::Level;
 
 use super::course::{Course, FIRST_STEP_SHARE, Found, Reading};
 use crate::expr::{Leaves, Program};
-use crate::integrate::method::Choices;
-use crate::integrate::pool;
-use crate::integrate::retry::{self, Precision, Report};
+use crate::integrate::retry::{self, Attempt};
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::model::parameters::T0;
 use crate::model::{Measure, MeasureKind, Model, Observation, Observed};
@@ -50,36 +48,20 @@ impl Likelihood {
         interrupt: &Interrupt,
         settle: impl FnMut(usize, Result<Found, Status>),
     ) -> Result<u64, Interrupted> {
-        let attempt = |rows: &[usize], precision: Precision, report: Report<'_, Found>| {
-            self.integrate((points, rows), (precision, level), interrupt, report)
-        };
+        let attempt = self.attempt(points, level, interrupt);
         retry::until_trusted(rows, tolerance, FIRST_STEP_SHARE * tolerance, attempt, settle)
     }
 
-    /// One integration of each of `rows`, which nothing confirms.
-    pub fn attempt(
-        &self,
-        (points, rows): (&Points, &[usize]),
-        (step_error, level): (f64, Level),
-        interrupt: &Interrupt,
-        report: Report<'_, Found>,
-    ) -> Result<u64, Interrupted> {
-        let by_method = |rows: &[usize], method, report: Report<'_, Found>| {
-            let precision = Precision { method, ..Precision::new(step_error, step_error) };
-            self.integrate((points, rows), (precision, level), interrupt, report)
+    pub fn attempt<'a>(
+        &'a self,
+        points: &'a Points,
+        level: Level,
+        interrupt: &'a Interrupt,
+    ) -> impl Attempt<Found> {
+        let kernel = move |precision| {
+            LikelihoodKernel::new(&self.course, &self.terms, points, precision, level)
         };
-        Choices::default().attempt(rows, by_method, report)
-    }
-
-    fn integrate(
-        &self,
-        (points, rows): (&Points, &[usize]),
-        (precision, level): (Precision, Level),
-        interrupt: &Interrupt,
-        report: Report<'_, Found>,
-    ) -> Result<u64, Interrupted> {
-        let mut kernel = LikelihoodKernel::new(&self.course, &self.terms, points, precision, level);
-        pool::run(&mut kernel, rows.iter().copied(), interrupt, report)
+        retry::attempt(kernel, interrupt)
     }
 
     /// What an observation expects of `rows` at a batch's only point, closely enough to draw it.
