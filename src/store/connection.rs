@@ -1,7 +1,6 @@
 //! An open store, and the transactions through which all of it is read and written.
 
 use std::cell::RefCell;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -22,7 +21,7 @@ pub struct Store {
 
 impl Store {
     pub(super) fn new(path: &Path, link: Link, lock: Option<&Lock>) -> Self {
-        let claim = lock.map(|lock| (lock.tenure(), file_id(path)));
+        let claim = lock.map(|lock| (lock.tenure(), system::file_id_at(path).ok()));
         Self { link: RefCell::new(link), path: path.to_owned(), claim }
     }
 
@@ -75,7 +74,7 @@ impl Store {
     /// Fails if a writer's store is no longer under its name, or no longer its alone.
     pub fn check_in_place(&self) -> Result<()> {
         let Some((tenure, opened)) = &self.claim else { return Ok(()) };
-        if file_id(&self.path) != *opened {
+        if system::file_id_at(&self.path).ok() != *opened {
             // The log stayed behind, and SQLite does not fold it into a file that has moved.
             self.fold_log().ok();
             return Err(self.fault(StoreFault::Moved));
@@ -88,8 +87,4 @@ impl Store {
         let folded = self.link.borrow().connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)");
         folded.map_err(|error| failure::explain(&self.path, "write", error))
     }
-}
-
-fn file_id(path: &Path) -> Option<u64> {
-    fs::metadata(path).ok().map(|file| system::file_id(&file))
 }

@@ -57,7 +57,7 @@ pub fn host() -> String {
 /// What this process writes into the lock `file`: a line for people, and three for [`Holder`].
 pub fn signature(file: &File, purpose: Purpose) -> io::Result<String> {
     let now = jiff::Timestamp::now().strftime("%F %T UTC");
-    let (id, mark) = (system::file_id(&file.metadata()?), system::process_mark());
+    let (id, mark) = (system::file_id(file)?, system::process_mark());
     let name = format!("process {} on {}, since {now}", process::id(), host());
     Ok(format!("{name}\n{purpose:?}\n{id}\n{}\n", mark.unwrap_or_default()))
 }
@@ -80,9 +80,8 @@ impl Holder {
     pub(super) fn read(path: &Path) -> io::Result<Self> {
         let (mut file, mut bytes) = (File::open(path)?, Vec::new());
         file.read_to_end(&mut bytes)?;
-        let (signature, metadata) =
-            (String::from_utf8_lossy(&bytes).into_owned(), file.metadata()?);
-        let last_beat = metadata.modified()?;
+        let signature = String::from_utf8_lossy(&bytes).into_owned();
+        let last_beat = file.metadata()?.modified()?;
         let (mut purpose, mut life) = (Purpose::Writing, Life::Ended);
         match signature.lines().collect::<Vec<_>>()[..] {
             [] if age(last_beat) < TIME_TO_SIGN => {
@@ -93,7 +92,7 @@ impl Holder {
                     purpose = Purpose::Recovering;
                 }
                 // A copy of a running sweep's folder has a lock file that names a living process.
-                let is_original = id == system::file_id(&metadata).to_string();
+                let is_original = id == system::file_id(&file)?.to_string();
                 life = match system::is_running(mark) {
                     Some(true) if is_original => Life::Running,
                     Some(false) => Life::Ended,

@@ -149,8 +149,8 @@ fn sign(file: &mut File, purpose: Purpose) -> io::Result<String> {
 /// Removes the lock file of a dead holder, unless another has come first.
 fn evict(path: &Path, dead: &Holder) -> io::Result<bool> {
     let Some(file) = system::try_lock(path) else { return Ok(false) };
-    let opened = system::file_id(&file.metadata()?);
-    let is_same = fs::metadata(path).is_ok_and(|named| system::file_id(&named) == opened)
+    let opened = system::file_id(&file)?;
+    let is_same = system::file_id_at(path).is_ok_and(|named| named == opened)
         && Holder::read(path).is_ok_and(|now| now.signature == dead.signature);
     match is_same.then(|| fs::remove_file(path)) {
         Some(Err(error)) if error.kind() != ErrorKind::NotFound => Err(error),

@@ -57,8 +57,13 @@ pub fn ignores_locks(folder: &Path) -> bool {
 }
 
 /// Stays with a file when it is renamed, and differs for its copies.
-pub fn file_id(file: &Metadata) -> u64 {
-    file.ino()
+pub fn file_id(file: &File) -> io::Result<u64> {
+    Ok(file.metadata()?.ino())
+}
+
+/// The same without opening the file, since closing it again would drop SQLite's locks.
+pub fn file_id_at(path: &Path) -> io::Result<u64> {
+    Ok(fs::metadata(path)?.ino())
 }
 
 /// Changes whenever the file is written to or replaced.

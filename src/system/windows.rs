@@ -6,12 +6,8 @@
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::os::windows::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Component, Path, Prefix};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
-use std::{env, io, thread};
-
-use signal_hook::consts::{SIGBREAK, SIGINT, SIGTERM};
+use std::sync::mpsc;
+use std::{env, io};
 
 pub const SQLITE_WITHOUT_LOCKS: &str = "win32-none";
 
@@ -19,15 +15,9 @@ const SHARE_READ_AND_DELETE: u32 = 0x1 | 0x4;
 const ERROR_SHARING_VIOLATION: i32 = 32;
 
 pub fn catch_stop_signals() -> io::Result<impl FnOnce() + Send> {
-    let has_come = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM, SIGBREAK] {
-        signal_hook::flag::register(signal, Arc::clone(&has_come))?;
-    }
-    Ok(move || {
-        while !has_come.load(Ordering::Relaxed) {
-            thread::sleep(Duration::from_millis(25));
-        }
-    })
+    let (sender, receiver) = mpsc::channel();
+    ctrlc::set_handler(move || sender.send(()).unwrap_or(())).map_err(io::Error::other)?;
+    Ok(move || receiver.recv().unwrap_or(()))
 }
 
 fn as_only_writer() -> OpenOptions {
@@ -57,8 +47,12 @@ pub fn ignores_locks(_folder: &Path) -> bool {
     false
 }
 
-pub fn file_id(file: &Metadata) -> u64 {
-    file.creation_time()
+pub fn file_id(file: &File) -> io::Result<u64> {
+    Ok(winapi_util::file::information(file)?.file_index())
+}
+
+pub fn file_id_at(path: &Path) -> io::Result<u64> {
+    file_id(&File::options().access_mode(0).open(path)?)
 }
 
 pub fn change_stamp(file: &Metadata) -> String {
@@ -75,9 +69,8 @@ pub fn make_executable(_path: &Path) -> io::Result<()> {
 
 pub fn sync_names(_folder: &Path) {}
 
-/// The standard library cannot ask.
-pub fn room_at(_place: &Path) -> Option<u64> {
-    None
+pub fn room_at(place: &Path) -> Option<u64> {
+    fs4::available_space(place).ok()
 }
 
 pub fn disk_full() -> io::Error {
