@@ -72,6 +72,17 @@ impl Row {
     pub fn store_vector<S: Simd>(&mut self, vector: usize, value: f64x8<S>) {
         value.store_array(&mut self.0[vector]);
     }
+
+    /// As many lanes as one register holds, from the `first` on.
+    #[inline(always)]
+    pub fn load_register<S: Simd>(&self, simd: S, first: usize) -> S::f64s {
+        S::f64s::from_slice(simd, &self.0.as_flattened()[first..][..S::f64s::LEN])
+    }
+
+    #[inline(always)]
+    pub fn store_register<S: Simd>(&mut self, first: usize, value: S::f64s) {
+        value.store_slice(&mut self.0.as_flattened_mut()[first..][..S::f64s::LEN]);
+    }
 }
 
 impl Index<usize> for Row {

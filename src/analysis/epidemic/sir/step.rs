@@ -5,7 +5,6 @@
 
 use std::f64::consts::{LOG2_E, TAU};
 
-use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
 use crate::analysis::epidemic::error_growth::{ErrorGrowth, Stride};
@@ -13,7 +12,7 @@ use crate::integrate::series::{LAST_TERMS, ORDER, log_step_length};
 use crate::numerics::elementary::{
     ROUGH_LOG2_SHORTFALL, exp, fraction, rough_exp2, rough_log2, sin_cos_turn, sin_cos_turns,
 };
-use crate::numerics::lanes::{LaneSet, Row, VECTORS, Wide, align_stack};
+use crate::numerics::lanes::{LANES, LaneSet, Row, Wide, align_stack};
 
 /// Below e^this, I is too small to move S, and the series only has to stay finite.
 const LOWEST_LOG: f64 = -300.0;
@@ -106,8 +105,8 @@ impl Lanes {
     #[inline(always)]
     pub fn step<S: Simd>(&mut self, simd: S, tail: f64) -> Signals {
         align_stack();
-        for vector in 0..VECTORS {
-            self.expand(simd, vector);
+        for register in 0..LANES / S::f64s::LEN {
+            self.expand(simd, register * S::f64s::LEN);
         }
         let (length, allowed) = self.step_length(simd);
         let (before, rest) = (self.susceptible.load(simd), self.susceptible_rest.load(simd));
@@ -176,22 +175,22 @@ impl Lanes {
         beta.mul_add(susceptible, shortfall).mul_add(length, seasonal).abs()
     }
 
-    /// Fills in one vector's series, with S and I in units of the present S. One vector at a time,
+    /// Fills in one register's series, with S and I in units of the present S. That few at a time,
     /// the coefficients stay near the registers.
     #[inline(always)]
-    fn expand<S: Simd>(&mut self, simd: S, vector: usize) {
-        let zero = f64x8::splat(simd, 0.0);
-        let unit = self.susceptible.load_vector(simd, vector);
+    fn expand<S: Simd>(&mut self, simd: S, first: usize) {
+        let zero = S::f64s::splat(simd, 0.0);
+        let unit = self.susceptible.load_register(simd, first);
         let (swing, gamma) =
-            (self.swing.load_vector(simd, vector) * unit, self.gamma.load_vector(simd, vector));
-        let cos = swing * self.cos.load_vector(simd, vector);
-        let sin = swing * self.sin.load_vector(simd, vector);
+            (self.swing.load_register(simd, first) * unit, self.gamma.load_register(simd, first));
+        let cos = swing * self.cos.load_register(simd, first);
+        let sin = swing * self.sin.load_register(simd, first);
         let [mut beta, mut force, mut susceptible, mut infected] = [[zero; ORDER + 1]; 4];
         for_each_order!(k => {
             beta[k] = if k.is_multiple_of(2) { cos } else { sin } * COSINE_TERMS[k];
         });
-        beta[0] = self.beta.load_vector(simd, vector).mul_add(unit, cos);
-        infected[0] = self.infected.load_vector(simd, vector) / unit;
+        beta[0] = self.beta.load_register(simd, first).mul_add(unit, cos);
+        infected[0] = self.infected.load_register(simd, first) / unit;
         for_each_order!(k => {
             // Each sum takes its newest terms last, so that it can start before they are known.
             force[k] = beta[k];
@@ -211,8 +210,8 @@ impl Lanes {
             if let Some(next) = infected[..ORDER].get_mut(k + 1) {
                 *next = net * inverse;
             }
-            self.susceptible_series[k].store_vector(vector, susceptible[k + 1]);
-            self.shortfall_series[k].store_vector(vector, (force[k] - beta[k]) * inverse);
+            self.susceptible_series[k].store_register::<S>(first, susceptible[k + 1]);
+            self.shortfall_series[k].store_register::<S>(first, (force[k] - beta[k]) * inverse);
         });
     }
 
