@@ -25,6 +25,9 @@ use crate::point::{Points, Status};
 const NEXT_TERM: f64 = 0.1;
 /// A step with this share of the error allowed is as long as the state lets it be.
 const STRAINED: f64 = 1e-3;
+/// Beside the end of a root, the series may hold for less time than the overshoot of its corner,
+/// and soon run wild. They are trusted for an overshoot of this share of their longest step.
+const LONGEST_OVERSHOOT: f64 = 0.1;
 /// Where a series overflows, its unit of time shrinks by this, down to the least.
 const UNIT_STEP: f64 = 1.0 / (1_u64 << 32) as f64;
 const LEAST_UNIT: f64 = 1e-120;
@@ -253,7 +256,9 @@ impl<'a> Stepper<'a> {
         let (left, mut reach, mut units) = (self.left.load(simd) / unit, Row::ZERO, Row::ZERO);
         let gentle = rough_exp2(self.expansion().log_gentle(simd));
         self.gentle.store(gentle);
-        reach.store(rough_exp2(log_longest.max(-1000.0)).min(gentle.min(left)));
+        let mut longest = Row::ZERO;
+        longest.store(rough_exp2(log_longest.max(-1000.0)));
+        reach.store(longest.load(simd).min(gentle.min(left)));
         (!moving).for_each(|lane| reach[lane] = 0.0);
         let [cut, by_state] = self.expansion().cut_at_corners(simd, &mut reach, moving);
         self.cut = cut;
@@ -264,8 +269,19 @@ impl<'a> Stepper<'a> {
             let beyond = self.state.overshoot(lane, by_state.contains(lane)) / units[lane];
             reach[lane] += beyond;
             self.overshoot[lane] = reach[lane].min(2.0 * beyond);
+            if beyond > LONGEST_OVERSHOOT * longest[lane] {
+                self.straighten(lane);
+            }
         }
         reach
+    }
+
+    /// Makes a lane's step one of Euler's, which is exact enough for a step as short as an overshoot.
+    #[inline(never)]
+    fn straighten(&mut self, lane: usize) {
+        for series in &mut self.series[..self.allowance.len()] {
+            series[2..].iter_mut().for_each(|row| row[lane] = 0.0);
+        }
     }
 
     /// Moves the time on by `reach` `unit`s, or to the `end`. Returns by how many, and the lanes

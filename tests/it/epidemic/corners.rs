@@ -87,3 +87,18 @@ fn a_rate_that_chatters_gives_a_status() {
     let model = sir_with("0", "", "").replace("beta * S * I", "if(I > 0.01, 10, beta) * S * I");
     assert_eq!(statuses(&evaluate(&model, "outputs=final_size")), ["work_limit"]);
 }
+
+#[test]
+fn the_end_of_a_root_is_passed_in_calendar_years_too() {
+    let sections = "[define]\nT = '27 + swing * sin(2 * pi * t)'
+        season = '0.0017 * T * (T - 13.35) * sqrt(max(33.5 - T, 0))'
+        [measures]\nrecovered = { value = 'R', at = 't0 + 1' }
+        most = { max = 'season * S * I', to = 't0 + 1' }";
+    let model = sir_with("0", "{ from = 'S', to = 'I', rate = 'S' }", sections)
+        .replace("beta * S * I", "season * beta * S * I");
+    let [plain, dated] = [0, 2020].map(|year| {
+        let table = evaluate(&model, &format!("t0={year} swing={{from=6.6,to=11,points=400}}"));
+        table.numbers("recovered").unwrap().to_vec()
+    });
+    assert_close(&dated, &plain, 1e-8);
+}

@@ -2,7 +2,7 @@
 
 use episweep::job::Column;
 
-use super::{SIR, SIR_SINE, assert_close, evaluate};
+use super::{SIR, SIR_SINE, assert_close, assert_columns, evaluate, sir_with};
 
 /// The peak's height and time, the waves and the trough.
 fn peaks(text: &str, settings: &str) -> [f64; 4] {
@@ -107,5 +107,14 @@ fn the_least_jump_in_a_falling_prevalence_is_a_wave() {
     for tolerance in ["1e-4", "1e-8"] {
         let table = evaluate(&model, &format!("outputs=waves tolerance={tolerance}"));
         assert_eq!(super::number(&table, "waves", 0), 2.0, "{tolerance}");
+    }
+}
+
+#[test]
+fn a_peak_that_is_barely_higher_is_the_peak_at_any_tolerance() {
+    let event = "[[events]]\nat = 2\nset = { I = 'i * (1 + 1e-11)' }";
+    for tolerance in ["1e-4", "1e-8", "1e-11"] {
+        let settings = format!("beta=10 outputs=peak_time tolerance={tolerance}");
+        assert_columns(&sir_with("0", "", event), &settings, &[("peak_time", 2.0)]);
     }
 }

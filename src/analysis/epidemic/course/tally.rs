@@ -107,9 +107,10 @@ impl Tally {
         }
     }
 
-    /// Whether a tighter run may count a wave that this one took for noise.
+    /// Whether a tighter run may see a wave, or a higher peak, in what this one took for noise.
     pub fn is_unsure(&self) -> bool {
-        self.waves.is_unsure
+        let is_time = matches!(self.kind, MeasureKind::ArgMax | MeasureKind::ArgMin);
+        self.waves.is_unsure || is_time && self.summit.is_unsure()
     }
 
     /// Whether its own moves are dying down.

@@ -29,6 +29,11 @@ impl Summit {
         self.level = self.level.and((value + noise >= self.at_time).then_some(value));
         self.value = self.value.max(value);
     }
+
+    /// Whether a later peak was taken for the same that a tighter run may find higher.
+    pub fn is_unsure(&self) -> bool {
+        self.value - LEAST_NOISE * self.value.abs() > self.at_time
+    }
 }
 
 /// The local maxima after the start that reach a threshold.
@@ -115,5 +120,6 @@ mod tests {
             .zip(0..)
             .for_each(|(&value, time)| summit.visit(f64::from(time), value, true, 1e-6));
         assert_eq!((summit.time, summit.value), (2.0, 3.0 + 2e-9));
+        assert!(summit.is_unsure());
     }
 }
