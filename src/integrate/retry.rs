@@ -51,6 +51,11 @@ pub trait Checked: Copy {
     /// How far it is from an answer by looser steps.
     fn gap(&self, looser: &Self) -> f64;
 
+    /// Whether its steps were too loose to see what decides it, so that tighter ones may well differ.
+    fn is_unsure(&self) -> bool {
+        false
+    }
+
     /// What is left to say of an answer that no attempt has confirmed.
     fn unconfirmed(self, _looser: &Self) -> Result<Self, Status> {
         Err(Status::ToleranceNotMet)
@@ -128,10 +133,11 @@ pub fn until_trusted<A: Checked>(
                 return doubtful.push((row, (found, 0.0)));
             };
             let (gap, is_last) = (found.gap(looser), precision.step <= FINEST);
+            let is_lost = precision.step < FINE && gap > allowed * TIGHTENING * 10.0;
             // A gap that has shrunk far more than the steps' errors have is luck.
             if gap <= allowed && (is_last || *last_gap <= allowed * TIGHTENING * TIGHTENING) {
                 settle(row, answer);
-            } else if is_last || (precision.step < FINE && gap > allowed * TIGHTENING * 10.0) {
+            } else if is_last || (is_lost && !looser.is_unsure()) {
                 settle(row, found.unconfirmed(looser));
             } else {
                 doubtful.push((row, (found, gap)));

@@ -38,6 +38,15 @@ fn the_size_may_be_read_off_the_recovered() {
 }
 
 #[test]
+fn a_size_that_creeps_for_a_million_years_is_summed() {
+    let model = sir_and("").replace(r#""1 - S""#, r#""-log(S)""#);
+    let settings = "gamma=2 i=1e-14 forcing.beta.shape=cos epsilon=0.5 tolerance=1e-11";
+    let settings = format!("{settings} beta=1.9,1.999,1.99999");
+    let expected: Vec<f64> = sizes(SIR, &settings).iter().map(|size| -(-size).ln_1p()).collect();
+    assert_close(&sizes(&model, &settings), &expected, 1e-11);
+}
+
+#[test]
 fn a_compartment_drained_below_zero_gives_no_number() {
     let table = evaluate(&sir_and("{ from = 'S', rate = 0.5 }"), "outputs=final_size");
     assert!(table.numbers("final_size").unwrap()[0].is_nan());

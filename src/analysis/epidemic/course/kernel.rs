@@ -25,6 +25,8 @@ use crate::point::{Points, Status};
 
 /// A fading infection below this is dropped, if no measure notices.
 const VANISHED: f64 = 1e-30;
+/// After this many periods, it is worth a second run to sum what is left of a reading.
+const SLOW: f64 = 16.0;
 /// A reading that moves on while all else dies down by e to minus this has no limit.
 const LONGEST_IDLE: f64 = 100.0;
 /// The most that one cycle counts towards that.
@@ -170,7 +172,11 @@ impl<'a> CourseKernel<'a> {
                     (is_fated, window.tally.value) = (true, range.low.midpoint(range.high).into());
                 }
             }
-            let is_final = is_fated || window.tally.close_cycle(prospect.ratio, self.tail);
+            let mut is_final = is_fated || window.tally.close_cycle(prospect.ratio, self.tail);
+            if !is_final && now > SLOW && window.tally.extrapolate(prospect.ratio, self.tail) {
+                // No estimate of the error covers what is yet to come.
+                (is_final, window.error) = (true, None);
+            }
             window.idle = if window.tally.is_slowing() { 0.0 } else { window.idle + decay };
             window.tally.open_cycle(run.outlook.is_fresh());
             self.found[window.place] = match () {

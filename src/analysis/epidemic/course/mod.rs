@@ -9,6 +9,7 @@ mod forecast;
 mod gauge;
 mod kernel;
 mod ledger;
+mod limit;
 mod margin;
 mod outlook;
 mod plan;

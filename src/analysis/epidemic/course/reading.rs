@@ -82,6 +82,10 @@ impl Checked for Found {
         }
     }
 
+    fn is_unsure(&self) -> bool {
+        self.is_unsure
+    }
+
     fn unconfirmed(self, looser: &Self) -> Result<Self, Status> {
         let chaotic = Self { is_chaotic: true, ..self };
         (self.parting(looser) > GROWN).then_some(chaotic).ok_or(Status::ToleranceNotMet)

@@ -1,5 +1,6 @@
 //! What one reading has gathered so far, and whether more can change it.
 
+use super::limit::Limit;
 use super::trail::Trail;
 use super::turning::{Summit, Waves};
 use crate::expr::Precise;
@@ -27,6 +28,7 @@ pub struct Tally {
     range: [f64; 2],
     last: f64,
     trails: [Trail; 2],
+    limit: Limit,
     /// Whether it has been open since the cycle started.
     has_whole_cycle: bool,
 }
@@ -44,6 +46,7 @@ impl Tally {
             range: [f64::INFINITY, f64::NEG_INFINITY],
             last: f64::NAN,
             trails: Default::default(),
+            limit: Limit::default(),
             has_whole_cycle: false,
         }
     }
@@ -107,6 +110,13 @@ impl Tally {
         }
     }
 
+    /// After [`Self::close_cycle`], takes the limit for the value if that is known. Says whether it is.
+    pub fn extrapolate(&mut self, ratio: Option<f64>, tail: f64) -> bool {
+        let creeps = matches!(self.kind, MeasureKind::Final | MeasureKind::Integral);
+        let limit = creeps.then(|| self.limit.find((&self.trails[1], &self.samples), ratio, tail));
+        limit.flatten().inspect(|&limit| self.value = limit.into()).is_some()
+    }
+
     /// Whether a tighter run may see a wave, or a higher peak, in what this one took for noise.
     pub fn is_unsure(&self) -> bool {
         let is_time = matches!(self.kind, MeasureKind::ArgMax | MeasureKind::ArgMin);
@@ -121,7 +131,7 @@ impl Tally {
     /// Starts a cycle, and forgets the earlier ones if it is of a new length.
     pub fn open_cycle(&mut self, is_fresh: bool) {
         if is_fresh {
-            self.trails = Default::default();
+            (self.trails, self.limit) = Default::default();
         }
         (self.range, self.has_whole_cycle) = ([self.last; 2], true);
     }

@@ -62,6 +62,14 @@ impl Trail {
             .then(|| Movement { fall: towards(-1.0), rise: towards(1.0) })
     }
 
+    /// Where its moves lead if they go on shrinking by their last ratio, and the number of moves
+    /// like the last that this is away, plus one.
+    pub fn extrapolated(&self) -> Option<[f64; 2]> {
+        let [before, last] = self.moves(0.0)?;
+        let reach = before / (before - last);
+        (reach > 1.0 && reach.is_finite()).then(|| [self.last() + last * (reach - 1.0), reach])
+    }
+
     /// Whether its moves are dying down.
     pub fn is_slowing(&self, noise: f64) -> bool {
         let is_slowing = |[before, last]: [f64; 2]| last / before > 0.0 && last / before < SLOWING;
