@@ -50,6 +50,7 @@ pub struct Waves {
     is_rising: bool,
     /// The highest value since the last trough if rising; otherwise the lowest since the last peak.
     extreme: f64,
+    highest: f64,
     lowest: f64,
     lowest_before_extreme: f64,
 }
@@ -66,6 +67,7 @@ impl Waves {
             threshold,
             is_rising: false,
             extreme,
+            highest: 0.0,
             lowest,
             lowest_before_extreme,
         }
@@ -73,12 +75,12 @@ impl Waves {
 
     /// A turn counts once the value has come back by the share `noise`.
     pub fn visit(&mut self, value: f64, noise: f64) {
-        self.lowest = self.lowest.min(value);
+        (self.lowest, self.highest) = (self.lowest.min(value), self.highest.max(value));
         let advance = if self.is_rising { value - self.extreme } else { self.extreme - value };
         let has_turned = -advance > noise * self.extreme.abs();
         if has_turned && self.is_rising && self.extreme >= self.threshold {
             // A prevalence that touches 0 may dip below it by noise.
-            let is_zero = (-noise * self.extreme..0.0).contains(&self.lowest_before_extreme);
+            let is_zero = (-noise * self.highest..0.0).contains(&self.lowest_before_extreme);
             self.trough = Some(if is_zero { 0.0 } else { self.lowest_before_extreme });
             self.count += 1;
         }
@@ -109,6 +111,13 @@ mod tests {
         assert_eq!((waves.count, waves.trough, waves.is_unsure), (2, Some(0.1), false));
         [4.0, 4.0 - 1e-9, 5.0].iter().for_each(|&value| waves.visit(value, 1e-6));
         assert!(waves.is_unsure);
+    }
+
+    #[test]
+    fn a_dip_below_zero_by_the_noise_of_a_large_wave_is_zero_after_a_small_one_too() {
+        let mut waves = Waves::new(1.0);
+        [0.0, 1e4, -1e-3, 2.0, 0.0].iter().for_each(|&value| waves.visit(value, 1e-6));
+        assert_eq!((waves.count, waves.trough), (2, Some(0.0)));
     }
 
     #[test]

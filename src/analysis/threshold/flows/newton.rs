@@ -79,16 +79,21 @@ impl Newton<'_> {
         (0..values.len()).all(rests).then(|| motion.at_rest(values.clone())).ok_or(Halt::NoSolution)
     }
 
-    /// What is dying out has reached zero, rather than some rounding error. What is as small but
-    /// still fed, as the oldest of many age groups may be, gets its digits from further laps.
+    /// What is empty or dying out has reached zero, rather than some rounding error. What is small
+    /// but still fed, as the oldest of many age groups may be, gets its digits from further laps.
     fn without_remains(&self, mut values: Vec<f64>, before: &[f64]) -> Result<Vec<f64>, Halt> {
         const MOST_LAPS: usize = 1000;
-        let is_remainder = |&k: &usize| {
-            before[k] != 0.0
-                && values[k].abs() <= (1e-3 * before[k].abs()).min(1e-13 * self.peaks[k])
-        };
-        let remains: Vec<usize> = (0..values.len()).filter(is_remainder).collect();
-        remains.iter().for_each(|&k| values[k] = 0.0);
+        let scales = self.scales(&values);
+        for (k, value) in values.iter_mut().enumerate() {
+            let (earlier, noise) = (before[k].abs(), 1e-13 * self.peaks[k]);
+            let dies = value.abs() <= noise.min(1e-3 * earlier);
+            let has_died = earlier <= noise && (*value - before[k]).abs() >= 0.5 * earlier;
+            if dies || has_died && value.abs() <= 1e-13 * scales[k] {
+                *value = 0.0;
+            }
+        }
+        let is_small = |&k: &usize| values[k].abs() <= 1e-4 * scales[k];
+        let remains: Vec<usize> = (0..values.len()).filter(is_small).collect();
         let mut refilled = values.clone();
         for _ in 0..if remains.is_empty() { 0 } else { MOST_LAPS } {
             let image = self.image(&refilled)?;
@@ -171,11 +176,15 @@ impl Newton<'_> {
         Ok((derivative, stability))
     }
 
+    /// The size against which each compartment's rounding in Newton's steps is small.
+    fn scales(&self, values: &[f64]) -> Vec<f64> {
+        let floor = 1e-6 * largest(self.peaks);
+        values.iter().zip(self.peaks).map(|(x, peak)| x.abs().max(*peak).max(floor)).collect()
+    }
+
     /// The span of the rates of change and of the events' changes, over scattered states and times.
     fn directions(&self, values: &[f64]) -> Result<Directions, Halt> {
-        let (motion, floor) = (self.motion, 1e-6 * largest(self.peaks));
-        let scale = |(x, peak): (&f64, &f64)| x.abs().max(*peak).max(floor);
-        let scales: Vec<f64> = values.iter().zip(self.peaks).map(scale).collect();
+        let (motion, scales) = (self.motion, self.scales(values));
         let count = (scales.len() + 4).max(4 * motion.steps.len());
         motion.work.spend(8 * count * scales.len().pow(2))?;
         let mut scatter = Scatter::default();
