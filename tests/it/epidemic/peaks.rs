@@ -118,3 +118,11 @@ fn a_peak_that_is_barely_higher_is_the_peak_at_any_tolerance() {
         assert_columns(&sir_with("0", "", event), &settings, &[("peak_time", 2.0)]);
     }
 }
+
+#[test]
+fn an_incidence_that_the_season_stops_has_a_trough_of_zero() {
+    let model = sir_with("0", "", "prevalence = 'beta * S * I'\n[forcing.beta]\nshape = 'sin'");
+    let grid = "beta=20 gamma=10 i=1e-3 epsilon=1 t0={from=0.3,to=0.6,points=40}";
+    let table = evaluate(&model, &format!("{grid} outputs=trough_prevalence"));
+    assert_eq!(table.numbers("trough_prevalence").unwrap(), [0.0; 40]);
+}

@@ -10,6 +10,8 @@ use crate::numerics::polynomial::{evaluate, sign_changes};
 
 /// No rate is much faster than this many times the inverse of a step's length.
 const FASTEST_RATE: f64 = 8.0;
+/// A value below this share of its second derivative, in periods, is what rounding has left of 0.
+const SHARPEST_TURN: f64 = 1e-16;
 
 /// A lane's last step. Times are in periods since t0.
 pub struct Step<'a> {
@@ -112,6 +114,18 @@ impl<'a> Step<'a> {
             self.outline = Some(outline);
         }
         self.outline.get_or_insert_with(Outline::default)
+    }
+
+    /// The value at a place of an outline, and the share of it that the step's own error may be.
+    /// That is large where it touches 0, as the incidence does under a season of full amplitude.
+    pub fn relatively(&self, [_, value, play]: [f64; 3]) -> [f64; 2] {
+        let length = self.stepper.length[self.lane];
+        let flatness = play / (FASTEST_RATE * length);
+        match () {
+            () if play == 0.0 => [value, 0.0],
+            () if flatness * length * length < SHARPEST_TURN => [0.0, f64::INFINITY],
+            () => [value, self.stepper.error[self.lane] / flatness],
+        }
     }
 
     /// What rounding on the tape has taken from the goal's value at `time`.

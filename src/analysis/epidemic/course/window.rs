@@ -158,31 +158,39 @@ impl Window {
             ((self.reading.measure, goal, series), goal.kind == MeasureKind::First);
         let doubt = if is_condition { f64::INFINITY } else { step.outline(subject, part).doubt };
         let (mut is_found, mut is_defined) = (false, true);
-        let mut visit = |[time, value, play]: [f64; 3], is_onward: bool| {
-            self.margin.visit(Visit { time, value, doubt, play });
-            is_defined &= is_found || !value.is_nan();
-            is_found = is_found || tally.visit(time, value, is_onward);
-        };
+        let mut visit =
+            |step: &Step<'_>, place @ [time, value, play]: [f64; 3], is_onward: bool| {
+                let [value, own] =
+                    if goal.kind.counts_waves() { step.relatively(place) } else { [value, 0.0] };
+                self.margin.visit(Visit { time, value, doubt: doubt + own, play });
+                is_defined &= is_found || !value.is_nan();
+                is_found = is_found || tally.visit(time, value, is_onward);
+            };
         if std::mem::take(&mut self.is_new) {
-            visit([self.from, step.read(goal, self.reading.from).to_f64(), 0.0], false);
+            let value = step.read(goal, self.reading.from).to_f64();
+            visit(step, [self.from, value, 0.0], false);
         } else if is_eventful && screen.passed_over.contains(lane) {
             let lost = if goal.cancels { step.lost(goal, series, from.midpoint(to)) } else { 0.0 };
-            visit([step.start, screen.earlier_end[lane] + lost, 0.0], true);
+            visit(step, [step.start, screen.earlier_end[lane] + lost, 0.0], true);
         }
         if !is_condition {
             // Beside the end of a square root, rounding parts one step's end from the next one's
             // start. That is no wave.
             let is_smooth = step.start - step.stepper.last_break[lane] > 100.0 * SLIVER;
-            let places = step.outline(subject, part).places().iter().enumerate();
-            places
+            let outline = *step.outline(subject, part);
+            outline
+                .places()
+                .iter()
+                .enumerate()
                 .skip(usize::from(is_smooth && goal.kind.counts_waves()))
-                .for_each(|(k, &place)| visit(place, k > 0));
+                .for_each(|(k, &place)| visit(step, place, k > 0));
         } else if to - from > SLIVER || step.stepper.length[lane] == 0.0 {
             // An event may undo a condition the moment that it holds.
-            visit([from, step.stepper.value(lane, series).value, 0.0], false);
+            visit(step, [from, step.stepper.value(lane, series).value, 0.0], false);
         }
         if is_last {
-            visit([self.to, step.read(goal, self.reading.to).to_f64(), 0.0], false);
+            let value = step.read(goal, self.reading.to).to_f64();
+            visit(step, [self.to, value, 0.0], false);
         }
         if is_defined { Ok(is_found) } else { Err(Status::NotFinite) }
     }
