@@ -79,6 +79,10 @@ impl Solver {
         write!(input, "{problem}{lines}").unwrap();
         input.rewind().unwrap();
         let output = Command::new(self.folder.join("solver")).stdin(input).output().unwrap();
+        // A problem that is too large for its arrays leaves every point undecided.
+        if output.status.code() == Some(2) {
+            return "\n".repeat(points.len());
+        }
         assert!(output.status.success(), "the solver ended with {}", output.status);
         String::from_utf8(output.stdout).unwrap()
     }
