@@ -80,7 +80,7 @@ impl Solver {
         input.rewind().unwrap();
         let output = Command::new(self.folder.join("solver")).stdin(input).output().unwrap();
         // A problem that is too large for its arrays leaves every point undecided.
-        if output.status.code() == Some(2) {
+        if output.status.code() == Some(3) {
             return "\n".repeat(points.len());
         }
         assert!(output.status.success(), "the solver ended with {}", output.status);

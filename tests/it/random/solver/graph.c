@@ -96,7 +96,7 @@ static System *build_system(const char *name) {
   system->counts = part_of(name, ".counts");
   system->triggers = part_of(name, ".triggers");
   system->sets = part_of(name, ".sets");
-  if (system->leaves.count > MAX_STATES || system->counts.count > MAX_STATES) exit(2);
+  if (system->leaves.count > MAX_STATES || system->counts.count > MAX_STATES) exit(3);
 
   int n = graph.count;
   bool *is_read = calloc(5, n), *needed = is_read + n, *moves = needed + n;
