@@ -94,13 +94,22 @@ pub fn attempt<K: Kernel>(
 pub fn once<A>(
     rows: &[usize],
     precision: Precision,
+    attempt: impl Attempt<A>,
+    report: Report<'_, A>,
+) -> Result<u64, Interrupted> {
+    by_methods(&mut Choices::default(), (rows, precision), attempt, report)
+}
+
+fn by_methods<A>(
+    choices: &mut Choices,
+    (rows, precision): (&[usize], Precision),
     mut attempt: impl Attempt<A>,
     report: Report<'_, A>,
 ) -> Result<u64, Interrupted> {
     let by_method = |rows: &[usize], method, report: Report<'_, A>| {
         attempt(rows, Precision { method, ..precision }, report)
     };
-    Choices::default().attempt(rows, by_method, report)
+    choices.attempt(rows, by_method, report)
 }
 
 /// Runs `attempt` on `rows`, then more tightly on those still in doubt, and so on. Each row is
@@ -120,10 +129,7 @@ pub fn until_trusted<A: Checked>(
     let mut steps = 0;
     while !rows.is_empty() {
         let mut doubtful: Vec<(usize, (A, f64))> = Vec::new();
-        let by_method = |rows: &[usize], method, report: Report<'_, A>| {
-            attempt(rows, Precision { method, ..precision }, report)
-        };
-        steps += choices.attempt(&rows, by_method, &mut |row, answer| {
+        steps += by_methods(&mut choices, (&rows, precision), &mut attempt, &mut |row, answer| {
             let Some(found) = answer.ok().filter(|found| !(..=allowed).contains(&found.error()))
             else {
                 return settle(row, answer);

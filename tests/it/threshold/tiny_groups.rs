@@ -1,6 +1,6 @@
 //! A group that is tiny in the long run keeps its digits, since rates may be shares of it.
 
-use crate::support::parse;
+use super::column;
 
 #[test]
 fn the_oldest_of_many_age_groups_still_mixes_with_the_others() {
@@ -19,7 +19,7 @@ fn the_oldest_of_many_age_groups_still_mixes_with_the_others() {
           { from = "S[age]", to = "I[age]", rate = "5 * S[age] * sum(b in age, I[b] / (S[b] + I[b]))", infection = true },
           { from = "I[age]", rate = "50 * I[age]" },
         ]"#;
-    let r0 = parse(job, "").unwrap().evaluate().unwrap().numbers("R0").unwrap()[0];
+    let r0 = column(job, "R0", "")[0];
     assert!((r0 - 16.0 * 5.0 / 50.0).abs() < 1e-8, "{r0}");
 }
 
@@ -49,7 +49,7 @@ fn groups_that_are_empty_or_empty_slowly_hide_no_orbit() {
         ]"#;
     // The vaccinated die out, and the total of 3 is multiplied by exp(swing·sin 2πt).
     let swing = 0.3 * 0.02 / std::f64::consts::TAU;
-    for r0 in parse(job, "").unwrap().evaluate().unwrap().numbers("R0").unwrap() {
+    for r0 in column(job, "R0", "") {
         assert!((r0 - 3.0 * (1.0 + swing * swing / 4.0)).abs() < 1e-8, "{r0}");
     }
 }

@@ -1,13 +1,13 @@
 //! The limit of a value that creeps, as a final size does near R0 = 1, long before it is reached.
 //!
-//! Its moves are summed as a geometric series. Those sums settle twice as fast as the value at
-//! least, and are held to the same test.
+//! Its moves are summed as a geometric series. Those sums mostly settle far sooner than the
+//! value, and are held to the same test.
 
 use super::trail::Trail;
 use crate::expr::Precise;
 
 /// The share of a value that rounding may move it by.
-const ROUNDING: f64 = 4.0 * f64::EPSILON;
+pub const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 #[derive(Default)]
 pub struct Limit {

@@ -1,6 +1,6 @@
 //! What one reading has gathered so far, and whether more can change it.
 
-use super::limit::Limit;
+use super::limit::{Limit, ROUNDING};
 use super::trail::Trail;
 use super::turning::{Summit, Waves};
 use crate::expr::Precise;
@@ -83,8 +83,7 @@ impl Tally {
         }
         let highest = self.trails[1].last();
         let allowed = |value: f64| tail * value.abs().max(1.0);
-        let noise =
-            if matches!(self.kind, Final | Integral) { 4.0 * f64::EPSILON } else { self.noise };
+        let noise = if matches!(self.kind, Final | Integral) { ROUNDING } else { self.noise };
         let movement = |trail: &Trail| trail.movement(ratio?, noise * trail.last().abs());
         let Some(movement) = movement(&self.trails[1]) else { return false };
         let (ceiling, best) = (highest + movement.rise, self.summit.value);

@@ -18,8 +18,8 @@ use crate::numerics::{Halt, Work};
 pub fn find(background: &Background, point: &[f64], work: &Work<'_>) -> Result<Arc<Path>, Halt> {
     match common(background, point, work) {
         Err(halt) if halt != Halt::Interrupted => {
-            let find = if background.parts.is_empty() { reached } else { joined };
-            background.orbits.get(point, work, || find(background, point, work))
+            let solve = if background.parts.is_empty() { reached } else { joined };
+            background.orbits.get(point, work, || solve(background, point, work))
         }
         found => found,
     }
