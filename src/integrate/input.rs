@@ -2,14 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use fearless_simd::Simd;
-
 use super::series::{ORDER, Series};
 use crate::expr::Leaf;
 use crate::model::parameters::{PERIOD, T0};
 use crate::model::{self, Harmonic, Model, Piece, Season, Shape, Shapes};
 use crate::numerics::elementary::sin_cos_turns;
-use crate::numerics::lanes::{LANES, LaneSet, Row, Wide};
+use crate::numerics::lanes::{LANES, LaneSet, Row, Simd, Wide};
 
 /// The most radians that a wave may turn in a step. Its overtones in the solution make the terms of
 /// a longer step fall too slowly for the last ones to measure its error.

@@ -1,7 +1,5 @@
 //! How long a step may be: for its accuracy, and up to the first corner.
 
-use fearless_simd::Simd;
-
 use super::compile::HIGHEST_GENTLE_POWER;
 use super::input::LONGEST_ANGLE;
 use super::series::{
@@ -10,7 +8,7 @@ use super::series::{
 use super::system::System;
 use super::tape::{EXP_RANGE, RampKind};
 use crate::numerics::elementary::{rough_exp2, rough_log2};
-use crate::numerics::lanes::{LaneSet, Row, Wide};
+use crate::numerics::lanes::{LaneSet, Row, Simd, Wide};
 use crate::numerics::polynomial::first_sign_change;
 
 /// log2 of the longest step, and of the shortest that anything but the state may ask for.

@@ -4,7 +4,7 @@ use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
 use crate::numerics::elementary::rough_log2;
-use crate::numerics::lanes::{Row, VECTORS, Wide};
+use crate::numerics::lanes::{InstructionSet, Row, Simd, VECTORS, Wide};
 
 pub const ORDER: usize = 16;
 
@@ -43,7 +43,8 @@ pub fn convolve<S: Simd>(simd: S, left: &[Row], right: &[Row]) -> Wide<S> {
 #[inline(always)]
 pub fn convolve_pair<S: Simd>(simd: S, left: &[Row], right: &[Row], pair: &mut [Row; 2]) {
     // As many vectors at a time as the registers hold.
-    match S::f64s::LEN {
+    match <S::Set as InstructionSet>::f64s::LEN {
+        _ if S::VECTORS == 1 => convolve_vectors::<S, 1>(simd, left, right, pair),
         8.. => convolve_vectors::<S, VECTORS>(simd, left, right, pair),
         4.. => convolve_vectors::<S, 2>(simd, left, right, pair),
         _ => convolve_vectors::<S, 1>(simd, left, right, pair),
@@ -58,8 +59,8 @@ fn convolve_vectors<S: Simd, const N: usize>(
     pair: &mut [Row; 2],
 ) {
     let (newest, older) = right.split_last().expect("a series has a value");
-    for first in (0..VECTORS / N).map(|round| round * N) {
-        let [mut this, mut next, mut above] = [[f64x8::splat(simd, 0.0); N]; 3];
+    for first in (0..S::VECTORS / N).map(|round| simd.first() + round * N) {
+        let [mut this, mut next, mut above] = [[f64x8::splat(simd.set(), 0.0); N]; 3];
         for (v, above) in above.iter_mut().enumerate() {
             *above = newest.load_vector(simd, first + v);
         }

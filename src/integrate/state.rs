@@ -1,12 +1,10 @@
 //! The state of every lane between two steps, and the events that change it.
 
-use fearless_simd::Simd;
-
 use super::system::{Cue, System};
 use crate::expr::{Leaf, Leaves, Precise, Precisely, Program, SHALLOWEST};
 use crate::model::event::{Timetable, rounding};
 use crate::model::parameters::{PERIOD, T0};
-use crate::numerics::lanes::{LANES, LaneSet, Row, Wide};
+use crate::numerics::lanes::{LANES, LaneSet, Row, Simd, Wide};
 use crate::point::{Points, Status};
 
 /// An uninfected compartment is negative once it is below zero by this share of its starting value,

@@ -3,7 +3,7 @@
 //! Every compartment is held to a relative error, however small it gets. A step ends at each corner
 //! and each event; events fire between steps.
 
-use fearless_simd::{Level, Simd};
+use fearless_simd::Level;
 
 use super::constants::Constants;
 use super::depth::DeepLane;
@@ -17,8 +17,8 @@ use super::state::{Lane, State};
 use super::stiffness::{self, Stiffness};
 use super::system::{Cue, System};
 use crate::numerics::elementary::{ROUGH_LOG2_SHORTFALL, rough_exp2, rough_log2};
-use crate::numerics::lanes::{LANES, LaneSet, Row, Wide, align_stack};
-use crate::numerics::simd_path::on_lanes;
+use crate::numerics::lanes::{InstructionSet, LANES, LaneSet, Row, Simd, Wide, align_stack};
+use crate::numerics::simd_path::{on_busy_lanes, on_lanes};
 use crate::point::{Points, Status};
 
 /// The terms left out of a step, as a share of the last one kept.
@@ -142,9 +142,9 @@ impl<'a> Stepper<'a> {
     /// Steps the `busy` lanes. Returns those whose alarm has rung, or that [`State::check`] refuses.
     pub fn step(&mut self, busy: LaneSet) -> LaneSet {
         self.broken.for_each(|lane| self.last_break[lane] = self.state.time[lane]);
-        on_lanes!(self.level, simd => self.begin(simd, busy));
+        on_busy_lanes!(self.level, busy, simd => self.begin(simd, busy));
         let (odd, arrived) = match self.collocation {
-            None => on_lanes!(self.level, simd => self.step_explicitly(simd, busy)),
+            None => on_busy_lanes!(self.level, busy, simd => self.step_explicitly(simd, busy)),
             Some(_) => on_lanes!(self.level, simd => self.step_implicitly(simd, busy)),
         };
         self.broken = self.cut | self.firing | arrived;
@@ -169,9 +169,11 @@ impl<'a> Stepper<'a> {
         align_stack();
         let (system, variables) = (self.state.system, self.allowance.len());
         for (series, row) in self.series.iter_mut().zip(&self.state.values) {
-            series[0] = *row;
+            series[0].store(row.load(simd));
         }
-        self.earlier_rests.copy_from_slice(&self.state.rests);
+        for (earlier, rest) in self.earlier_rests.iter_mut().zip(&self.state.rests) {
+            earlier.store(rest.load(simd));
+        }
         let (now, next_event) = (self.state.time.load(simd), self.state.next_event.load(simd));
         let mut end = self.alarm.load(simd).min(next_event);
         for (input, series) in self.inputs.iter_mut().zip(&mut self.series[variables..]) {
@@ -227,7 +229,7 @@ impl<'a> Stepper<'a> {
     }
 
     #[inline(always)]
-    fn step_implicitly<S: Simd>(&mut self, simd: S, busy: LaneSet) -> (LaneSet, LaneSet) {
+    fn step_implicitly<S: InstructionSet>(&mut self, simd: S, busy: LaneSet) -> (LaneSet, LaneSet) {
         let Some(mut collocation) = self.collocation.take() else { return Default::default() };
         let start = Start {
             tape: &self.state.system.tape,
@@ -259,7 +261,7 @@ impl<'a> Stepper<'a> {
         let mut longest = Row::ZERO;
         longest.store(rough_exp2(log_longest.max(-1000.0)));
         reach.store(longest.load(simd).min(gentle.min(left)));
-        (!moving).for_each(|lane| reach[lane] = 0.0);
+        (!moving & simd.lanes()).for_each(|lane| reach[lane] = 0.0);
         let [cut, by_state] = self.expansion().cut_at_corners(simd, &mut reach, moving);
         self.cut = cut;
         units.store(unit);

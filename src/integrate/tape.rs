@@ -5,11 +5,9 @@
 
 use std::f64::consts::TAU;
 
-use fearless_simd::Simd;
-
 use crate::expr::{Algebra, Binary, Precise, Precisely, Unary};
 use crate::numerics::elementary::{exp, sin_cos_turns};
-use crate::numerics::lanes::{LANES, Row, Wide};
+use crate::numerics::lanes::{LaneSet, Row, Simd, Wide};
 use crate::numerics::simd_path::apart;
 
 /// Beyond this exponent, an exponential stands still at 0 or at infinity.
@@ -189,8 +187,10 @@ impl Function {
             Self::Of(Unary::Sin) => sin_cos_turns(x / TAU).0,
             Self::Of(Unary::Cos) => sin_cos_turns(x / TAU).1,
             Self::Of(Unary::Sqrt) => x.sqrt(),
-            Self::Of(op) => lane_by_lane(&|lane| op.apply(row[lane])).load(simd),
-            Self::Power(_) => lane_by_lane(&|lane| libm::pow(row[lane], exponent[lane])).load(simd),
+            Self::Of(op) => lane_by_lane(simd.lanes(), &|lane| op.apply(row[lane])).load(simd),
+            Self::Power(_) => {
+                lane_by_lane(simd.lanes(), &|lane| libm::pow(row[lane], exponent[lane])).load(simd)
+            }
             Self::IsPositive => {
                 x.equals(x).select(x.above(0.0).select(Wide::splat(simd, 1.0), 0.0), x)
             }
@@ -208,8 +208,8 @@ impl Function {
 }
 
 #[inline(never)]
-fn lane_by_lane(value: &dyn Fn(usize) -> f64) -> Row {
+fn lane_by_lane(lanes: LaneSet, value: &dyn Fn(usize) -> f64) -> Row {
     let mut result = Row::ZERO;
-    (0..LANES).for_each(|lane| result[lane] = value(lane));
+    lanes.for_each(|lane| result[lane] = value(lane));
     result
 }

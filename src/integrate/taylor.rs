@@ -3,13 +3,11 @@
 //! Each operation works on all lanes and sums up to [`ORDER`] products, which hides the cost of
 //! interpreting it.
 
-use fearless_simd::Simd;
-
 use super::constants::Constants;
 use super::series::{INVERSES, ORDER, Series, convolve, convolve_pair, convolve_slope};
 use super::tape::{EXP_RANGE, Function, Operation, Sum, Tape};
 use crate::expr::Unary;
-use crate::numerics::lanes::{Row, Wide};
+use crate::numerics::lanes::{Row, Simd, Wide};
 
 impl Tape {
     /// From the values of the state and the caller's series, fills in those of the others.

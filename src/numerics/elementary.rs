@@ -2,9 +2,7 @@
 
 use std::f64::consts::{LN_2, LOG2_E, PI};
 
-use fearless_simd::Simd;
-
-use super::lanes::Wide;
+use super::lanes::{Simd, Wide};
 
 /// A whole number added to this lands in the low bits of the sum.
 const TWO_TO_52: f64 = 4_503_599_627_370_496.0;

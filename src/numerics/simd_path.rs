@@ -71,13 +71,27 @@ pub(crate) use fearless_simd::dispatch as on_lanes;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use on_lanes;
 
+/// As [`on_lanes`], but it may leave out lanes that are not `$busy`.
+macro_rules! on_busy_lanes {
+    ($level:expr, $busy:expr, $simd:ident => $body:expr) => {
+        match $busy.only_vector() {
+            Some(vector) => $crate::numerics::simd_path::on_lanes!($level, set => {
+                let $simd = $crate::numerics::lanes::Narrow { set, vector };
+                $body
+            }),
+            None => $crate::numerics::simd_path::on_lanes!($level, $simd => $body),
+        }
+    };
+}
+pub(crate) use on_busy_lanes;
+
 /// Runs `$body` in a function of its own for the instruction set of `$simd`, which is compiled once
 /// and has the registers to itself.
 macro_rules! apart {
     ($simd:expr, $body:expr) => {
         $crate::numerics::simd_path::call(|| {
             fearless_simd::Simd::vectorize(
-                $simd,
+                $crate::numerics::lanes::Simd::set($simd),
                 #[inline(always)]
                 || {
                     $crate::numerics::lanes::align_stack();

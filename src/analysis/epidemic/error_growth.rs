@@ -4,9 +4,7 @@
 //! of the next wave, which changes S again. With x = ln S and y = ln I, errors obey
 //! δx' = −(βI)·δy and δy' = (βS)·δx. Each lane carries their second moments through that system.
 
-use fearless_simd::Simd;
-
-use crate::numerics::lanes::{Row, Wide};
+use crate::numerics::lanes::{Row, Simd, Wide};
 
 #[derive(Default)]
 pub struct ErrorGrowth {

@@ -1,12 +1,10 @@
 //! Estimates the errors of measures where an epidemic only depletes, which spares them a second run.
 
-use fearless_simd::Simd;
-
 use crate::analysis::epidemic::depletion::{Drift, Premise};
 use crate::expr::{Dependence, Graph, Interval, NodeId, Precise, Program, Unary};
 use crate::integrate::Stepper;
 use crate::model::{FlowModel, Measure, MeasureKind, Model};
-use crate::numerics::lanes::{LaneSet, Row, Wide};
+use crate::numerics::lanes::{LaneSet, Row, Simd, Wide};
 
 pub struct Gauge {
     premise: Premise,

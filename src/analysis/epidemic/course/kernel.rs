@@ -20,7 +20,7 @@ use crate::integrate::retry::Precision;
 use crate::model::MeasureKind;
 use crate::model::parameters::WAVE_THRESHOLD;
 use crate::numerics::lanes::{LANES, LaneSet, Row};
-use crate::numerics::simd_path::on_lanes;
+use crate::numerics::simd_path::on_busy_lanes;
 use crate::point::{Points, Status};
 
 /// A fading infection below this is dropped, if no measure notices.
@@ -231,7 +231,7 @@ impl Kernel for CourseKernel<'_> {
 
     fn step(&mut self, busy: LaneSet) -> LaneSet {
         let mut due = self.stepper.step(busy);
-        on_lanes!(self.stepper.level, simd => {
+        on_busy_lanes!(self.stepper.level, busy, simd => {
             for screen in &mut self.screens {
                 screen.observe(simd, &self.stepper);
                 due = due | (screen.eventful & self.following);

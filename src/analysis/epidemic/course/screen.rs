@@ -1,11 +1,9 @@
 //! Tells on all lanes at once whether a step holds anything for a measure, as most do not.
 
-use fearless_simd::Simd;
-
 use crate::integrate::Stepper;
 use crate::integrate::series::{INVERSES, ORDER};
 use crate::model::MeasureKind;
-use crate::numerics::lanes::{LANES, LaneSet, Row, Wide};
+use crate::numerics::lanes::{LANES, LaneSet, Row, Simd, Wide};
 
 /// Between two corners this close, such as two spellings of one date, the rates mean nothing.
 pub const SLIVER: f64 = 1e-11;

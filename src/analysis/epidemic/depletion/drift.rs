@@ -1,13 +1,11 @@
 //! Follows how the steps' errors grow in an epidemic that only depletes.
 
-use fearless_simd::Simd;
-
 use super::premise::Premise;
 use crate::analysis::epidemic::error_growth::{ErrorGrowth, Stride};
 use crate::expr::Precise;
 use crate::integrate::Stepper;
 use crate::model::parameters::PERIOD;
-use crate::numerics::lanes::{Row, Wide};
+use crate::numerics::lanes::{Row, Simd, Wide};
 
 /// The fall of a compartment matters less once it is below this share of its starting value.
 const DEPLETED_SHARE: f64 = 1e-3;

@@ -4,13 +4,11 @@
 //! then it shrinks at least as fast for ever. Saturation that wears off, such as infected vectors
 //! making room for susceptible ones, makes later cycles more favourable, and widens q.
 
-use fearless_simd::Simd;
-
 use super::equations::Depletion;
 use crate::expr::Precise;
 use crate::integrate::Stepper;
 use crate::model::parameters::PERIOD;
-use crate::numerics::lanes::{LANES, Row, Wide};
+use crate::numerics::lanes::{LANES, Row, Simd, Wide};
 
 /// Gaps are sampled at the start of each step, and may grow during it.
 const SAMPLING_MARGIN: f64 = 2.0;

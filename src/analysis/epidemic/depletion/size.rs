@@ -1,6 +1,6 @@
 //! Follows epidemics that only deplete until what is left of the final size is negligible.
 
-use fearless_simd::{Level, Simd};
+use fearless_simd::Level;
 
 use super::drift::Drift;
 use super::equations::Depletion;
@@ -10,8 +10,8 @@ use crate::expr::{Interval, Leaf, Precise};
 use crate::integrate::Stepper;
 use crate::integrate::pool::{Kernel, Verdict};
 use crate::integrate::retry::{Estimate, Precision};
-use crate::numerics::lanes::{LANES, LaneSet, Row, Wide};
-use crate::numerics::simd_path::on_lanes;
+use crate::numerics::lanes::{LANES, LaneSet, Row, Simd, Wide};
+use crate::numerics::simd_path::on_busy_lanes;
 use crate::point::Points;
 
 /// A wave has passed once the infected are falling and a step depletes less than this share.
@@ -231,7 +231,7 @@ impl Kernel for SizeKernel<'_> {
 
     fn step(&mut self, busy: LaneSet) -> LaneSet {
         let alarmed = self.stepper.step(busy);
-        on_lanes!(self.stepper.level, simd => self.observe(simd));
+        on_busy_lanes!(self.stepper.level, busy, simd => self.observe(simd));
         alarmed | self.over | self.calmed
     }
 

@@ -1,17 +1,12 @@
-//! Many independent numbers, one a lane, computed on at once.
-//!
-//! A [`Row`] is plain memory that scalar code indexes by lane. Vector code loads it as a [`Wide`].
-//! Everything generic over [`Simd`] is inlined, or it would lose its instruction set.
+//! Rows of numbers in memory and in registers, and their arithmetic.
 
-use std::ops::{Add, BitAnd, BitOr, Div, Index, IndexMut, Mul, Neg, Not, Sub};
+use std::ops::{Add, Div, Index, IndexMut, Mul, Neg, Sub};
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x8, mask64x8};
 
-/// Enough vectors side by side to keep the FMA units busy while each waits for its last result.
-pub const VECTORS: usize = 4;
-pub const WIDTH: usize = 8;
-pub const LANES: usize = WIDTH * VECTORS;
+use super::set::{LaneSet, VECTORS};
+use super::simd::{InstructionSet, Simd};
 
 /// An array with one entry for each vector. `array::from_fn` is not reliably inlined.
 macro_rules! each_vector {
@@ -27,7 +22,7 @@ macro_rules! each_vector {
 /// operation unfolds into many layers of calls, and a kernel that holds them all is slow to compile.
 macro_rules! operation {
     ($simd:expr, $body:expr) => {
-        $simd.vectorize(
+        Simd::set($simd).vectorize(
             #[inline(always)]
             || $body,
         )
@@ -43,18 +38,25 @@ impl Row {
 
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> Wide<S> {
-        operation!(simd, Wide(each_vector!(v => self.load_vector(simd, v))))
+        operation!(
+            simd,
+            Wide(each_vector!(v => self.load_vector(simd, simd.first() + v % S::VECTORS)), simd)
+        )
     }
 
     #[inline(always)]
     pub fn store<S: Simd>(&mut self, wide: Wide<S>) {
-        self.0 = each_vector!(v => wide.0[v].to_array());
+        if S::VECTORS == 1 {
+            self.keep(wide.1.first(), wide);
+        } else {
+            self.0 = each_vector!(v => wide.0[v].to_array());
+        }
     }
 
     /// One of its vectors, in the place of each.
     #[inline(always)]
     pub fn spread<S: Simd>(&self, simd: S, vector: usize) -> Wide<S> {
-        operation!(simd, Wide([self.load_vector(simd, vector); VECTORS]))
+        operation!(simd, Wide([self.load_vector(simd, vector); VECTORS], simd))
     }
 
     /// Stores the first vector of `wide` as this one.
@@ -64,23 +66,23 @@ impl Row {
     }
 
     #[inline(always)]
-    pub fn load_vector<S: Simd>(&self, simd: S, vector: usize) -> f64x8<S> {
-        f64x8::load_array_ref(simd, &self.0[vector])
+    pub fn load_vector<S: Simd>(&self, simd: S, vector: usize) -> f64x8<S::Set> {
+        f64x8::load_array_ref(simd.set(), &self.0[vector])
     }
 
     #[inline(always)]
-    pub fn store_vector<S: Simd>(&mut self, vector: usize, value: f64x8<S>) {
+    pub fn store_vector<S: InstructionSet>(&mut self, vector: usize, value: f64x8<S>) {
         value.store_array(&mut self.0[vector]);
     }
 
     /// As many lanes as one register holds, from the `first` on.
     #[inline(always)]
-    pub fn load_register<S: Simd>(&self, simd: S, first: usize) -> S::f64s {
+    pub fn load_register<S: InstructionSet>(&self, simd: S, first: usize) -> S::f64s {
         S::f64s::from_slice(simd, &self.0.as_flattened()[first..][..S::f64s::LEN])
     }
 
     #[inline(always)]
-    pub fn store_register<S: Simd>(&mut self, first: usize, value: S::f64s) {
+    pub fn store_register<S: InstructionSet>(&mut self, first: usize, value: S::f64s) {
         value.store_slice(&mut self.0.as_flattened_mut()[first..][..S::f64s::LEN]);
     }
 }
@@ -110,84 +112,30 @@ pub fn align_stack() {
     std::hint::black_box(&mut Aligned(0).0);
 }
 
-/// A set of lanes, which iterates in ascending order.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct LaneSet(u32);
-
-impl LaneSet {
-    pub const NONE: Self = Self(0);
-
-    pub fn of_vector(vector: usize) -> Self {
-        Self(0xff << (WIDTH * vector))
-    }
-
-    pub fn contains(self, lane: usize) -> bool {
-        self.0 >> lane & 1 == 1
-    }
-
-    pub fn set(&mut self, lane: usize, present: bool) {
-        self.0 = self.0 & !(1 << lane) | u32::from(present) << lane;
-    }
-}
-
-impl Iterator for LaneSet {
-    type Item = usize;
-
-    fn next(&mut self) -> Option<usize> {
-        let lane = self.0.trailing_zeros() as usize;
-        self.0 &= self.0.wrapping_sub(1);
-        (lane < LANES).then_some(lane)
-    }
-}
-
-impl BitOr for LaneSet {
-    type Output = Self;
-
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-}
-
-impl BitAnd for LaneSet {
-    type Output = Self;
-
-    fn bitand(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-}
-
-impl Not for LaneSet {
-    type Output = Self;
-
-    fn not(self) -> Self {
-        Self(!self.0)
-    }
-}
-
 /// A row in registers.
 #[derive(Clone, Copy)]
-pub struct Wide<S: Simd>([f64x8<S>; VECTORS]);
+pub struct Wide<S: Simd>([f64x8<S::Set>; VECTORS], S);
 
 /// The outcome of a comparison. It is false wherever an operand was NaN.
 #[derive(Clone, Copy)]
-pub struct Mask<S: Simd>([mask64x8<S>; VECTORS]);
+pub struct Mask<S: Simd>([mask64x8<S::Set>; VECTORS], S);
 
 /// A row, or one number for all lanes.
 pub trait Operand<S: Simd>: Copy {
-    fn vector(self, simd: S, vector: usize) -> f64x8<S>;
+    fn vector(self, simd: S, vector: usize) -> f64x8<S::Set>;
 }
 
 impl<S: Simd> Operand<S> for Wide<S> {
     #[inline(always)]
-    fn vector(self, _: S, vector: usize) -> f64x8<S> {
+    fn vector(self, _: S, vector: usize) -> f64x8<S::Set> {
         self.0[vector]
     }
 }
 
 impl<S: Simd> Operand<S> for f64 {
     #[inline(always)]
-    fn vector(self, simd: S, _: usize) -> f64x8<S> {
-        f64x8::splat(simd, self)
+    fn vector(self, simd: S, _: usize) -> f64x8<S::Set> {
+        f64x8::splat(simd.set(), self)
     }
 }
 
@@ -196,7 +144,7 @@ macro_rules! lanewise {
         $(#[$doc])*
         #[inline(always)]
         $visibility fn $name(self, $($operand: impl Operand<S>),*) -> $result<S> {
-            operation!(self.simd(), $result(each_vector!(v => self.0[v].$method($($operand.vector(self.simd(), v)),*))))
+            operation!(self.1, $result(each_vector!(v => self.0[v].$method($($operand.vector(self.1, v)),*)), self.1))
         }
     };
 }
@@ -204,25 +152,25 @@ macro_rules! lanewise {
 impl<S: Simd> Wide<S> {
     #[inline(always)]
     pub fn splat(simd: S, value: f64) -> Self {
-        Self([f64x8::splat(simd, value); VECTORS])
+        Self([f64x8::splat(simd.set(), value); VECTORS], simd)
     }
 
     /// One number for each vector.
     #[inline(always)]
     pub fn of(simd: S, values: &[f64; VECTORS]) -> Self {
-        operation!(simd, Self(each_vector!(v => f64x8::splat(simd, values[v]))))
+        operation!(simd, Self(each_vector!(v => f64x8::splat(simd.set(), values[v])), simd))
     }
 
     /// The sum of its vectors, in the place of each.
     #[inline(always)]
     pub fn total(self) -> Self {
         let [a, b, c, d] = self.0;
-        operation!(self.simd(), Self([(a + b) + (c + d); VECTORS]))
+        operation!(self.1, Self([(a + b) + (c + d); VECTORS], self.1))
     }
 
     #[inline(always)]
     pub fn simd(self) -> S {
-        self.0[0].simd
+        self.1
     }
 
     lanewise!(pub abs() -> Wide = abs);
@@ -241,13 +189,13 @@ impl<S: Simd> Wide<S> {
     /// The numbers whose bits are these shifted left by `shift`.
     #[inline(always)]
     pub fn bits_shifted_left(self, shift: u32) -> Self {
-        Self(each_vector!(v => f64x8::from_bits(self.0[v].to_bits() << shift)))
+        Self(each_vector!(v => f64x8::from_bits(self.0[v].to_bits() << shift)), self.1)
     }
 
     /// The numbers whose bits are these shifted right by `shift`, with `set` switched on.
     #[inline(always)]
     pub fn bits_shifted_right(self, shift: u32, set: u64) -> Self {
-        Self(each_vector!(v => f64x8::from_bits((self.0[v].to_bits() >> shift) | set)))
+        Self(each_vector!(v => f64x8::from_bits((self.0[v].to_bits() >> shift) | set)), self.1)
     }
 }
 
@@ -272,7 +220,7 @@ macro_rules! operator {
 
             #[inline(always)]
             fn $name(self, other: T) -> Self {
-                operation!(self.simd(), Self(each_vector!(v => self.0[v].$name(other.vector(self.simd(), v)))))
+                operation!(self.1, Self(each_vector!(v => self.0[v].$name(other.vector(self.1, v))), self.1))
             }
         }
     )*};
@@ -290,18 +238,19 @@ impl<S: Simd> Mask<S> {
     #[inline(always)]
     pub fn select(self, chosen: Wide<S>, otherwise: impl Operand<S>) -> Wide<S> {
         operation!(
-            chosen.simd(),
+            self.1,
             Wide(
-                each_vector!(v => self.0[v].select(chosen.0[v], otherwise.vector(chosen.simd(), v)))
+                each_vector!(v => self.0[v].select(chosen.0[v], otherwise.vector(self.1, v))),
+                self.1
             )
         )
     }
 
     #[inline(always)]
     pub fn lanes(self) -> LaneSet {
-        operation!(
-            self.0[0].token(),
-            LaneSet(u32::from_le_bytes(each_vector!(v => self.0[v].to_bitmask() as u8)))
-        )
+        operation!(self.1, {
+            let bits = each_vector!(v => self.0[v % S::VECTORS].to_bitmask() as u8);
+            LaneSet(u32::from_le_bytes(bits)) & self.1.lanes()
+        })
     }
 }
