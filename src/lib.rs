@@ -2,9 +2,10 @@
 
 pub mod cli;
 pub mod error;
-#[cfg(any(test, fuzzing))]
-pub mod fuzzing;
 pub mod job;
+#[cfg(feature = "probes")]
+#[doc(hidden)]
+pub mod probes;
 pub mod sweep;
 
 mod analysis;
@@ -22,6 +23,7 @@ mod plot;
 mod point;
 #[cfg(feature = "python")]
 mod python;
+mod sorting;
 mod space;
 mod spelling;
 mod store;

@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| episweep::fuzzing::expression(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| episweep::probes::fuzzing::expression(bytes));

@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| episweep::fuzzing::table(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| episweep::probes::fuzzing::table(bytes));

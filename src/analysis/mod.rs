@@ -1,6 +1,6 @@
 //! What can be asked of a point, and the solver that answers.
 
-mod epidemic;
+pub mod epidemic;
 pub mod estimator;
 mod formulas;
 pub mod solver;

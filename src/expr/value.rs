@@ -1,9 +1,7 @@
 //! An expression as the value of a job's key: a number, or text.
 
-use std::borrow::Cow;
 use std::fmt;
 
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::tree::Expr;
@@ -50,13 +48,14 @@ impl de::Visitor<'_> for NumberOrText {
     }
 }
 
-impl JsonSchema for Expr {
-    fn schema_name() -> Cow<'static, str> {
+#[cfg(test)]
+impl schemars::JsonSchema for Expr {
+    fn schema_name() -> std::borrow::Cow<'static, str> {
         "Expression".into()
     }
 
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({
+    fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+        schemars::json_schema!({
             "description": "A number, or arithmetic over numbers and parameters, such as \"1 / (7 days)\".",
             "type": ["number", "string"],
         })

@@ -5,6 +5,7 @@ use super::method::{Choices, Method};
 use super::pool::{self, Kernel};
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::point::Status;
+use crate::sorting::Arrange;
 
 /// Each attempt allows a step this many times less error than the one before. The further apart two
 /// runs are, the less often they agree by chance.
@@ -149,7 +150,7 @@ pub fn until_trusted<A: Checked>(
                 doubtful.push((row, (found, gap)));
             }
         })?;
-        doubtful.sort_unstable_by_key(|&(row, _)| row);
+        doubtful.arrange_by_key(|&(row, _)| row);
         (rows, earlier) = doubtful.into_iter().unzip();
         precision.step = (precision.step / TIGHTENING).max(FINEST);
     }

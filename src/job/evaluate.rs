@@ -83,33 +83,3 @@ impl Job {
         Table { columns: inputs.chain(outputs).chain([status]).collect(), rows }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn job(parameters: &str) -> Job {
-        Job::parse(&format!("model = 'sir'\noutputs = ['beta']\n[parameters]\n{parameters}"), &[])
-            .unwrap()
-    }
-
-    #[test]
-    fn any_range_or_list_of_points_agrees_with_the_whole() {
-        let job = job("R0 = [1, 2, 3]\nD = [1, 2]\ngamma = 'R0 / D'\nt0 = [0.1, 0.2, 0.3, 0.4]");
-        let whole = job.points(0..24);
-        let (mut expected, mut actual) = (Vec::new(), Vec::new());
-        for (start, end) in (0..24).flat_map(|start| (start..=24).map(move |end| (start, end))) {
-            let listed: Vec<u64> = (start..end).collect();
-            for part in [job.points(start..end), job.points(&listed[..])] {
-                assert_eq!(part.len(), listed.len());
-                for (row, &point) in listed.iter().enumerate() {
-                    whole.read_row(point as usize, &mut expected);
-                    part.read_row(row, &mut actual);
-                    assert_eq!(format!("{actual:?}"), format!("{expected:?}"));
-                }
-            }
-        }
-        let gamma = job.model.parameters.slot("gamma").unwrap();
-        assert_eq!(job.points(12..16).column(gamma), &Values::Fixed(1.0));
-    }
-}

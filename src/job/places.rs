@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::plan::Job;
+use crate::sorting::Arrange;
 use crate::space::{Coordinate, Places};
 
 impl Job {
@@ -20,7 +21,7 @@ impl Job {
     pub(crate) fn place_digests(&self, coordinate: &Coordinate, points: &[u64]) -> Vec<u64> {
         let is_split = |by: &String| Places::index_name(by) == coordinate.name;
         let mut data = Vec::from_iter(self.data.iter().filter(|x| x.by.iter().any(is_split)));
-        data.sort_by_key(|data| &data.key);
+        data.arrange_by(|a, b| a.key.cmp(&b.key));
         let digest = |place: usize| {
             let mut hasher = DefaultHasher::new();
             for table in data.iter().map(|data| &data.tables[place].1) {

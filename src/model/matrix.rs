@@ -4,6 +4,7 @@ use super::binder::Binder;
 use super::definition::Definition;
 use crate::expr::{Dependence, Expr, Graph, NodeId};
 use crate::job_error::JobError;
+use crate::sorting::Arrange;
 
 const MAX_CLASSES: usize = 256;
 const MAX_STEPS: usize = 4096;
@@ -54,7 +55,7 @@ impl MatrixModel {
             }
         }
         entries.retain(|entry| entry.value != Graph::ZERO);
-        entries.sort_by_key(|entry| entry.step);
+        entries.arrange_by_key(|entry| entry.step);
         Ok(Self { classes, steps, entries })
     }
 }

@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 
 use indexmap::IndexMap;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::observation::ObservationDefinition;
@@ -46,7 +45,8 @@ pub struct Array {
 }
 
 /// A sudden change of some compartments. It needs `at` or `when`.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct EventDefinition {
     /// Its time, on the axis of t0.
@@ -65,7 +65,8 @@ pub struct EventDefinition {
     pub set: IndexMap<String, Expr>,
 }
 
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(untagged)]
 pub enum MeasureDefinition {
     /// Arithmetic over parameters, outputs and other measures.
@@ -74,7 +75,8 @@ pub enum MeasureDefinition {
 }
 
 /// One question about the course of an expression.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Reading {
     /// The expression at the time `at`.

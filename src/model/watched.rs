@@ -6,6 +6,7 @@ use super::names::TIME;
 use super::parameters::R0;
 use crate::expr::{Expr, Index, NodeId, PI};
 use crate::job_error::JobError;
+use crate::sorting::Arrange;
 use crate::spelling::suggest;
 
 const INCIDENCE: &str = "incidence";
@@ -25,7 +26,7 @@ impl Binder<'_> {
         let mut known: Vec<&str> = extra.iter().map(|(name, _)| name.as_str()).collect();
         known.extend(self.own_names().chain([TIME, PI]));
         if let Some(name) = expr.names().find(|name| !known.contains(&name.as_str())) {
-            known.sort_unstable();
+            known.arrange();
             known.dedup();
             let remedy = match name.as_str() {
                 "R0" => "it is a result of this job: write its value as a number".to_owned(),

@@ -8,6 +8,7 @@ use super::figure::{Datum, Heat, Key};
 use super::frame::Frame;
 use super::jumps::is_jump;
 use super::{short, text};
+use crate::sorting::Arrange;
 
 const WIDTH: f64 = 0.7;
 const LABEL_SIZE: f64 = 10.5;
@@ -69,7 +70,7 @@ fn lines(frame: &Frame<'_>, heat: &Heat, values: &[f64], level: f64) -> Vec<Line
         }
     }
     lines.retain(|line| line.len() > 3);
-    lines.sort_by_key(|line| std::cmp::Reverse(line.len()));
+    lines.arrange_by_key(|line| std::cmp::Reverse(line.len()));
     lines.truncate(MOST_LINES);
     lines
 }

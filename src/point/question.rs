@@ -1,6 +1,5 @@
 //! What a job asks of every one of its points.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::output::{Output, Producer};
@@ -38,7 +37,8 @@ impl Question {
 }
 
 /// The disease-free path that R_apparent, extinction_probability and generation_size follow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum Background {
     /// The regime that repeats after the last one-off change.
@@ -48,7 +48,8 @@ pub enum Background {
 }
 
 /// How R0 is computed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum R0Method {
     /// The fastest method that meets the tolerance.

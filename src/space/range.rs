@@ -1,13 +1,13 @@
 //! The values of a range, as the decimals that a person would write.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::job_error::JobError;
 use crate::limits;
 use crate::wording::{count, number};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Scale {
     #[default]

@@ -1,6 +1,5 @@
 //! Sobol, Latin and random designs, in which point k follows from k and the seed alone.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::range::Span;
@@ -11,7 +10,8 @@ use crate::wording::{count, number};
 const DIRECTION_NUMBERS: &str = include_str!("joe-kuo.txt");
 const SOBOL_DIMENSIONS: usize = 100;
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct SampleSpec {
     /// The design.
@@ -24,7 +24,8 @@ pub struct SampleSpec {
     pub scramble: Option<bool>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum SampleMethod {
     /// Sobol's low-discrepancy sequence.

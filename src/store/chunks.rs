@@ -64,7 +64,7 @@ impl Store {
     pub fn for_each_entry(
         &self,
         sweep: &Record,
-        mut visit: impl FnMut(ChunkEntry) -> Result<()>,
+        visit: &mut dyn FnMut(ChunkEntry) -> Result<()>,
     ) -> Result<()> {
         const NEXT: &str = "SELECT id, first_point, points, failures FROM chunks \
             WHERE sweep_id = ? AND (first_point, id) > (?, ?) AND typeof(first_point) = 'integer' \

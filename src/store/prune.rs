@@ -3,6 +3,7 @@
 use super::connection::Store;
 use super::sweeps::Record;
 use crate::error::Result;
+use crate::sorting::Arrange;
 
 const LARGEST_STEP: i64 = 64 << 20;
 
@@ -28,7 +29,7 @@ impl Store {
         let mut rows: Vec<(i64, i64)> = self.read(|connection| {
             connection.prepare(&list)?.query_map([], |row| row.try_into())?.collect()
         })?;
-        rows.sort_unstable();
+        rows.arrange();
         let mut rows = rows.into_iter().peekable();
         while rows.peek().is_some() {
             let goal = freed + (freed / 4).min(LARGEST_STEP);

@@ -17,7 +17,7 @@ pub struct Coverage {
 impl Coverage {
     pub fn read(store: &Store, sweep: &Record) -> Result<Self> {
         let mut coverage = Self::default();
-        store.for_each_entry(sweep, |entry| {
+        store.for_each_entry(sweep, &mut |entry| {
             coverage.failures += entry.failures;
             coverage.add(entry.points);
             Ok(())

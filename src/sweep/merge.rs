@@ -10,6 +10,7 @@ use super::scan::{Outcome, failed_checksums};
 use super::shard::Shard;
 use super::survey::{Holding, ShardSurvey, simd_paths};
 use crate::error::{Error, Result};
+use crate::sorting::Arrange;
 use crate::store::{Chunk, Identity, Record, Store};
 
 /// Chunks are copied in transactions of about this size.
@@ -128,7 +129,7 @@ impl Copier<'_> {
     /// Takes in the chunks of one shard, and returns the number of points committed meanwhile.
     fn copy(&mut self, source: &Store, sweep: &Record, mut seen_points: u64) -> Result<u64> {
         let (mut copied, mut damaged) = (0, 0);
-        source.for_each_entry(sweep, |entry| {
+        source.for_each_entry(sweep, &mut |entry| {
             self.control.interrupt.check()?;
             self.control.progress(Stage::Merging, seen_points, self.record.total_points);
             seen_points += entry.points.end - entry.points.start;
@@ -149,7 +150,7 @@ impl Copier<'_> {
 
     fn commit(&mut self) -> Result<u64> {
         let mut chunks = take(&mut self.chunks);
-        chunks.sort_by_key(|chunk| chunk.points.start);
+        chunks.arrange_by_key(|chunk| chunk.points.start);
         self.bytes = 0;
         self.control.patiently(|| self.store.import(self.record, &chunks, self.prevails))
     }

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use crate::sorting::Arrange;
 use crate::store::Identity;
 
 /// `shard-03-of-16.part-0-of-2.7e6842295baa.parquet`. The names sort in order.
@@ -27,7 +28,7 @@ impl Part {
         let entries = fs::read_dir(folder).into_iter().flatten().flatten();
         let mut names: Vec<String> =
             entries.flat_map(|entry| entry.file_name().into_string()).collect();
-        names.sort();
+        names.arrange();
         names.iter().filter_map(|name| Self::parse(name)).collect()
     }
 

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::shard::Shard;
+use crate::sorting::Arrange;
 use crate::store::Journal;
 
 /// Where a front end keeps a job's store unless it is told otherwise.
@@ -68,7 +69,7 @@ impl Paths {
             (name == self.name).then_some(shard)
         };
         let mut shards: Vec<Shard> = entries.flatten().filter_map(shard_of).collect();
-        shards.sort_by_key(|shard| (shard.division(), shard.index()));
+        shards.arrange_by_key(|shard| (shard.division(), shard.index()));
         shards
     }
 

@@ -103,7 +103,7 @@ impl Sweep {
         let mut scan = Scan { ranges, ..Scan::default() };
         let mut unpacker = Unpacker::new(&self.layout);
         let (mut reached, total) = (0, self.job.total_points());
-        store.for_each_entry(record, |entry| {
+        store.for_each_entry(record, &mut |entry| {
             control.interrupt.check()?;
             control.progress(stage, reached, total);
             let rows = (store.chunk(record, &entry)?)

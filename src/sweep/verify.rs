@@ -198,7 +198,7 @@ impl Sweep {
 
 fn count_damaged(store: &Store, record: &Record, interrupt: &Interrupt) -> Result<usize> {
     let mut damaged = 0;
-    store.for_each_entry(record, |entry| {
+    store.for_each_entry(record, &mut |entry| {
         damaged += usize::from(store.chunk(record, &entry)?.is_none());
         Ok(interrupt.check()?)
     })?;

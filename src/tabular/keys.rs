@@ -2,7 +2,6 @@
 
 use indexmap::IndexMap;
 use jiff::civil::Date;
-use schemars::JsonSchema;
 use serde::Deserialize;
 use toml::Value;
 
@@ -59,9 +58,10 @@ impl ReadOptions<'_> {
 pub type Filter = IndexMap<String, Literals>;
 
 /// A number, a text or a date, or a list of them.
-#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(try_from = "Value")]
-#[schemars(with = "serde_json::Value")]
+#[cfg_attr(test, schemars(with = "serde_json::Value"))]
 pub struct Literals {
     texts: Vec<String>,
     numbers: Vec<f64>,
@@ -101,9 +101,10 @@ impl Literals {
 }
 
 /// A date, such as 2020-01-31.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(try_from = "Value")]
-#[schemars(with = "String")]
+#[cfg_attr(test, schemars(with = "String"))]
 pub struct Origin(pub Date);
 
 impl TryFrom<Value> for Origin {

@@ -1,6 +1,5 @@
 //! Numbers as spreadsheets write them: decimal commas, grouped thousands, percentages.
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 const MISSING: [&str; 14] =
@@ -8,7 +7,8 @@ const MISSING: [&str; 14] =
 /// What groups thousands, besides the mark that is not the decimal one.
 const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub enum DecimalMark {
     #[serde(rename = ".")]
     Point,

@@ -8,8 +8,6 @@ mod error_growth;
 mod likelihood;
 mod sir;
 mod size;
-#[cfg(test)]
-mod tests;
 mod trace;
 mod weights;
 
@@ -87,6 +85,11 @@ impl Epidemic {
 
     pub fn is_asked(&self) -> bool {
         !self.integrations.is_empty() || self.likelihood.is_some()
+    }
+
+    #[cfg(feature = "probes")]
+    pub fn shortcuts(&mut self) -> impl Iterator<Item = &mut Shortcuts> {
+        self.integrations.iter_mut().filter_map(|integration| integration.shortcuts.as_mut())
     }
 
     /// Records the outputs, and returns the number of steps that they took.

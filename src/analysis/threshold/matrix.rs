@@ -7,6 +7,7 @@ use crate::numerics::digraph::Digraph;
 use crate::numerics::linear::{Lu, Matrix, largest, perron};
 use crate::numerics::roots::{self, Guess};
 use crate::numerics::{Halt, Work};
+use crate::sorting::Arrange;
 
 pub struct Steps {
     model: MatrixModel,
@@ -76,7 +77,7 @@ impl Matrices<'_> {
         let is_birth = |index: usize| self.steps.model.entries[index].is_birth;
         let mut breeding: Vec<usize> =
             (0..self.values.len()).filter(|&k| is_birth(k)).filter_map(block_of).collect();
-        breeding.sort_unstable();
+        breeding.arrange();
         breeding.dedup();
         let mut r0 = 0.0_f64;
         for block in breeding {

@@ -16,6 +16,7 @@ use crate::model::{Model, Slot};
 use crate::numerics::periodic::refinement::Accuracy;
 use crate::numerics::{Halt, Work};
 use crate::point::{Points, Producer, Question, R0Method, Results, Status, Values};
+use crate::sorting::Arrange;
 
 /// The final size amplifies an error in the solved parameter up to 100,000 times. Two meshes this
 /// close leave the finer one with little more than rounding.
@@ -52,7 +53,7 @@ impl Reproduction {
         }
         let mut slots = linear.slots();
         slots.retain(|&slot| Some(slot) != scale);
-        slots.sort_unstable();
+        slots.arrange();
         slots.dedup();
         slots.extend(r0_orders(method).map(|_| R0_ORDER));
         let (closed_form, cosine) = match (linear, method) {

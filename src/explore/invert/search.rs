@@ -1,6 +1,7 @@
 //! Finds everywhere that a function of one variable meets a target, by scanning and refining.
 
 use crate::interrupt::Interrupted;
+use crate::sorting::Arrange;
 
 /// How many parts an interval in doubt is cut into.
 const PARTS: usize = 4;
@@ -97,7 +98,7 @@ impl RootSearch {
                 gap: y.err(),
             };
             samples.extend(wanted.iter().zip(function(&wanted)?).map(sample));
-            samples.sort_by(|a, b| a.x.total_cmp(&b.x));
+            samples.arrange_by(|a, b| a.x.total_cmp(&b.x));
             wanted = (0..samples.len() - 1)
                 .filter(|&k| self.is_in_doubt(&samples, k))
                 .flat_map(|k| inner_points(samples[k].x, samples[k + 1].x))

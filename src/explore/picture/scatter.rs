@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::message::Term;
 use crate::plot::{Axis, Datum, Dot, Dots, Key, Marks, Panel, Spread};
+use crate::sorting::Arrange;
 
 /// Enough to show where the work that is left lies.
 const MOST_UNFINISHED: u64 = 100_000;
@@ -48,7 +49,7 @@ impl Cloud {
 
     fn into_dots(self) -> Vec<Dot> {
         let mut holders: Vec<(u64, Dot)> = self.places.into_values().collect();
-        holders.sort_unstable_by_key(|holder| holder.0);
+        holders.arrange_by_key(|holder| holder.0);
         holders.into_iter().map(|holder| holder.1).collect()
     }
 }

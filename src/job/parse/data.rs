@@ -1,6 +1,5 @@
 //! The sections that bring data into a job: `[forcing]`, `[series]` and `[observed]`.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::expr::Expr;
@@ -12,7 +11,8 @@ use crate::tabular::{DateOrder, DecimalMark, FileKeys, Filter, Literals, Origin,
 macro_rules! with_file {
     ($(#[$about:meta])* pub struct $name:ident { $($own:tt)* }) => {
         $(#[$about])*
-        #[derive(Debug, Deserialize, JsonSchema)]
+        #[derive(Debug, Deserialize)]
+        #[cfg_attr(test, derive(schemars::JsonSchema))]
         #[serde(deny_unknown_fields)]
         pub struct $name {
             $($own)*
@@ -112,7 +112,8 @@ with_file! {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum ShapeName {
     Cos,

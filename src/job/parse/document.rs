@@ -1,14 +1,12 @@
 //! The keys of a job file. The comments on them become the descriptions in the JSON Schema.
 
 use indexmap::IndexMap;
-use schemars::generate::SchemaSettings;
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Deserialize;
 
 use super::data::{ForcingSpec, ObservedSpec, SeriesSpec};
 use super::groups::{ArraySpec, StratumSpec};
 use crate::expr::{Expr, Unit};
-use crate::model::{Definition, EventDefinition, MeasureDefinition, builtin};
+use crate::model::{Definition, EventDefinition, MeasureDefinition};
 use crate::point::{Background, R0Method};
 use crate::space::{SampleSpec, Scale};
 use crate::tabular::{DecimalMark, FileKeys, Filter, Literals};
@@ -45,16 +43,11 @@ pub fn key_of(parameter: &str) -> String {
     format!("parameters.{parameter}")
 }
 
-/// The JSON Schema of job files, in the draft that TOML editors support.
-pub fn schema() -> String {
-    let schema = SchemaSettings::draft07().into_generator().into_root_schema_for::<Document>();
-    format!("{:#}\n", schema.as_value())
-}
-
 /// A model, the points at which to solve it, and the columns to compute.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
-#[schemars(title = "episweep job")]
+#[cfg_attr(test, schemars(title = "episweep job"))]
 pub struct Document {
     /// The name of a built-in model, or a model of your own.
     pub model: ModelSpec,
@@ -120,19 +113,18 @@ impl Document {
     }
 }
 
-#[derive(Debug, JsonSchema)]
-#[serde(untagged)]
+#[derive(Debug)]
+#[cfg_attr(test, derive(schemars::JsonSchema), serde(untagged))]
 pub enum ModelSpec {
-    Named(#[schemars(schema_with = "builtin_names")] String),
+    Named(
+        #[cfg_attr(test, schemars(extend("enum" = crate::model::builtin::ALL.map(|x| x.name))))]
+        String,
+    ),
     Own(Box<Definition>),
 }
 
-fn builtin_names(_: &mut SchemaGenerator) -> Schema {
-    json_schema!({ "type": "string", "enum": builtin::ALL.map(|builtin| builtin.name) })
-}
-
-#[derive(Debug, JsonSchema)]
-#[serde(untagged)]
+#[derive(Debug)]
+#[cfg_attr(test, derive(schemars::JsonSchema), serde(untagged))]
 pub enum ParameterSpec {
     One(Expr),
     List(Vec<Expr>),
@@ -150,7 +142,8 @@ impl ParameterSpec {
 }
 
 /// Evenly spaced values; with neither `points` nor `step`, the span that `sample` draws from.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct RangeSpec {
     /// The first value.
@@ -168,14 +161,15 @@ pub struct RangeSpec {
     pub scale: Scale,
 }
 
-#[derive(Debug, JsonSchema)]
-#[serde(untagged)]
+#[derive(Debug)]
+#[cfg_attr(test, derive(schemars::JsonSchema), serde(untagged))]
 pub enum PointsSpec {
     Path(String),
     Described(PointsFile),
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct PointsFile {
     /// The path, relative to the job file.

@@ -1,24 +1,25 @@
 //! The keys of `[strata]` and `[arrays]`.
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::expr::Expr;
 use crate::tabular::DecimalMark;
 
-#[derive(Debug, JsonSchema)]
-#[serde(untagged)]
+#[derive(Debug)]
+#[cfg_attr(test, derive(schemars::JsonSchema), serde(untagged))]
 pub enum StratumSpec {
     Count(f64),
     Labels(Vec<Label>),
     File(LabelsFile),
 }
 
-#[derive(Debug, JsonSchema)]
-pub struct Label(#[schemars(extend("type" = ["string", "number"]))] pub String);
+#[derive(Debug)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Label(#[cfg_attr(test, schemars(extend("type" = ["string", "number"])))] pub String);
 
 /// The distinct values of a column, in the order in which they first appear.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct LabelsFile {
     /// A CSV or xlsx file, relative to the job file.
@@ -30,7 +31,8 @@ pub struct LabelsFile {
 }
 
 /// It needs `values` or `file`.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct ArraySpec {
     /// Its stratum, or its strata. The first index of a matrix is the row.
@@ -50,8 +52,8 @@ pub struct ArraySpec {
 /// The keys of an array that say where its values are read from.
 pub const ARRAY_FILE_KEYS: [&str; 4] = ["file", "column", "sheet", "decimal"];
 
-#[derive(Debug, JsonSchema)]
-#[serde(untagged)]
+#[derive(Debug)]
+#[cfg_attr(test, derive(schemars::JsonSchema), serde(untagged))]
 pub enum Nested<T> {
     One(T),
     List(Vec<Nested<T>>),

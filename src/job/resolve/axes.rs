@@ -13,6 +13,7 @@ use crate::job_error::JobError;
 use crate::limits;
 use crate::message::{Term, message};
 use crate::model::Model;
+use crate::sorting::Arrange;
 use crate::space::{Axis, Coordinate, Places, Rows, Sample, Scale, Space, Supply};
 use crate::wording::{count, names};
 
@@ -69,7 +70,7 @@ impl AxisPlan {
         let varying =
             document.parameters.iter().filter(|(_, spec)| !matches!(spec, ParameterSpec::One(_)));
         let (sampled, mut grid): (Vec<_>, Vec<_>) = varying.partition(|(_, spec)| is_span(spec));
-        grid.sort_by_key(|(name, _)| times.contains(name));
+        grid.arrange_by_key(|(name, _)| times.contains(name));
         match (sampled.first(), &document.sample) {
             (Some((name, _)), None) => {
                 const SPACE: &str =

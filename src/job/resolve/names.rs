@@ -16,6 +16,7 @@ use crate::model::{Model, Role, Sections, Slot};
 use crate::point::EpidemicValue::{TroughPrevalence, Waves};
 use crate::point::ThresholdValue::{ExtinctionProbability, GenerationSize};
 use crate::point::{Output, Producer, R0Method};
+use crate::sorting::Arrange;
 use crate::wording::count;
 
 pub struct Names {
@@ -67,7 +68,7 @@ impl Names {
         let mut names: Vec<&str> =
             self.of_model().chain(self.used.iter().map(String::as_str)).collect();
         names.retain(|name| self.has_effect(name));
-        names.sort_unstable();
+        names.arrange();
         names.dedup();
         names
     }

@@ -12,6 +12,7 @@ use crate::job::parse::{Document, ObservedSpec};
 use crate::job_error::JobError;
 use crate::limits;
 use crate::model::{Distribution, ObservationDefinition, Observed};
+use crate::sorting::Arrange;
 use crate::tabular::Origin;
 use crate::tabular::series::Knot;
 use crate::wording::number;
@@ -79,7 +80,7 @@ pub fn plan(
         return Err(JobError::new(cause, "for one series a place, use `by`").at("observed"));
     }
     let mut specs: Vec<(&String, &ObservedSpec)> = document.observed.iter().collect();
-    specs.sort_by_key(|(name, _)| *name);
+    specs.arrange_by_key(|(name, _)| *name);
     let plan = |(name, spec): (&String, &ObservedSpec)| {
         let key = format!("observed.{name}");
         let mut definition = definition(&key, spec).map_err(|error| error.at(&key))?;

@@ -10,6 +10,7 @@ use crate::job::parse::{ForcingSpec, Parsed, ShapeName};
 use crate::job_error::JobError;
 use crate::limits;
 use crate::model::{Forcing, Interpolation, Shape};
+use crate::sorting::Arrange;
 use crate::tabular::series;
 use crate::wording::number;
 
@@ -103,7 +104,7 @@ pub fn plan(
         let cause = format!("there are more than the limit of {} seasons", limits::SEASONS);
         return Err(JobError::new(cause, "let several rates share a seasonal factor").at("forcing"));
     }
-    specs.sort_by_key(|(name, _)| *name);
+    specs.arrange_by_key(|(name, _)| *name);
     let season = |(name, spec): (&String, &ForcingSpec)| {
         let key = format!("forcing.{name}");
         let named = shape_name(&key, spec, |part| source.has(&["forcing", name, part]))?;
@@ -246,7 +247,7 @@ fn terms(spans: Option<&[Vec<f64>]>) -> Result<ShapeSpec, JobError> {
         }
     };
     let mut closed: Vec<[f64; 2]> = spans.iter().map(span).collect::<Result<_, _>>()?;
-    closed.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+    closed.arrange_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
     if !Shape::terms(&closed).value(0.0).is_finite() {
         return Err(JobError::new("these spans close the whole year", "leave some days open"));
     }

@@ -10,6 +10,7 @@ use crate::job::parse::{Document, SeriesSpec};
 use crate::job_error::JobError;
 use crate::limits;
 use crate::model::{Interpolation, Pieces, Series, Shape, Shapes, Slot};
+use crate::sorting::Arrange;
 use crate::tabular::series::Knot;
 use crate::wording::number;
 
@@ -49,7 +50,7 @@ pub fn plan(document: &Document, reader: &mut Reader<'_, '_>) -> Result<Vec<Seri
         return Err(JobError::new(cause, "for one series a place, use `by`").at("series"));
     }
     let mut specs: Vec<(&String, &SeriesSpec)> = document.series.iter().collect();
-    specs.sort_by_key(|(name, _)| *name);
+    specs.arrange_by_key(|(name, _)| *name);
     let plan = |(name, spec): (&String, &SeriesSpec)| {
         let key = format!("series.{name}");
         let repeats = spec.repeat.unwrap_or(true);

@@ -4,6 +4,7 @@ use crate::expr::{Graph, Interval, Leaf, Leaves, NodeId, Program};
 use crate::job::resolve::Resolved;
 use crate::model::Slot;
 use crate::model::parameters::{PERIOD, T0};
+use crate::sorting::Arrange;
 use crate::space::Space;
 
 /// About how many operations one question may take.
@@ -35,7 +36,7 @@ pub fn at_points<T>(
 /// Every point along the axes that `program` reads, or else `most` of them, with the first and last.
 fn spread(space: &Space, program: &Program, most: u64) -> Vec<u64> {
     let mut read: Vec<usize> = program.parameters().map(|k| space.coordinates[k].axis).collect();
-    read.sort_unstable();
+    read.arrange();
     read.dedup();
     let axes = || read.iter().map(|&axis| &space.axes[axis]);
     if axes().map(|axis| axis.len).product::<u64>() <= most {

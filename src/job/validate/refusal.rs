@@ -7,6 +7,7 @@ use crate::expr::{Leaf, NodeId, Program};
 use crate::job::parse::key_of;
 use crate::job::resolve::Resolved;
 use crate::job_error::JobError;
+use crate::sorting::Arrange;
 use crate::space::Supply;
 use crate::wording::number;
 
@@ -17,7 +18,7 @@ pub fn at_point(condition: &Condition, point: u64, job: &Resolved<'_>) -> JobErr
     let space = &job.space;
     let mut coordinates: Vec<usize> =
         Program::new(&space.graph, &[condition.node]).parameters().collect();
-    coordinates.sort_unstable();
+    coordinates.arrange();
     let coordinates = coordinates.iter().map(|&coordinate| &space.coordinates[coordinate]);
     let (named, key): (Vec<&str>, _) = match &condition.subject {
         Subject::Key(key) => (Vec::from_iter(key.strip_prefix("parameters.")), key),

@@ -32,17 +32,3 @@ impl Builtin {
         toml::from_str::<Section>(self.text).expect("every built-in model is tested").model
     }
 }
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn every_builtin_can_be_solved_from_r0() {
-        for builtin in &super::ALL {
-            assert!(
-                crate::model::Model::of_builtin(builtin).unwrap().scales_r0.is_some(),
-                "{}",
-                builtin.name
-            );
-        }
-    }
-}

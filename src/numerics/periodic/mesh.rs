@@ -1,6 +1,7 @@
 //! Steps through one period that end at every corner. Time is measured in periods.
 
 use crate::numerics::Halt;
+use crate::sorting::Arrange;
 
 /// A step backward in time has a negative width.
 #[derive(Clone, Copy, Debug)]
@@ -82,7 +83,7 @@ impl Mesh {
         if direction < 0.0 {
             jumps.reverse();
         }
-        jumps.sort_by(|a, b| a.1.total_cmp(&b.1));
+        jumps.arrange_by(|a, b| a.1.total_cmp(&b.1));
         let mut jumps = jumps.into_iter().peekable();
         let (mut steps, mut done) = (Vec::new(), 0.0);
         for end in ends {

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::Result;
+use crate::sorting::Arrange;
 use crate::store::{Record, Store};
 use crate::sweep::coverage::Coverage;
 use crate::sweep::handle::open_existing;
@@ -51,7 +52,7 @@ impl Archive {
                 |points: &Range<u64>| points.start.div_ceil(group_size)..points.end / group_size;
             held.extend(source.coverage.ranges().iter().map(|points| (rows(points), index)));
         }
-        held.sort_by_key(|(rows, _)| rows.start);
+        held.arrange_by_key(|(rows, _)| rows.start);
         let mut reached = 0;
         held.retain_mut(|(rows, _)| {
             rows.start = rows.start.max(reached);

@@ -3,6 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use crate::job::{Column, Input, Job, Origin};
+use crate::sorting::Arrange;
 use crate::space::Coordinate;
 
 /// A table has an entry for each value of an axis, or each row of a points file.
@@ -162,7 +163,7 @@ fn matches((old, new): (Vec<u64>, Vec<u64>)) -> Option<Vec<u32>> {
 
 impl Slice {
     fn new(job: &Job, mut axes: Vec<usize>) -> Self {
-        axes.sort_unstable();
+        axes.arrange();
         axes.dedup();
         let dials = axes.iter().map(|&k| (job.axes()[k].stride, job.axes()[k].len)).collect();
         Self { axes, dials }

@@ -75,6 +75,13 @@ impl Grouping {
         }
     }
 
+    #[cfg(test)]
+    pub fn of_sizes(rows: u64, members: u64) -> Self {
+        let dials = |len, stride| Dials(vec![Dial { len, stride }]);
+        let (kept, reduced) = (dials(rows, members), dials(members, 1));
+        Self { kept, reduced, is_grid_order: true, bundle_size: 1 }
+    }
+
     /// So many consecutive points share their integrations, and are best solved together.
     pub fn bundle_size(&self) -> u64 {
         self.bundle_size

@@ -57,6 +57,19 @@ impl TableLayout {
         layout.refuse_clashes().map(|()| layout)
     }
 
+    /// Of one output, with no fields.
+    #[cfg(test)]
+    pub fn of_sizes(rows: u64, members: u64) -> Self {
+        Self {
+            grouping: Grouping::of_sizes(rows, members),
+            outputs: 1,
+            reduced: (members > 1).then_some(ReducedColumns { outputs: 1 }),
+            fields: Vec::new(),
+            value_names: Vec::new(),
+            sources: Vec::new(),
+        }
+    }
+
     fn add(&mut self, name: &str, kind: ColumnKind, source: FieldSource) {
         self.fields.push(Field::new(name, kind));
         self.sources.push(source);

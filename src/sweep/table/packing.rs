@@ -131,18 +131,8 @@ impl<'a> Unpacker<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::job::Job;
     use crate::point::Status;
     use crate::sweep::shard::scramble;
-
-    /// Three rows of seven points each if `reduce` is given.
-    fn layout(reduce: &str) -> TableLayout {
-        let text = format!(
-            "model = 'sir'\noutputs = ['final_size']\n{reduce}\n[parameters]\ngamma = 52\n\
-             i = 1e-3\nR0 = [1, 2, 3]\nt0 = {{ from = 0, to = 1, points = 7 }}"
-        );
-        TableLayout::new(&Job::parse(&text, &[]).unwrap()).unwrap()
-    }
 
     /// The second group has a failed point, and the third has only failed points.
     fn results() -> Results {
@@ -169,7 +159,7 @@ mod tests {
 
     #[test]
     fn reduced_rows_are_right_and_do_not_depend_on_the_chunks() {
-        let layout = layout("reduce = ['t0']");
+        let layout = TableLayout::of_sizes(3, 7);
         let whole = through_chunks(&layout, &[0..7, 7..21]);
         let row = |row: usize| whole.columns.iter().map(|column| column[row]).collect::<Vec<_>>();
         assert!((row(0)[1] - 0.4).abs() < 1e-15 && (row(1)[1] / 1e308 - 5.0 / 6.0).abs() < 1e-15);
@@ -188,7 +178,7 @@ mod tests {
 
     #[test]
     fn a_chaotic_member_counts_in_the_mean_and_is_no_failure() {
-        let (layout, mut results) = (layout("reduce = ['t0']"), results());
+        let (layout, mut results) = (TableLayout::of_sizes(3, 7), results());
         (results.statuses[2], results.statuses[7]) = (Status::Chaotic, Status::Chaotic);
         let bytes = pack(&layout, &(0..14), &results, 0, &BTreeMap::new());
         let rows = Unpacker::new(&layout).unpack(&(0..14), &bytes).unwrap();
@@ -199,13 +189,13 @@ mod tests {
 
     #[test]
     fn a_group_with_a_gap_gives_no_row() {
-        let rows = through_chunks(&layout("reduce = ['t0']"), &[0..9, 10..21]);
+        let rows = through_chunks(&TableLayout::of_sizes(3, 7), &[0..9, 10..21]);
         assert_eq!(rows.values(5), [0.0, 7.0]);
     }
 
     #[test]
     fn garbled_bytes_never_panic_and_a_wrong_length_is_refused() {
-        for layout in [layout(""), layout("reduce = ['t0']")] {
+        for layout in [TableLayout::of_sizes(21, 1), TableLayout::of_sizes(3, 7)] {
             let bytes = pack(&layout, &(3..17), &results(), 3, &BTreeMap::new());
             for len in 0..bytes.len() {
                 assert!(Unpacker::new(&layout).unpack(&(3..17), &bytes[..len]).is_none());

@@ -17,6 +17,7 @@ pub use workbook::{UNSAVED, address};
 use super::keys::ReadOptions;
 use crate::job_error::JobError;
 use crate::limits;
+use crate::sorting::Arrange;
 use reader::unreadable;
 
 /// The format is told from the first bytes, whatever the name.
@@ -31,7 +32,7 @@ pub fn open(name: &str, path: &Path, options: &ReadOptions<'_>) -> Result<Opened
             let remedy = "name a CSV, xlsx or Parquet file, or a folder of Parquet parts";
             return Err(JobError::new(format!("{name} is not a file"), remedy));
         }
-        parts.sort();
+        parts.arrange();
         return parquet::open(name, parts, options);
     }
     if metadata.len() > limits::FILE_BYTES {

@@ -1,9 +1,11 @@
 //! Averaging rows into the bins of a year, and filling the bins that none falls in.
 
+use crate::sorting::Arrange;
+
 /// The mean of each of `count` bins, or `None` where there is no value.
 pub fn by_bin(count: usize, mut values: Vec<(usize, f64)>) -> Vec<Option<f64>> {
     // Sorted, so that the order of a file's rows does not reach the last digit.
-    values.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    values.arrange_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     let mut means = vec![None; count];
     for bin in values.chunk_by(|a, b| a.0 == b.0) {
         means[bin[0].0] = Some(bin.iter().map(|(_, value)| value).sum::<f64>() / bin.len() as f64);

@@ -19,6 +19,7 @@ use super::sheet::Sheet;
 use super::vocabulary::{self, names};
 use crate::job_error::JobError;
 use crate::limits;
+use crate::sorting::Arrange;
 use crate::wording::{counted, number};
 use clock::Clock;
 pub use reading::Reading;
@@ -122,7 +123,7 @@ pub fn knots(
         knots.extend(entries.iter().filter_map(|&Entry { value, moment, line }| {
             Some(Knot { time: of_moment[moment as usize]?, value, line: line as usize })
         }));
-        knots.sort_by(|a, b| a.time.total_cmp(&b.time));
+        knots.arrange_by(|a, b| a.time.total_cmp(&b.time));
         reading.groups.push((label, knots));
     }
     let knots = reading.groups.iter().flat_map(|(_, knots)| knots);

@@ -5,6 +5,7 @@ mod corners;
 mod endings;
 mod events;
 mod hard_cases;
+mod kernels;
 mod measures;
 mod own_models;
 mod peaks;

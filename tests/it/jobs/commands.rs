@@ -48,6 +48,9 @@ fn a_printed_model_is_the_start_of_a_job() {
     let printed = printed.prints("beta (or R0)").prints("final_size, R0").stdout;
     let point = words("beta=90 delta=100 gamma=52 i=1e-4 epsilon=0.3");
     assert_eq!(job(&printed, &point).evaluate(), job("model = 'seir'", &point).evaluate());
+    for name in ["sir", "seir", "vector", "chikungunya", "ross"] {
+        folder.run(&["models", name]).exits(0).prints("scales_R0");
+    }
     folder.run(&["models", "sirs"]).exits(2).says("did you mean `sir`?");
 }
 

@@ -3,7 +3,9 @@
 mod commands;
 mod definitions;
 mod examples;
+mod fuzzing;
 mod grids;
+mod identity;
 #[cfg(unix)]
 mod limits;
 mod misread;
@@ -12,7 +14,9 @@ mod parquet;
 mod points;
 mod reference;
 mod refusals;
+mod selections;
 mod series;
+mod settings;
 mod slips;
 mod strata;
 mod tables;

@@ -11,7 +11,7 @@ use imports::{Imports, Names};
 /// The top modules. None imports from a layer above its own.
 const LAYERS: &[&[&str]] = &[
     &["python"],
-    &["cli", "fuzzing"],
+    &["cli", "probes"],
     &["explore"],
     &["sweep"],
     &["store", "export", "plot"],
@@ -24,7 +24,7 @@ const LAYERS: &[&[&str]] = &[
     &["model"],
     &["expr"],
     &["numerics"],
-    &["interrupt", "job_error", "limits", "message", "spelling", "system", "wording"],
+    &["interrupt", "job_error", "limits", "message", "sorting", "spelling", "system", "wording"],
 ];
 
 #[test]

@@ -22,6 +22,7 @@ use crate::model::parameters::WAVE_THRESHOLD;
 use crate::numerics::lanes::{LANES, LaneSet, Row};
 use crate::numerics::simd_path::on_busy_lanes;
 use crate::point::{Points, Status};
+use crate::sorting::Arrange;
 
 /// A fading infection below this is dropped, if no measure notices.
 const VANISHED: f64 = 1e-30;
@@ -112,7 +113,7 @@ impl<'a> CourseKernel<'a> {
                 && !(counts_waves && own.point[WAVE_THRESHOLD] <= 0.0)
         };
         let mut waiting: Vec<usize> = places.iter().copied().filter(is_sound).collect();
-        waiting.sort_by(|&a, &b| self.readings[b].from.total_cmp(&self.readings[a].from));
+        waiting.arrange_by(|&a, &b| self.readings[b].from.total_cmp(&self.readings[a].from));
         self.screens.iter_mut().for_each(|screen| screen.reset(lane));
         self.errors.iter_mut().for_each(|errors| errors.reset(lane, &self.stepper));
         self.runs[lane] = Run { waiting, steps, ..Run::default() };

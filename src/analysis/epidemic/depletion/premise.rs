@@ -5,6 +5,7 @@ use super::trend::Trends;
 use crate::expr::{Dependence, Graph, Interval, Intervals, Leaf, NodeId, Program};
 use crate::model::parameters::{PERIOD, T0};
 use crate::model::{FlowModel, Model, Regime, structure};
+use crate::sorting::Arrange;
 
 /// Beyond this many infected compartments, the proof would slow the loading of a job.
 const MOST_INFECTED: usize = 128;
@@ -112,7 +113,7 @@ fn assumptions(graph: &mut Graph, flows: &FlowModel, linear: &LinearPart) -> Opt
     let falls = signs.iter().all(|(value, [infected, others])| {
         !(value.positive || infected.negative || others.positive)
     });
-    trends.assumed.sort_unstable();
+    trends.assumed.arrange();
     trends.assumed.dedup();
     (slows && (rises || falls)).then_some(trends.assumed)
 }

@@ -5,6 +5,7 @@ use super::part::Part;
 use crate::analysis::threshold::time::Start;
 use crate::numerics::linear::{Lu, Matrix, perron};
 use crate::numerics::{Halt, Work};
+use crate::sorting::Arrange;
 
 impl Invasion<'_> {
     pub fn r0_averaged(&self) -> Result<f64, Halt> {
@@ -28,7 +29,7 @@ impl Part {
         let sojourns = Lu::of_m_matrix(self.matrix(rates, 0.0).subtracted_from(0.0), work)?;
         let infections: Vec<_> = self.rated_links(rates).filter(|(l, _)| l.is_infection).collect();
         let mut entries: Vec<usize> = infections.iter().map(|(link, _)| link.to).collect();
-        entries.sort_unstable();
+        entries.arrange();
         entries.dedup();
         // Only the compartments that new infections enter need a row and a column.
         let mut offspring = Matrix::zeros(entries.len());

@@ -14,6 +14,7 @@ use crate::expr::{Binary, Dependence, Gradient, Graph, Leaf, Node, NodeId, Stage
 use crate::job_error::JobError;
 use crate::model::event::Event;
 use crate::model::{FlowModel, Model, Slot};
+use crate::sorting::Arrange;
 
 /// The derivative of one flow's rate with respect to one infected compartment.
 pub struct Slope {
@@ -92,7 +93,7 @@ impl Linearisation {
     pub fn slots(&self) -> Vec<Slot> {
         let mut slots = self.inputs.slots.clone();
         slots.extend(self.background.iter().flat_map(|background| &background.orbits.slots));
-        slots.sort_unstable();
+        slots.arrange();
         slots.dedup();
         slots
     }

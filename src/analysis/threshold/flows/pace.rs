@@ -11,6 +11,7 @@ use crate::model::parameters::PERIOD;
 use crate::model::{Flow, FlowModel, Model};
 use crate::numerics::linear::{dot, largest};
 use crate::numerics::{Halt, Scatter};
+use crate::sorting::Arrange;
 
 pub struct Pace {
     pub inputs: Inputs,
@@ -26,7 +27,7 @@ pub struct Pace {
 impl Pace {
     pub fn new(model: &Model, flows: &FlowModel, graph: &Graph, growth: &[NodeId]) -> Self {
         let mut sorted = flows.flows.clone();
-        sorted.sort_by_key(|flow| flow.rate);
+        sorted.arrange_by_key(|flow| flow.rate);
         let roots: Vec<NodeId> =
             sorted.iter().map(|flow| flow.rate).chain(growth.iter().copied()).collect();
         Self {

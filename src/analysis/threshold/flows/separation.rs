@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 
 use super::link::Link;
 use crate::expr::{Dependence, Graph, Leaf, NodeId, Program, Staged};
+use crate::sorting::Arrange;
 
 /// One of the products that a loss or a link's rate is the sum of.
 #[derive(Clone, Copy)]
@@ -44,7 +45,7 @@ impl Separation {
                 terms.push((Term { place, link, factor }, product.constant));
             }
         }
-        terms.sort_by_key(|(it, _)| (it.link.to, it.factor, it.link.is_infection, it.link.from));
+        terms.arrange_by_key(|(it, _)| (it.link.to, it.factor, it.link.is_infection, it.link.from));
         let (terms, constants): (Vec<Term>, Vec<NodeId>) = terms.into_iter().unzip();
         Self {
             terms,

@@ -17,6 +17,7 @@ use crate::numerics::periodic::collocation::{RADAU, STAGES, Stages};
 use crate::numerics::periodic::mesh::{Mesh, Step};
 use crate::numerics::periodic::propagator::{Pattern, Propagator};
 use crate::numerics::{Halt, Work};
+use crate::sorting::Arrange;
 
 /// Infection that lasts for more periods than this is taken never to end.
 const MOST_LAPS: usize = 1 << 14;
@@ -57,7 +58,7 @@ impl Rates {
                 self.model.infections.iter().filter(|it| reached[it.from]).map(|it| [from, it.to]),
             );
         }
-        pairs.sort_unstable();
+        pairs.arrange();
         pairs.dedup();
         pairs
     }

@@ -8,6 +8,7 @@ use crate::model::parameters::{PERIOD, T0};
 use crate::model::{Shape, Shapes};
 use crate::numerics::periodic::mesh::Mesh;
 use crate::numerics::{Halt, Work};
+use crate::sorting::Arrange;
 
 /// How far apart two ways of computing a phase can come out, in this lap.
 fn margin(lap: f64) -> f64 {
@@ -149,7 +150,7 @@ impl<'a> Calendar<'a> {
                 time = times.after(time);
             }
         }
-        events.sort_by(|a, b| a.0.total_cmp(&b.0));
+        events.arrange_by(|a, b| a.0.total_cmp(&b.0));
         Ok(events)
     }
 

@@ -8,6 +8,7 @@ use super::calendar::{Calendar, Reading};
 use super::inputs::{History, Inputs};
 use crate::model::parameters::PERIOD;
 use crate::numerics::{Halt, Work};
+use crate::sorting::Arrange;
 
 /// Beyond this lap, a time is too coarse for a phase to be accurate.
 const LAST_LAP: f64 = (1 << 20) as f64;
@@ -79,8 +80,8 @@ impl<'a> Calendar<'a> {
     fn is_like(&self, other: Self, history: &History, work: &Work<'_>) -> Result<bool, Halt> {
         let margin = self.margin().max(other.margin());
         let [mut events, mut others] = [self.timed_events()?, other.timed_events()?];
-        events.sort_by_key(|event| event.1);
-        others.sort_by_key(|event| event.1);
+        events.arrange_by_key(|event| event.1);
+        others.arrange_by_key(|event| event.1);
         let is_same =
             |(a, b): (&(f64, usize), &(f64, usize))| a.1 == b.1 && (a.0 - b.0).abs() <= margin;
         if events.len() != others.len() || !events.iter().zip(&others).all(is_same) {

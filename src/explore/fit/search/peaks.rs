@@ -3,6 +3,7 @@
 use super::climb::{Ending, Peak, Start, climb};
 use super::surface::{Care, Place, Surface};
 use crate::interrupt::Interrupted;
+use crate::sorting::Arrange;
 
 /// A place is a start if none of about this many around it is higher.
 const NEIGHBOURS: f64 = 8.0;
@@ -60,7 +61,7 @@ impl Peaks {
     ) -> Result<(), Interrupted> {
         let mut found = climb(surface, places.map(|place| Start { place, held: None }).collect())?;
         found.retain(|peak| peak.height.is_finite());
-        found.sort_by(|a, b| b.height.total_cmp(&a.height));
+        found.arrange_by(|a, b| b.height.total_cmp(&a.height));
         for peak in found {
             let peak = onto_faces(surface, peak)?;
             let is_highest = self.all.first().is_none_or(|best| peak.height > best.height);
@@ -88,7 +89,7 @@ impl Peaks {
             gaps.sum::<f64>()
         };
         let mut suspects: Vec<usize> = (0..self.all.len()).filter(may_be_twin).collect();
-        suspects.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+        suspects.arrange_by(|&a, &b| distance(a).total_cmp(&distance(b)));
         let mut twins = Vec::new();
         for index in suspects.into_iter().take(MOST_SUSPECTS) {
             if are_joined(surface, peak, &self.all[index])? {
@@ -98,7 +99,7 @@ impl Peaks {
                 }
             }
         }
-        twins.sort_unstable();
+        twins.arrange();
         Ok(twins)
     }
 }
@@ -106,7 +107,7 @@ impl Peaks {
 /// The places with no higher one near them, highest first.
 fn high_spots(scan: &[Place], heights: &[f64]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..scan.len()).filter(|&k| heights[k].is_finite()).collect();
-    order.sort_by(|&a, &b| heights[b].total_cmp(&heights[a]));
+    order.arrange_by(|&a, &b| heights[b].total_cmp(&heights[a]));
     order.truncate(MOST_CANDIDATES);
     let reach = 0.5 * libm::pow(NEIGHBOURS / scan.len() as f64, 1.0 / scan[0].len() as f64);
     let is_near =

@@ -7,6 +7,7 @@ use super::climb::{Peak, Start, climb};
 use super::peaks::PEAKS_SHARE;
 use super::surface::{Care, Place, Surface};
 use crate::interrupt::Interrupted;
+use crate::sorting::Arrange;
 
 /// The 97.5% quantile of the normal distribution, whose square is the 95% one of χ² with one degree.
 const LIMIT: f64 = 1.959_963_984_540_054;
@@ -102,7 +103,7 @@ fn rivals(
     }
     let mut rivals: Vec<(usize, Peak)> = owners.into_iter().zip(climb(surface, starts)?).collect();
     rivals.retain(|(_, rival)| rival.height > floor + BETTER);
-    rivals.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.height.total_cmp(&a.1.height)));
+    rivals.arrange_by(|a, b| a.0.cmp(&b.0).then(b.1.height.total_cmp(&a.1.height)));
     rivals.dedup_by_key(|rival| rival.0);
     Ok(rivals)
 }

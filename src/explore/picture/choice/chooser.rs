@@ -7,6 +7,7 @@ use crate::explore::picture::split::Split;
 use crate::explore::picture::variable::{Provenance, RowAxis, Variable};
 use crate::explore::picture::view::{Chart, View};
 use crate::message::{Term, message};
+use crate::sorting::Arrange;
 
 pub const MOST_SERIES: usize = 12;
 /// So few values read better as curves than as the stripes of a map.
@@ -102,7 +103,7 @@ impl<'a> Chooser<'a> {
                 axes.extend(splits.into_iter().find(|split| !split.mixes_points()));
             }
         }
-        axes.sort_by_key(|axis| (axis.dimension.is_design, std::cmp::Reverse(axis.len())));
+        axes.arrange_by_key(|axis| (axis.dimension.is_design, std::cmp::Reverse(axis.len())));
         Ok(axes)
     }
 

@@ -1,8 +1,9 @@
-//! The entry points of the fuzz targets in fuzz/. Ordinary builds leave this module out.
+//! The entry points of the fuzz targets in fuzz/.
 //!
 //! Whatever the bytes, nothing may panic, and what is accepted must be sound.
 
-use std::sync::LazyLock;
+// A `LazyLock` would have the unit tests compile all that its value needs.
+use std::sync::OnceLock;
 
 use crate::expr::Expr;
 use crate::job::{Job, JobError, Setting};
@@ -11,7 +12,7 @@ use crate::sweep::table::{TableLayout, Unpacker};
 use crate::tabular::{FileKeys, Sheet, decode, series};
 
 /// A job with every kind of name, in which any expression is bound.
-static STRATIFIED: LazyLock<Job> = LazyLock::new(|| {
+fn stratified() -> Job {
     let text = r#"
         strata = { age = ["0-4", "5+"], risk = 2 }
         arrays.c = { over = ["age", "age"], values = [1, 2, 3, 4] }
@@ -25,11 +26,12 @@ static STRATIFIED: LazyLock<Job> = LazyLock::new(|| {
         flows = [{ from = "S", to = "I[1, 1]", rate = "S * sum(I)", infection = true }]
     "#;
     Job::parse(text, &[]).expect("a valid job")
-});
+}
 
 pub fn expression(bytes: &[u8]) {
+    static JOB: OnceLock<Job> = OnceLock::new();
     let Ok(expr) = String::from_utf8_lossy(bytes).parse::<Expr>() else { return };
-    shown(STRATIFIED.watching(std::slice::from_ref(&expr)));
+    shown(JOB.get_or_init(stratified).watching(std::slice::from_ref(&expr)));
     // Printing adds brackets for clarity, which can pass the limit on nesting.
     match expr.to_string().parse::<Expr>() {
         Ok(again) => assert_eq!(again, expr),
@@ -83,7 +85,7 @@ fn shown<T>(result: Result<T, JobError>) -> Option<T> {
 }
 
 /// Without a reduction, and with one.
-static LAYOUTS: LazyLock<[TableLayout; 2]> = LazyLock::new(|| {
+fn layouts() -> [TableLayout; 2] {
     ["[]", "['t0']"].map(|reduce| {
         let parameters =
             "R0 = { from = 1, to = 2, points = 1000 }, t0 = [0, 1, 2, 3, 4], gamma = 1";
@@ -92,12 +94,13 @@ static LAYOUTS: LazyLock<[TableLayout; 2]> = LazyLock::new(|| {
         );
         TableLayout::new(&Job::parse(&text, &[]).expect("a valid job")).expect("a valid layout")
     })
-});
+}
 
 /// Stored chunks whose checksums have passed, each after three bytes: the points skipped before
 /// it, the points in it, and its length.
 pub fn chunk(bytes: &[u8]) {
-    for layout in &*LAYOUTS {
+    static LAYOUTS: OnceLock<[TableLayout; 2]> = OnceLock::new();
+    for layout in LAYOUTS.get_or_init(layouts) {
         let (mut unpacker, mut rest, mut next) = (Unpacker::new(layout), bytes, 0);
         while let Some((&[skipped, points, len], after)) = rest.split_first_chunk() {
             let (chunk, after) = after.split_at(usize::from(len).min(after.len()));
@@ -105,25 +108,6 @@ pub fn chunk(bytes: &[u8]) {
             (rest, next) = (after, first + u64::from(points.max(1)));
             if let Some(rows) = unpacker.unpack(&(first..next), chunk) {
                 assert!(rows.len() as u64 <= next - first);
-            }
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::path::Path;
-
-    /// The folder holds seeds for each target, and every input that once crashed one.
-    #[test]
-    fn kept_inputs_pass() {
-        let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/it/jobs/fuzzed");
-        let targets: [fn(&[u8]); 4] = [super::expression, super::job, super::table, super::chunk];
-        for (name, target) in ["expression", "job", "table", "chunk"].into_iter().zip(targets) {
-            for file in kept.join(name).read_dir().unwrap() {
-                let path = file.unwrap().path();
-                println!("{}", path.display());
-                target(&std::fs::read(path).unwrap());
             }
         }
     }

@@ -1,25 +1,17 @@
 //! What is the same job, and what is another.
 
-use super::identity::differences;
-use super::parse::Setting;
-use super::plan::Job;
+use episweep::probes::{differences, resolved, restored};
+
+use super::*;
 
 const JOB: &str = "model = 'sir'\n[parameters]\ngamma = 52\ni = 1e-4\n\
                    t0 = { from = 0, to = 1, points = 3 }\nR0 = [1, 2]\n";
-
-fn settings(texts: &[&str]) -> Vec<Setting> {
-    texts.iter().map(|text| text.parse().unwrap()).collect()
-}
-
-fn resolved(text: &str, changes: &[&str]) -> String {
-    Job::parse(text, &settings(changes)).unwrap().resolved().to_owned()
-}
 
 /// A failure here means that existing stores would no longer resume.
 #[test]
 fn the_form_is_stable() {
     let expected = r#"{"model":"sir","outputs":["final_size"],"tolerance":1e-8,"R0_method":"auto","axes":["t0","R0"],"parameters":{"R0":[1.0,2.0],"epsilon":0.0,"gamma":52.0,"i":0.0001,"period":1.0,"r":0.0,"t0":{"from":0.0,"to":1.0,"scale":"linear","points":3,"endpoint":true}},"forcing":{"beta":{"shape":"cos","amplitude":0.0,"phase":0.0}}}"#;
-    assert_eq!(resolved(JOB, &[]), expected);
+    assert_eq!(resolved(&job(JOB, &[])), expected);
 }
 
 #[test]
@@ -27,12 +19,12 @@ fn spelling_does_not_count() {
     let respelt = "# A comment\nmodel = \"sir\"\ntolerance = 1e-8\n[parameters]\nr = -0.0\ni = 0.0001\n\
                    t0 = { to = 1.0, from = 0, points = 3, endpoint = true }\nR0 = [1.0, '2']\n\
                    gamma = '2 * 26'\n[forcing.beta]\nphase = 0";
-    assert_eq!(resolved(respelt, &[]), resolved(JOB, &[]));
+    assert_eq!(resolved(&job(respelt, &[])), resolved(&job(JOB, &[])));
 }
 
 #[test]
 fn every_change_of_substance_is_described() {
-    let before = resolved(JOB, &[]);
+    let before = job(JOB, &[]);
     for (change, described) in [
         ("gamma=50", "gamma: 52 -> 50"),
         ("R0=1,3", "R0: [1, 2] -> [1, 3]"),
@@ -43,9 +35,9 @@ fn every_change_of_substance_is_described() {
         ("outputs=final_size,beta", "outputs: [final_size] -> [final_size, beta]"),
         ("reduce=t0", "reduce: not set -> [t0]"),
     ] {
-        assert_eq!(differences(&before, &resolved(JOB, &[change])), [described]);
+        assert_eq!(differences(&before, &job(JOB, &[change])), [described]);
     }
-    let reordered = resolved(JOB, &["t0=", "t0={from=0,to=1,points=3}"]);
+    let reordered = job(JOB, &["t0=", "t0={from=0,to=1,points=3}"]);
     assert_eq!(differences(&before, &reordered), ["axes: [t0, R0] -> [R0, t0]"]);
 }
 
@@ -62,17 +54,16 @@ fn files_count_by_their_contents_and_are_not_needed_again() {
     };
     let first = job("R0,city,n,x\n1.5,Lyon,1,\n2,,,0.5\n", "n\n1\n2\n");
     let resaved = job("r0;city;n;x\r\n1,5;Lyon;1;\r\n2,0;;;0,5\r\n", "count\n1.0\n2.0");
-    assert_eq!(resaved.resolved(), first.resolved());
+    assert_eq!(resolved(&resaved), resolved(&first));
     let edited = job("R0,city,n,x\n1.5,Nice,1,\n2,,,0.5\n", "n\n1\n3\n");
     let described =
         ["forcing.beta.values: [1, 2] -> [1, 3]", "points: the file's contents changed"];
-    assert_eq!(differences(first.resolved(), edited.resolved()), described);
+    assert_eq!(differences(&first, &edited), described);
 
     drop(folder);
-    let restore =
-        |changes| Job::restore(first.recipe(), first.row_blocks(), &settings(changes)).unwrap();
-    assert_eq!(restore(&[]).resolved(), first.resolved());
-    assert!(restore(&["D=0.5"]).fixed().contains(&("gamma", 2.0)));
-    let cut = first.row_blocks().map(|block| block[..block.len() - 1].to_vec());
-    assert!(Job::restore(first.recipe(), cut, &[]).is_err());
+    let restore = |changes: &[&str]| restored(&first, 0, &settings(changes)).unwrap();
+    assert_eq!(resolved(&restore(&[])), resolved(&first));
+    let changed = restore(&["D=0.5,1", "outputs=beta"]).evaluate().unwrap();
+    assert!(changed.numbers("gamma").unwrap().contains(&2.0));
+    assert!(restored(&first, 1, &[]).is_err());
 }
