@@ -1,10 +1,12 @@
 //! Truncated Taylor series on every lane, and how long a step they are good for.
 
+use std::ops::{Deref, DerefMut};
+
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
 use crate::numerics::elementary::rough_log2;
-use crate::numerics::lanes::{InstructionSet, Row, Simd, VECTORS, Wide};
+use crate::numerics::lanes::{InstructionSet, Row, Simd, VECTORS, WIDTH, Wide};
 
 pub const ORDER: usize = 16;
 
@@ -12,7 +14,28 @@ pub const ORDER: usize = 16;
 pub const INSTANT: f64 = 1e-13;
 
 /// The coefficients of t^0 to t^ORDER.
-pub type Series = [Row; ORDER + 1];
+#[derive(Clone, Default)]
+pub struct Series {
+    rows: [Row; ORDER + 1],
+    /// Without it, one vector of all series would crowd into a quarter of the cache.
+    _stagger: [f64; WIDTH],
+}
+
+impl Deref for Series {
+    type Target = [Row; ORDER + 1];
+
+    #[inline(always)]
+    fn deref(&self) -> &Self::Target {
+        &self.rows
+    }
+}
+
+impl DerefMut for Series {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.rows
+    }
+}
 
 /// The orders that limit a step, each with the power of two by which its term may exceed the error
 /// allowed. Any two of them can be small together by chance.

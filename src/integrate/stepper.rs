@@ -88,7 +88,7 @@ impl<'a> Stepper<'a> {
         let [scaled, cut, overflowed, firing, broken] = [LaneSet::NONE; 5];
         Self {
             state: State::new(system),
-            series: vec![[Row::ZERO; ORDER + 1]; count],
+            series: vec![Series::default(); count],
             allowance: variables.clone(),
             earlier_rests: variables,
             exponents: std::array::from_fn(|_| vec![0; count]),

@@ -28,6 +28,8 @@ pub enum Op {
     Lookup,
     Less,
     Floor,
+    /// To a double.
+    Round,
 }
 
 /// Operands come before their users, and those that an operation lacks are `ZERO`.
@@ -73,6 +75,7 @@ impl Graph {
             (Op::Mul, [ONE, x, _]) | (Op::Mul | Op::Div | Op::Pow, [x, ONE, _]) => x,
             (Op::Mul | Op::Div, [ZERO, ..]) | (Op::Mul, [_, ZERO, _]) => ZERO,
             (Op::Select, [_, x, y]) if x == y => x,
+            (Op::Round, [x, ..]) if self.nodes[x].0 == Op::Leaf => x,
             (Op::Pow, [x, y, _]) if self.nodes[y].2 == 2.0 => self.mul(x, x),
             // 1 − exp(x), in a form that keeps its digits where x is tiny.
             (Op::Sub, [ONE, y, _]) if self.nodes[y].0 == Op::Exp => {
@@ -210,6 +213,7 @@ impl Graph {
                 let power = self.node(Op::Pow, [x, lower, ZERO]);
                 [self.mul(y, power), self.mul(id, log)]
             }
+            Op::Round => [ONE, ZERO],
             Op::Exp => [id, ZERO],
             Op::Log => [self.div(ONE, x), ZERO],
             Op::Sqrt => {

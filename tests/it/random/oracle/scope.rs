@@ -192,9 +192,10 @@ impl<'a> Scope<'a> {
         let tables = [self.job.get("parameters"), model.get("defaults")];
         if let Some(value) = tables.into_iter().find_map(|table| table?.get(name)) {
             let is_unseeded = place.is_unseeded;
-            return Some(
-                self.read(value, &Place { takes_means: true, is_unseeded, ..Place::default() }),
-            );
+            let place = Place { takes_means: true, is_unseeded, ..Place::default() };
+            let exact = self.read(value, &place);
+            // Every parameter is a double, derived or not.
+            return Some(self.graph.unary(Op::Round, exact));
         }
         let unit = self.job.get("time_unit").and_then(Value::as_str).unwrap_or("year");
         let [above, below] = match name {

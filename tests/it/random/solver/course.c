@@ -9,6 +9,8 @@ enum { MAX_WATCHES = 256 };
 
 /* Values closer than this, relatively, cannot be told apart. */
 static const real NOISE = 1e-13L;
+/* By definition, a wave rises and falls by more than this share. */
+static const real LEAST_WAVE = 1e-12L;
 
 typedef struct {
   real best, time;
@@ -41,7 +43,8 @@ static void note(Extreme *extreme, real x, real t) {
 static void count_waves(Watch *watch, real x, real t) {
   watch->lowest = fmin(watch->lowest, x);
   real ahead = watch->is_rising ? x - watch->turn : watch->turn - x;
-  if (ahead < -NOISE * (1 + fabs(t) / effort.period) * fabs(watch->turn)) {
+  real least = fmax(LEAST_WAVE, NOISE * (1 + fabs(t) / effort.period));
+  if (ahead < -least * fabs(watch->turn)) {
     if (watch->is_rising && watch->turn >= wave_threshold) watch->waves++;
     watch->is_rising = !watch->is_rising;
   } else if (ahead <= 0) {

@@ -166,6 +166,7 @@ real function(int op, real x, real y) {
   case LOG: return log(x);
   case SQRT: return x > 0 ? sqrt(x) : 0;
   case COS: return cosine(x);
+  case ROUND: return (double)x;
   default: return tanh(x);
   }
 }

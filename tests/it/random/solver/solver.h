@@ -21,7 +21,9 @@ enum { MAX_STATES = 256 };
 
 /* In the order of `Op` in ../oracle/graph.rs. LESS and FLOOR are switches: they keep their value
  * through a step, so that what is integrated is smooth. */
-enum Op { LEAF, ADD, SUB, MUL, DIV, POW, EXP, LOG, SQRT, COS, TANH, SELECT, LOOKUP, LESS, FLOOR };
+enum Op {
+  LEAF, ADD, SUB, MUL, DIV, POW, EXP, LOG, SQRT, COS, TANH, SELECT, LOOKUP, LESS, FLOOR, ROUND
+};
 
 typedef struct {
   int op, out, a, b, c;
