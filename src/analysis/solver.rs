@@ -12,7 +12,7 @@ use crate::numerics::lanes::LANES;
 use crate::point::{Output, Points, Producer, Question, Results, Status};
 
 /// Part of every sweep's identity. Raise it whenever a change alters any result.
-pub const NUMERICS_VERSION: u32 = 3;
+pub const NUMERICS_VERSION: u32 = 4;
 
 /// One solver serves all the threads of a run.
 pub struct Solver {

@@ -43,6 +43,18 @@ const CHIKUNGUNYA: &str = r#"
     cos = [0.3, 0.1]
 "#;
 
+/// Its R0 is a continued fraction, which runs on lanes of its own.
+const SEIR_R0: &str = r#"
+    model = "seir"
+    outputs = ["R0"]
+    sample = { method = "random", points = 100, seed = 1 }
+    [parameters]
+    beta = 100
+    delta = { from = 10, to = 200 }
+    gamma = { from = 10, to = 100 }
+    epsilon = { from = 0, to = 1 }
+"#;
+
 fn steps_per_point(job: &Job) -> f64 {
     let (table, steps) = follow(job, Kernels::All);
     assert!(statuses(&table).iter().all(|&status| status == "ok"));
@@ -67,7 +79,10 @@ fn the_sir_kernel_agrees_with_the_general_ones() {
 
 #[test]
 fn every_simd_path_gives_the_same_answers() {
-    for job in [SIR, CHIKUNGUNYA] {
+    // Only the portable path lacks a fused multiply-add.
+    for (job, column, unfused_gap) in
+        [(SIR, "final_size", 1e-8), (CHIKUNGUNYA, "final_size", 1e-8), (SEIR_R0, "R0", 0.0)]
+    {
         // A path that the machine lacks gives way to its best.
         let [best, avx2, portable] = ["", "avx2", "portable"].map(|path| {
             let folder = Folder::with_job(job);
@@ -76,14 +91,14 @@ fn every_simd_path_gives_the_same_answers() {
             folder.table("output/job.parquet")
         });
         assert_eq!(avx2.batch.columns(), best.batch.columns());
-        assert_close(&portable.numbers("final_size"), &best.numbers("final_size"), 1e-8);
+        assert_close(&portable.numbers(column), &best.numbers(column), unfused_gap);
     }
 }
 
 #[test]
 fn a_point_does_not_depend_on_its_lane_or_its_neighbours() {
     let mut random = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
-    for job in [SIR, CHIKUNGUNYA].map(|text| parse(text, "").unwrap()) {
+    for job in [SIR, CHIKUNGUNYA, SEIR_R0].map(|text| parse(text, "").unwrap()) {
         let together = solve_range(&job, 0..job.total_points());
         for count in [1, 1, 1, 7, 9, 33, 200] {
             let picked = Vec::from_iter((0..count).map(|_| random.next_u64() % job.total_points()));

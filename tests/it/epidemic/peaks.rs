@@ -126,3 +126,17 @@ fn an_incidence_that_the_season_stops_has_a_trough_of_zero() {
     let table = evaluate(&model, &format!("{grid} outputs=trough_prevalence"));
     assert_eq!(table.numbers("trough_prevalence").unwrap(), [0.0; 40]);
 }
+
+#[test]
+fn rounding_beside_the_start_of_a_root_makes_no_wave() {
+    let starts = "t0={from=0.55,to=0.95,points=20}";
+    let season = "[define]\nT = '27 + 5 * sin(2 * pi * t)'";
+    for root in ["sqrt(max(T - 27, 0))", "max(T - 27, 0)^0.3"] {
+        let model = sir_with("0", "", season)
+            .replace("[model]", &format!("[model]\nprevalence = '{root} * I'"));
+        // It falls by e^4.9 a year, with one peak in each warm half.
+        let settings = "beta=0.1 gamma=5 i=1e-3 wave_threshold=1e-11";
+        let table = evaluate(&model, &format!("outputs=waves {settings} {starts}"));
+        assert_eq!(table.column("waves"), Some(&Column::Integer(vec![Some(4); 20])), "{root}");
+    }
+}

@@ -47,9 +47,8 @@ impl Cluster {
 #[test]
 fn reading_never_harms_a_run_on_another_node() {
     // The last has working locks and so a write-ahead log, on a disk that it lends to the reader.
-    for (arguments, has_locks) in
-        [(&RUN_SHARD[..], false), (&RUN_SHARD[..2], false), (&RUN_SHARD[..2], true)]
-    {
+    let whole = &["run", "job.toml", "--threads", "1"][..];
+    for (arguments, has_locks) in [(&RUN_SHARD[..], false), (whole, false), (whole, true)] {
         let cluster = Cluster::new(ENDLESS);
         let writer =
             if has_locks { cluster.0.command(arguments) } else { cluster.on("a", arguments) };

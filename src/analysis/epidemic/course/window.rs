@@ -27,6 +27,8 @@ pub struct Window {
     /// By how much all else has died down, as a logarithm, while its own moves have not.
     pub idle: f64,
     is_new: bool,
+    /// The end of the last step whose outline it visited.
+    outlined: f64,
 }
 
 impl Window {
@@ -54,6 +56,7 @@ impl Window {
             next_sample,
             idle: 0.0,
             is_new: true,
+            outlined: f64::NEG_INFINITY,
         }
     }
 
@@ -174,10 +177,12 @@ impl Window {
             visit(step, [step.start, screen.earlier_end[lane] + lost, 0.0], true);
         }
         if !is_condition {
-            // Beside the end of a square root, rounding parts one step's end from the next one's
-            // start. That is no wave.
-            let is_smooth = step.start - step.stepper.last_break[lane] > 100.0 * SLIVER;
+            // Beside either end of a square root, rounding parts one step's end from the next one's
+            // start. That is no wave, so only the first start after a break counts.
+            let last_break = step.stepper.last_break[lane];
+            let is_smooth = last_break < self.outlined.max(step.start - 100.0 * SLIVER);
             let outline = *step.outline(subject, part);
+            outline.places().last().inspect(|&&[end, ..]| self.outlined = end);
             outline
                 .places()
                 .iter()

@@ -54,14 +54,18 @@ struct Fraction {
 fn solve(chains: &[Chain; LANES]) -> [Option<f64>; LANES] {
     let fraction = Fraction::new(chains);
     let amplitude = lanewise(|lane| chains[lane].amplitude);
-    let mut before = fraction.second_order_root();
-    let mut at =
-        lanewise(|k| before[k] + 1e-7 + 0.2 * amplitude[k] * amplitude[k] * (before[k] - 1.0));
-    let mut value_before = fraction.residual(before).0;
+    let (mut before, mut value_before) = (fraction.second_order_root(), [0.0; LANES]);
+    let mut at = before;
     let mut ratios = [None; LANES];
     let mut is_open = fraction.depths.map(|depth| depth < DEEPEST as f64);
-    for _ in 0..MOST_ROUNDS {
+    for round in 0..=MOST_ROUNDS {
         let (value, left_out) = fraction.residual(at);
+        // Inside the loop, since each copy of `residual` takes seconds to compile.
+        if round == 0 {
+            at = lanewise(|k| at[k] + 1e-7 + 0.2 * amplitude[k] * amplitude[k] * (at[k] - 1.0));
+            value_before = value;
+            continue;
+        }
         for lane in 0..LANES {
             let last_step = at[lane] - before[lane];
             let slope = (value[lane] - value_before[lane]) / last_step;
@@ -158,27 +162,5 @@ impl Fraction {
         let (scaled, norm) =
             (((one - Double::new(kappa)) * norm - overlap - overlap).rounded(), norm.rounded());
         (lanewise(|k| scaled[k] / norm[k]), lanewise(|k| 2.0 * last_squared[k] / norm[k]))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_instruction_set_and_lane_gives_the_same_bits() {
-        let chains: [Chain; LANES] = std::array::from_fn(|lane| Chain {
-            durations: [0.005 * (1 + lane) as f64, 0.01, 0.1 * (lane % 2) as f64, 0.0],
-            amplitude: 1.0 - lane as f64 / 7.0,
-        });
-        let together = seasonal_ratios(&chains);
-        assert!(together.iter().all(Option::is_some), "{together:?}");
-        assert_eq!(together[7], Some(1.0));
-        for path in SimdPath::available() {
-            assert_eq!(on_lanes!(path.level, _simd => solve(&chains)), together, "{}", path.name);
-        }
-        for (chain, ratio) in chains.into_iter().zip(together) {
-            assert_eq!(seasonal_ratios(&[chain; LANES])[0], ratio);
-        }
     }
 }

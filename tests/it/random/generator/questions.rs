@@ -35,9 +35,8 @@ pub fn peaks(draft: &mut Draft, hosts_size: &str) -> Vec<&'static str> {
     let mut outputs = vec!["peak_prevalence", "peak_time"];
     if draft.dice.chance(0.6) {
         outputs.extend(["waves", "trough_prevalence"]);
-        if hosts_size == "N" {
-            draft.write("parameters", "wave_threshold", "1e-4 * N");
-        }
+        let share = draft.dice.pick(&["1e-4", "1e-4", "1e-7", "1e-10"]);
+        draft.write("parameters", "wave_threshold", &format!("{share} * {hosts_size}"));
     }
     outputs
 }
@@ -112,12 +111,17 @@ pub fn measures(draft: &mut Draft, hosts: &Hosts, incidence: &str, is_endemic: b
             }
             "final" => format!("\"{}\"", hosts.share(&recovered)),
             "max" | "argmax" => format!("\"{watched}\"{from}{to}"),
-            "min" | "argmin" => format!("\"log({sick})\", from = \"t0 + 0.3 * period\"{end}"),
+            "min" | "argmin" => {
+                let read = draft.dice.pick(&[format!("log({sick})"), watched]);
+                format!("\"{read}\", from = \"t0 + 0.3 * period\"{end}")
+            }
             "integral" => format!("\"{}\"{from}{to}", draft.dice.pick(&[incidence, &sick])),
             "mean" => format!("\"{watched}\"{from}{end}"),
             "first" => {
                 draft.number("alarm", 1e-4, 0.1);
-                format!("\"{sick_share} > alarm\"{from}{to}")
+                let level = draft.dice.pick(&[sick_share.clone(), hosts.share(&watched)]);
+                let side = draft.dice.pick(&[">", ">", "<"]);
+                format!("\"{level} {side} alarm\"{from}{to}")
             }
             _ if years > 3 || draft.start_year != 0.0 => continue,
             _ => {
