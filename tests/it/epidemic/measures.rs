@@ -1,6 +1,6 @@
 //! Each kind of measure, against values that can be had on paper.
 
-use super::{assert_columns, evaluate, number, sir_with, statuses};
+use super::{assert_close, assert_columns, evaluate, number, sir_with, statuses};
 
 /// With no transmission, I = i·exp(−γ·t), and X = t·exp(−t) if γ = 1 and i = 1/2.
 fn chain(measures: &str) -> String {
@@ -132,4 +132,30 @@ fn a_slow_final_value_and_late_readings_of_the_infected_do_not_disturb_each_othe
             assert_eq!(number(&alone, name, 0).to_bits(), number(&together, name, row).to_bits());
         }
     }
+}
+
+#[test]
+fn a_rate_that_the_season_stops_is_least_where_it_first_is_zero() {
+    for (season, first_zero) in [
+        ("max(sin(2 * pi * t) + 0.5, 0)", 7.0 / 12.0),
+        ("(1 + cos(2 * pi * t))", 0.5),
+        ("(mod(t, 1) < 0.6)", 0.6),
+        ("(1 - mod(t, 1))", 1.0),
+    ] {
+        for force in ["I", "(1 - exp(-I))"] {
+            let incidence = format!("beta * {season} * {force} * S");
+            let measures = format!("[measures]\nleast = {{ argmin = '{incidence}', to = 4.2 }}");
+            let model = sir_with("0", "", &measures).replace("beta * S * I", &incidence);
+            let table = evaluate(&model, "gamma=3 beta=4,5,6,7 t0={from=0,to=0.4,points=10}");
+            assert_close(table.numbers("least").unwrap(), &[first_zero; 40], 1e-6);
+        }
+    }
+}
+
+#[test]
+fn a_measure_that_saturates_peaks_when_its_cause_does() {
+    let measures =
+        "[measures]\nplain = { argmax = 'I' }\nflat = { argmax = '1 - exp(-I / limit)' }";
+    let table = evaluate(&sir_with("0", "", measures), "limit={from=0.006,to=0.012,points=100}");
+    assert_close(table.numbers("flat").unwrap(), table.numbers("plain").unwrap(), 1e-6);
 }

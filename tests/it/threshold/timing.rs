@@ -138,6 +138,28 @@ fn the_start_is_the_long_run_where_nothing_changes() {
 }
 
 #[test]
+fn the_few_offspring_of_a_case_out_of_season_are_counted_from_the_start_too() {
+    let flows = ["S => I: 100 * sqrt(max(sin(2 * pi * t) + 0.16, 0)) * S * I", "I -> : 98 * I"];
+    let job = flow_model("S = '1 - i', I = 'i'", &["I"], &flows);
+    let settings = "generation=1 t0={from=0.55,to=0.95,points=9}";
+    let both = |from| column(&job, "generation_size", &format!("background={from} {settings}"));
+    assert_close(&both("start"), &both("long_run"), 1e-8);
+}
+
+#[test]
+fn calendar_years_cost_a_reproductive_value_no_more_than_the_rounding_of_t0() {
+    let rate =
+        "if(t > t0 + 0.2 and t < t0 + 0.3, 0.2, 1) * (100 + 250 * max(sin(2 * pi * t), 0)^0.7)";
+    let flows = [format!("S => I: {rate} * S * I"), "I -> : 126 * I".into()];
+    let job = flow_model("S = '1 - i', I = 'i'", &["I"], &flows);
+    let [plain, dated] = [0, 2020].map(|year| {
+        let starts = format!("t0={{from={year}.015625,to={year}.984375,points=32}}");
+        column(&job, "reproductive_value", &format!("tolerance=1e-11 {starts}"))
+    });
+    assert_close(&dated, &plain, 5e-11);
+}
+
+#[test]
 fn a_renewal_weight_may_follow_time() {
     let kernel = |weight: &str| {
         format!(

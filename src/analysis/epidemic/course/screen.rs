@@ -1,5 +1,6 @@
 //! Tells on all lanes at once whether a step holds anything for a measure, as most do not.
 
+use super::outlook::noise;
 use crate::integrate::Stepper;
 use crate::integrate::series::{INVERSES, ORDER};
 use crate::model::MeasureKind;
@@ -9,6 +10,9 @@ use crate::numerics::lanes::{LANES, LaneSet, Row, Simd, Wide};
 pub const SLIVER: f64 = 1e-11;
 /// A series that starts this share away from where the last step left it has jumped.
 const JUMP: f64 = 1e-9;
+
+/// A series' error is a share of this many of its first terms.
+pub const LEADING_TERMS: usize = 3;
 
 /// 1 over the binomial coefficients of the degree of a series' slope.
 const BERNSTEIN_WEIGHTS: [f64; ORDER - 1] = {
@@ -51,6 +55,9 @@ pub struct Screen {
     /// The value at which the step before ended, for the lanes in which that one was passed over.
     pub earlier_end: Row,
     pub passed_over: LaneSet,
+    /// The lanes in which that value, and the next, may be 0 but for the step's error.
+    pub earlier_zeros: LaneSet,
+    zeros: LaneSet,
     end: Row,
     rising: LaneSet,
     /// The power of two that `end` is in, which is 0 outside `was_scaled`.
@@ -60,8 +67,8 @@ pub struct Screen {
 
 impl Screen {
     pub fn new((series, interest): (usize, Interest)) -> Self {
-        let ([eventful, passed_over, rising, was_scaled], [mean, earlier_end, end]) =
-            ([LaneSet::NONE; 4], [Row::ZERO; 3]);
+        let [eventful, passed_over, earlier_zeros, zeros, rising, was_scaled] = [LaneSet::NONE; 6];
+        let [mean, earlier_end, end] = [Row::ZERO; 3];
         Self {
             series,
             interest,
@@ -69,6 +76,8 @@ impl Screen {
             mean,
             earlier_end,
             passed_over,
+            earlier_zeros,
+            zeros,
             end,
             rising,
             exponents: [0; LANES],
@@ -100,8 +109,10 @@ impl Screen {
                 let reach = reach - stepper.overshoot.load(simd);
                 // The slope keeps its sign if all its coefficients in Bernstein form do.
                 let (mut form, mut power, mut end) = ([Row::ZERO; ORDER - 1], reach, start);
+                let mut size = start.abs();
                 for (k, entry) in form.iter_mut().enumerate() {
                     let term = series[k + 1].load(simd) * power;
+                    size = if k + 1 < LEADING_TERMS { size + term.abs() } else { size };
                     entry.store(term * ((k + 1) as f64 * BERNSTEIN_WEIGHTS[k]));
                     (power, end) = (power * reach, end + term);
                 }
@@ -126,6 +137,8 @@ impl Screen {
                     & (end + self.end.load(simd)).abs().below(f64::INFINITY).lanes();
                 (self.passed_over, self.earlier_end, self.rising) =
                     (!self.eventful, self.end, rising);
+                let zeros = end.abs().below(size * noise(stepper)).lanes();
+                self.earlier_zeros = std::mem::replace(&mut self.zeros, zeros);
                 let is_whole = stepper.length.load(simd).above(2.0 * SLIVER);
                 self.eventful = !(goes_on & joins & is_whole.lanes());
                 self.end.store(is_whole.select(end, f64::NAN));

@@ -1,8 +1,9 @@
 //! A lane's last step, as the readings see it.
 
 use super::gauge::Errors;
+use super::outlook::noise;
 use super::plan::Goal;
-use super::screen::{SLIVER, Screen};
+use super::screen::{LEADING_TERMS, SLIVER, Screen};
 use crate::expr::Precise;
 use crate::integrate::series::ORDER;
 use crate::integrate::{Lane, Stepper};
@@ -99,17 +100,25 @@ impl<'a> Step<'a> {
                 let terms = self.polynomial(goal, series, from.midpoint(to));
                 let slope: [f64; ORDER - 1] =
                     std::array::from_fn(|k| terms[k + 1] * (k + 1) as f64);
-                outline.push([from, evaluate(&terms, first), 0.0]);
+                let sizes: [f64; LEADING_TERMS] = std::array::from_fn(|k| terms[k].abs());
+                let place = |time, share| {
+                    let value = evaluate(&terms, share);
+                    let may_be_zero = value.abs() < noise(self.stepper) * evaluate(&sizes, share);
+                    Place { time, value, play: 0.0, may_be_zero }
+                };
+                outline.push(place(from, first));
                 sign_changes(&slope, &mut |share| {
                     if first < share && share < last {
                         let bend: [f64; ORDER - 2] =
                             std::array::from_fn(|k| slope[k + 1] * (k + 1) as f64);
-                        let value = evaluate(&terms, share);
-                        let play = FASTEST_RATE * length * (value / evaluate(&bend, share)).abs();
-                        outline.push([self.start + share * length, value, play]);
+                        let turn = place(self.start + share * length, share);
+                        let flatness = (turn.value / evaluate(&bend, share)).abs();
+                        let may_be_zero = turn.may_be_zero || is_sharp(flatness, length);
+                        let play = FASTEST_RATE * length * flatness;
+                        outline.push(Place { play, may_be_zero, ..turn });
                     }
                 });
-                outline.push([to, evaluate(&terms, last), 0.0]);
+                outline.push(place(to, last));
             }
             self.outline = Some(outline);
         }
@@ -118,12 +127,12 @@ impl<'a> Step<'a> {
 
     /// The value at a place of an outline, and the share of it that the step's own error may be.
     /// That is large where it touches 0, as the incidence does under a season of full amplitude.
-    pub fn relatively(&self, [_, value, play]: [f64; 3]) -> [f64; 2] {
+    pub fn relatively(&self, Place { value, play, .. }: Place) -> [f64; 2] {
         let length = self.stepper.length[self.lane];
         let flatness = play / (FASTEST_RATE * length);
         match () {
             () if play == 0.0 => [value, 0.0],
-            () if flatness * length * length < SHARPEST_TURN => [0.0, f64::INFINITY],
+            () if is_sharp(flatness, length) => [0.0, f64::INFINITY],
             () => [value, self.stepper.error[self.lane] / flatness],
         }
     }
@@ -140,6 +149,27 @@ impl<'a> Step<'a> {
     }
 }
 
+/// `flatness` is a value over its second derivative, in steps of this `length`.
+fn is_sharp(flatness: f64, length: f64) -> bool {
+    flatness * length * length < SHARPEST_TURN
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Place {
+    pub time: f64,
+    pub value: f64,
+    /// The error of the time for each unit of the value's relative error.
+    pub play: f64,
+    /// Whether the step's own error could account for all of the value.
+    pub may_be_zero: bool,
+}
+
+impl Place {
+    pub fn at(time: f64, value: f64) -> Self {
+        Self { time, value, ..Self::default() }
+    }
+}
+
 /// The ends and the turning points of a series in part of a step, between which it is monotone.
 #[derive(Clone, Copy, Default)]
 pub struct Outline {
@@ -147,17 +177,16 @@ pub struct Outline {
     key: (usize, [f64; 2]),
     /// The relative error of the values.
     pub doubt: f64,
-    /// The time, the value, and the error of the time for each unit of `doubt`.
-    places: [[f64; 3]; ORDER],
+    places: [Place; ORDER],
     count: usize,
 }
 
 impl Outline {
-    pub fn places(&self) -> &[[f64; 3]] {
+    pub fn places(&self) -> &[Place] {
         &self.places[..self.count]
     }
 
-    fn push(&mut self, place: [f64; 3]) {
+    fn push(&mut self, place: Place) {
         // Rounding can show more turns than the degree allows.
         self.count = (self.count + 1).min(ORDER);
         self.places[self.count - 1] = place;

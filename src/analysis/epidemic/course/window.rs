@@ -4,7 +4,7 @@ use super::margin::{Margin, Visit};
 use super::plan::Goal;
 use super::reading::{Found, Reading};
 use super::screen::{SLIVER, Screen};
-use super::step::Step;
+use super::step::{Place, Step};
 use super::tally::Tally;
 use crate::integrate::Lane;
 use crate::integrate::series::{INVERSES, ORDER};
@@ -161,20 +161,27 @@ impl Window {
             ((self.reading.measure, goal, series), goal.kind == MeasureKind::First);
         let doubt = if is_condition { f64::INFINITY } else { step.outline(subject, part).doubt };
         let (mut is_found, mut is_defined) = (false, true);
-        let mut visit =
-            |step: &Step<'_>, place @ [time, value, play]: [f64; 3], is_onward: bool| {
-                let [value, own] =
-                    if goal.kind.counts_waves() { step.relatively(place) } else { [value, 0.0] };
-                self.margin.visit(Visit { time, value, doubt: doubt + own, play });
-                is_defined &= is_found || !value.is_nan();
-                is_found = is_found || tally.visit(time, value, is_onward);
+        let mut visit = |step: &Step<'_>, place @ Place { time, play, .. }, is_onward: bool| {
+            // A rate that the season stops is least where it first is 0, whatever the errors
+            // around 0. A trough is held to a relative error, and needs a finer test.
+            let [value, own] = match goal.kind.counts_waves() {
+                true => step.relatively(place),
+                false => [if place.may_be_zero { 0.0 } else { place.value }, 0.0],
             };
+            self.margin.visit(Visit { time, value, doubt: doubt + own, play });
+            is_defined &= is_found || !value.is_nan();
+            is_found = is_found || tally.visit(time, value, is_onward);
+        };
         if std::mem::take(&mut self.is_new) {
             let value = step.read(goal, self.reading.from).to_f64();
-            visit(step, [self.from, value, 0.0], false);
+            visit(step, Place::at(self.from, value), false);
         } else if is_eventful && screen.passed_over.contains(lane) {
-            let lost = if goal.cancels { step.lost(goal, series, from.midpoint(to)) } else { 0.0 };
-            visit(step, [step.start, screen.earlier_end[lane] + lost, 0.0], true);
+            let (end, may_be_zero) =
+                (screen.earlier_end[lane], screen.earlier_zeros.contains(lane));
+            // What is lost is known only for this step, which may start with a jump from 0.
+            let is_lost = goal.cancels && end != 0.0;
+            let lost = if is_lost { step.lost(goal, series, from.midpoint(to)) } else { 0.0 };
+            visit(step, Place { may_be_zero, ..Place::at(step.start, end + lost) }, true);
         }
         if !is_condition {
             // Beside either end of a square root, rounding parts one step's end from the next one's
@@ -182,7 +189,7 @@ impl Window {
             let last_break = step.stepper.last_break[lane];
             let is_smooth = last_break < self.outlined.max(step.start - 100.0 * SLIVER);
             let outline = *step.outline(subject, part);
-            outline.places().last().inspect(|&&[end, ..]| self.outlined = end);
+            outline.places().last().inspect(|end| self.outlined = end.time);
             outline
                 .places()
                 .iter()
@@ -191,11 +198,11 @@ impl Window {
                 .for_each(|(k, &place)| visit(step, place, k > 0));
         } else if to - from > SLIVER || step.stepper.length[lane] == 0.0 {
             // An event may undo a condition the moment that it holds.
-            visit(step, [from, step.stepper.value(lane, series).value, 0.0], false);
+            visit(step, Place::at(from, step.stepper.value(lane, series).value), false);
         }
         if is_last {
             let value = step.read(goal, self.reading.to).to_f64();
-            visit(step, [self.to, value, 0.0], false);
+            visit(step, Place::at(self.to, value), false);
         }
         if is_defined { Ok(is_found) } else { Err(Status::NotFinite) }
     }

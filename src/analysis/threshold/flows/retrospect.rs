@@ -18,6 +18,8 @@ const MOST_STEPS: usize = 1 << 18;
 const MOST_ROUNDS: usize = 64;
 /// The growth in one step that its quadrature is exact for.
 const STEEPEST: f64 = 3.0;
+/// The share of a mesh's margin by which a time is rounded.
+const ROUNDING_SHARE: f64 = 1.0 / 32.0;
 /// Beside their scale, values this small have lost their digits.
 const UNDERFLOW: f64 = 1e-280;
 
@@ -80,7 +82,7 @@ impl Retrospect {
         let width = self.steps[index].width.abs();
         let error = |(&start, stages): (&f64, &Stages)| {
             // No narrower step would mend what the rounding of a time does.
-            let noise = (stages[STAGES - 1] - start).abs() * self.margin / width;
+            let noise = (stages[STAGES - 1] - start).abs() * ROUNDING_SHARE * self.margin / width;
             let size = start.abs().min(stages[STAGES - 1].abs()).max(0.1 * largest(stages));
             (collocation::roughness(start, stages) - noise) / (size + UNDERFLOW * 1e-10)
         };

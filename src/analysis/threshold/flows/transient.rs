@@ -198,8 +198,9 @@ impl<'a> Transient<'a> {
             for index in 0.. {
                 let is_spent = |(members, born): (&[f64], &[f64])| {
                     let infectious = members.iter().zip(&can_infect).filter(|(_, can)| **can);
+                    // On too coarse a mesh, the births can come out negative.
                     infectious.map(|(x, _)| x.abs()).sum::<f64>()
-                        <= negligible * born[0].min(born[1]) + 1e-300
+                        <= negligible * born[0].min(born[1]).abs() + 1e-300
                 };
                 if members.chunks(size).zip(born.windows(2)).all(is_spent)
                     || !largest(&born).is_finite()

@@ -52,6 +52,8 @@ pub struct Draft {
     pub year: f64,
     /// The year in which `t0` lies.
     pub start_year: f64,
+    /// Whether times are whole quarters, as on a grid, so that they fall on corners and each other.
+    pub is_round: bool,
     pub groups: Groups,
     /// The lines of each section; those under "" come first.
     sections: BTreeMap<String, Vec<String>>,
@@ -68,6 +70,7 @@ impl Draft {
             dice,
             year: 1.0,
             start_year: 0.0,
+            is_round: false,
             groups: Groups::One,
             sections,
             flows,
@@ -151,6 +154,10 @@ impl Draft {
 
     /// A parameter whose range is given in years.
     pub fn duration(&mut self, name: &str, low: f64, high: f64) {
+        if self.is_round {
+            let quarters = (4.0 * self.dice.between(low, high)).ceil();
+            return self.set("parameters", name, &format!("{:?}", quarters / 4.0 * self.year));
+        }
         self.number(name, low * self.year, high * self.year);
     }
 

@@ -134,6 +134,9 @@ impl Hosts {
         self.add(draft, "V#", "0");
         let pulse = [("S#", "(1 - reach) * S#"), ("V#", "V# + reach * S#")];
         let kind = draft.dice.pick(&["ongoing", "ongoing", "campaign", "once", "pulses", "rounds"]);
+        if draft.dice.chance(0.151) {
+            return self.add_doses(draft, is_endemic);
+        }
         if kind != "ongoing" {
             draft.duration("wait", 0.05, 0.9);
         }
@@ -157,6 +160,35 @@ impl Hosts {
             draft.rate("lapse", 0.1, 1.0);
             draft.flow("V#", "S#", "lapse * V#");
         }
+    }
+
+    /// So many a year, for as long as there are people to give them to.
+    fn add_doses(&mut self, draft: &mut Draft, is_endemic: bool) {
+        draft.rate("doses", 0.1, 2.0);
+        let uptake = draft.dice.between(5.0, 50.0) / draft.year;
+        let doses = format!("doses * {}", self.group_size);
+        let rates = [
+            format!("min({doses}, {uptake} * S#)"),
+            format!("{doses} * S# / (S# + {doses} / {uptake})"),
+            format!("{doses} * S# / (S# + R# + V#)"),
+        ];
+        let rate = draft.dice.pick(&rates);
+        draft.flow("S#", "V#", &rate);
+        self.is_emptied |= !is_endemic;
+    }
+
+    /// Mass treatment, by the calendar or when there are many cases.
+    pub fn add_removals(&self, draft: &mut Draft) {
+        draft.number("cured", 0.3, 0.99);
+        let cure = [("I#", "(1 - cured) * I#"), ("R#", "R# + cured * I#")];
+        if draft.dice.chance(0.3) {
+            draft.number("crisis", 0.005, 0.1);
+            let when = format!("{} > crisis", self.share(&draft.total("I#")));
+            return draft.event(&[("when", &when)], &cure);
+        }
+        draft.duration("round", 0.05, 0.9);
+        let every = draft.dice.pick(&["period", "period / 2", "2 * period"]);
+        draft.event(&[("at", "t0 + round"), ("every", every)], &cure);
     }
 
     /// More cases, which arrive all at once.

@@ -51,6 +51,11 @@ fn choose_calendar(draft: &mut Draft) {
         }
         _ => {}
     }
+    draft.is_round = draft.dice.chance(0.11);
+    if draft.is_round {
+        let start = draft.start_year + draft.dice.pick(&[0.0, 0.0, 0.25, 0.5, 0.75]) * draft.year;
+        draft.set("parameters", "t0", &format!("{start:?}"));
+    }
     draft.sample("t0", draft.start_year, draft.start_year + draft.year);
 }
 
@@ -120,7 +125,13 @@ fn own_model(draft: &mut Draft) -> (Vec<&'static str>, usize) {
 
     let of_ending =
         ["size", "size", "size", "size", "peaks", "peaks", "linear", "measures", "measures"];
-    match draft.dice.pick(if is_endemic { &["linear", "measures"] } else { &of_ending[..] }) {
+    let question =
+        draft.dice.pick(if is_endemic { &["linear", "measures"] } else { &of_ending[..] });
+    // The oracle's linear columns know of no event that moves the infected.
+    if question != "linear" && draft.dice.chance(0.061) {
+        hosts.add_removals(draft);
+    }
+    match question {
         "size" => {
             let size = questions::final_size(draft, &hosts, &incidence);
             draft.write("model", "final_size", &size);

@@ -76,6 +76,24 @@ pub fn linear(draft: &mut Draft, is_one_cycle: bool) -> Vec<&'static str> {
     outputs
 }
 
+/// What a planner makes of the course. Each is 0 once nobody is infected.
+fn derived(draft: &mut Draft, hosts: &Hosts, incidence: &str) -> String {
+    let limit = draft.dice.pick(&[1e-4, 1e-3, 0.01, 0.05]);
+    let (sick, spared) = (hosts.share(&draft.total("I#")), hosts.share(&draft.total("S#")));
+    draft.dice.pick(&[
+        format!("min({sick}, {limit})"),
+        format!("max({sick} - {limit}, 0)"),
+        format!("({sick} > {limit})"),
+        format!("if({sick} > {limit}, 3, 1) * {sick}"),
+        format!("{sick} / ({limit} + {sick})"),
+        format!("{sick} * ({spared} - 0.5)"),
+        format!("{sick} * (mod(t, period) < period / 4)"),
+        format!("exp(-0.03 * (t - t0) / period) * {incidence}"),
+        format!("(t - t0) / period * {incidence}"),
+        format!("({incidence} - gamma * {})", draft.total("I#")),
+    ])
+}
+
 /// Adds two to four measures. Returns the number of values on the axis of time, or 1.
 pub fn measures(draft: &mut Draft, hosts: &Hosts, incidence: &str, is_endemic: bool) -> usize {
     let years =
@@ -85,7 +103,11 @@ pub fn measures(draft: &mut Draft, hosts: &Hosts, incidence: &str, is_endemic: b
     let end = format!(", to = \"t0 + {years} * period\"");
     let mut moments = 1;
     for k in 1..=draft.dice.pick(&[2, 3, 4]) {
-        let watched = draft.dice.pick(&[&hosts.prevalences[..], &[incidence.into()]].concat());
+        let is_derived = draft.dice.chance(0.21);
+        let watched = match is_derived {
+            true => derived(draft, hosts, incidence),
+            false => draft.dice.pick(&[&hosts.prevalences[..], &[incidence.into()]].concat()),
+        };
         let from = draft.dice.pick(&["", "", ", from = \"t0 + 0.3 * period\""]);
         let to = if is_endemic || draft.dice.chance(0.5) { &end } else { "" };
         let kinds =
@@ -115,11 +137,13 @@ pub fn measures(draft: &mut Draft, hosts: &Hosts, incidence: &str, is_endemic: b
                 let read = draft.dice.pick(&[format!("log({sick})"), watched]);
                 format!("\"{read}\", from = \"t0 + 0.3 * period\"{end}")
             }
+            "integral" if is_derived => format!("\"{watched}\"{from}{to}"),
             "integral" => format!("\"{}\"{from}{to}", draft.dice.pick(&[incidence, &sick])),
             "mean" => format!("\"{watched}\"{from}{end}"),
             "first" => {
                 draft.number("alarm", 1e-4, 0.1);
                 let level = draft.dice.pick(&[sick_share.clone(), hosts.share(&watched)]);
+                let level = if is_derived { &sick_share } else { &level };
                 let side = draft.dice.pick(&[">", ">", "<"]);
                 format!("\"{level} {side} alarm\"{from}{to}")
             }

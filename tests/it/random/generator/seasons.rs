@@ -35,13 +35,13 @@ pub fn force(draft: &mut Draft, name: &str) {
     if draft.has("parameters", "epsilon") {
         let amplitude = draft.dice.between(0.05, 0.6);
         draft.set(&section, "amplitude", &format!("{amplitude:?}"));
-    } else if draft.dice.chance(0.08) {
+    } else if draft.dice.chance(if draft.is_round { 0.5 } else { 0.08 }) {
         draft.set("parameters", "epsilon", &format!("{highest:?}"));
     } else {
         draft.sample("epsilon", 0.0, highest);
     }
     if draft.dice.chance(0.3) {
-        let phase = draft.dice.between(0.0, 1.0);
+        let phase = if draft.is_round { 0.25 } else { draft.dice.between(0.0, 1.0) };
         draft.set(&section, "phase", &format!("{phase:?}"));
     }
 }

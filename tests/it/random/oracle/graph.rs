@@ -211,7 +211,12 @@ impl Graph {
             Op::Pow => {
                 let (lower, log) = (self.sub(y, ONE), self.unary(Op::Log, x));
                 let power = self.node(Op::Pow, [x, lower, ZERO]);
-                [self.mul(y, power), self.mul(id, log)]
+                // A root of 0 stands still, though its slope there is infinite.
+                let mut steepness = self.mul(y, power);
+                if self.nodes[y].2.fract() != 0.0 {
+                    steepness = self.if_less([ZERO, x], steepness, ZERO);
+                }
+                [steepness, self.mul(id, log)]
             }
             Op::Round => [ONE, ZERO],
             Op::Exp => [id, ZERO],

@@ -62,7 +62,8 @@ static void observe(const Run *run, bool is_after) {
     if (!watch->has_begun) watch->turn = watch->lowest = x;
     watch->has_begun = true;
     note(&watch->high, x, run->t);
-    note(&watch->low, -x, run->t);
+    /* Just past a corner at 0, the value is a little below it. */
+    note(&watch->low, x < 0 && -x < NOISE * watch->high.best ? 0 : -x, run->t);
     count_waves(watch, x, run->t);
   }
 }
