@@ -51,8 +51,8 @@ pub struct Background {
     /// Those that are reached from each start, and those that every t0 leads to.
     pub orbits: Cache<Path>,
     pub common_orbits: Cache<Path>,
-    /// Its affine part and the rest, if neither affects the other: slow hosts and fast vectors, say.
-    /// Each finds its orbit far sooner alone.
+    /// All that is affine, and each other part that affects no other: slow hosts and fast vectors,
+    /// say. Each finds its orbit far sooner alone.
     pub parts: Vec<Self>,
     starts: Vec<NodeId>,
     changes: Vec<NodeId>,
@@ -128,14 +128,19 @@ impl Background {
             && has_degree(sets.chain(changes.clone()).collect(), 1.0);
         let follows_start = is_seasonal && !forgets;
         let is_curved = |&k: &usize| !graph.is_affine(&reads[k], Dependence::State);
-        let is_tied = needs.joined_to(moving.iter().copied().filter(is_curved), &is_needed);
-        let (curved, affine): (Vec<_>, Vec<_>) = moving.iter().partition(|&&k| is_tied[k]);
-        let splits = !(is_scale_free || curved.is_empty() || affine.is_empty());
+        let mut groups = vec![moving.to_vec()];
+        while let Some(curved) = groups[0].iter().copied().find(is_curved) {
+            let is_tied = needs.joined_to([curved], &is_needed);
+            let tied = groups[0].extract_if(.., |&mut k| is_tied[k]).collect();
+            groups.push(tied);
+        }
+        groups.retain(|group| !group.is_empty());
+        let splits = !is_scale_free && groups.len() > 1;
         let part = |members: Vec<usize>| {
             let roots = Vec::from_iter(members.iter().map(|&k| graph.compartment(k)));
             Self::new(model, free, vec![Jump::new(); free.events.len()], graph, &roots)
         };
-        let parts = [affine, curved].into_iter().filter(|_| splits).filter_map(part).collect();
+        let parts = groups.into_iter().filter(|_| splits).filter_map(part).collect();
         let slots: Vec<Slot> = inputs.slots.iter().copied().chain(initial.parameters()).collect();
         let with_start = slots.iter().copied().chain(follows_start.then_some(T0));
         Some(Self {
