@@ -65,6 +65,11 @@ fn slow_hosts_and_fast_vectors_each_reach_their_own_orbit() {
         [0.01, 3.0].map(|mu| [0.0, 0.3].map(|t| 2.0 * lagging(mu, t) / lagging(400.0, t)));
     let found = column(&job, "R_apparent", "mu=0.01,3 t0=0,0.3");
     assert_close(&found, expected.as_flattened(), 1e-9);
+
+    // And so does 1/S, if the hosts are logistic too.
+    let job = job.replace("mu * season", "mu * S * (2 - S * season)");
+    let expected = [0.01, 3.0].map(|mu| 2.0 / lagging(mu, 0.3) / lagging(400.0, 0.3));
+    assert_close(&column(&job, "R_apparent", "mu=0.01,3 t0=0.3"), &expected, 1e-9);
 }
 
 #[test]
