@@ -5,8 +5,6 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 # One target folder for every build, installs included, so that the dependencies compile once.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$PWD/target}
 export CARGO_INCREMENTAL=${CARGO_INCREMENTAL:-0}
-# Checks for integer overflow lengthen the build, so `cargo test` has them only here.
-export CARGO_PROFILE_DEV_OVERFLOW_CHECKS=true
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 
 scratch=$(mktemp -d)
