@@ -128,6 +128,15 @@ fn an_incidence_that_the_season_stops_has_a_trough_of_zero() {
 }
 
 #[test]
+fn a_deep_trough_that_an_arrival_ends_keeps_its_digits() {
+    let flows = "{ from = 'R', to = 'X', rate = '60 * R' }, { from = 'X', rate = '60 * X' }";
+    let model = sir_with("i", flows, "prevalence = 'X'\n[[events]]\nat = 1\nset = { I = 0.1 }");
+    let [.., trough] = peaks(&model, "beta=0 gamma=60 wave_threshold=1e-3");
+    let expected = 1e-4 * (1.0 + 1800.0) * (-60.0_f64).exp();
+    assert!((trough / expected - 1.0).abs() < 1e-6, "{trough} is not {expected}");
+}
+
+#[test]
 fn rounding_beside_the_start_of_a_root_makes_no_wave() {
     let starts = "t0={from=0.55,to=0.95,points=20}";
     let season = "[define]\nT = '27 + 5 * sin(2 * pi * t)'";

@@ -73,6 +73,29 @@ fn slow_hosts_and_fast_vectors_each_reach_their_own_orbit() {
 }
 
 #[test]
+fn vectors_that_all_but_vanish_return_at_the_start_of_a_root() {
+    let flows = [
+        "S => I: S * J",
+        "I -> : 50 * I",
+        " -> U: mu * sqrt(max(10 * sin(2 * pi * (t - 0.98)), 0))",
+        "U -> : mu * U",
+        "U -> J: 1000 * U * I",
+        "J -> : 20 * J",
+    ];
+    let job = flow_model(r#"S = 1, I = "i", U = 1, J = 0"#, &["I", "J"], &flows);
+    // Simpson's rule for those born at the time s² since the start, who are alive at 0.25 after it.
+    let alive = |mu: f64| {
+        let at = |k: u32| {
+            let s = f64::from(k) / 8e4;
+            2.0 * s * mu * (10.0 * (TAU * s * s).sin()).sqrt() * (mu * (s * s - 0.25)).exp()
+        };
+        (0..40_000).step_by(2).map(|k| at(k) + 4.0 * at(k + 1) + at(k + 2)).sum::<f64>() / 24e4
+    };
+    let found = column(&job, "R_apparent", "mu=50,100,400 t0=0.23");
+    assert_close(&found, &[50.0, 100.0, 400.0].map(alive), 1e-9);
+}
+
+#[test]
 fn a_population_that_grows_for_ever_has_no_r0() {
     let job = flow_model(r#"S = 1, I = "i""#, &["I"], &[INFECTION, "I -> : 50 * I", " -> S: 1"]);
     assert_eq!(statuses(&solve(&job, "outputs=R0 beta=100")), ["undefined"]);

@@ -104,7 +104,7 @@ impl<'a> Step<'a> {
                 let place = |time, share| {
                     let value = evaluate(&terms, share);
                     let may_be_zero = value.abs() < noise(self.stepper) * evaluate(&sizes, share);
-                    Place { time, value, play: 0.0, may_be_zero }
+                    Place { may_be_zero, ..Place::at(time, value) }
                 };
                 outline.push(place(from, first));
                 sign_changes(&slope, &mut |share| {
@@ -113,9 +113,12 @@ impl<'a> Step<'a> {
                             std::array::from_fn(|k| slope[k + 1] * (k + 1) as f64);
                         let turn = place(self.start + share * length, share);
                         let flatness = (turn.value / evaluate(&bend, share)).abs();
-                        let may_be_zero = turn.may_be_zero || is_sharp(flatness, length);
+                        // A deep trough that an event or a corner ends is as sharp, but has no fall.
+                        let is_zero = flatness * length * length < SHARPEST_TURN
+                            && (turn.value - terms[0]).abs() >= turn.value.abs();
+                        let may_be_zero = turn.may_be_zero || is_zero;
                         let play = FASTEST_RATE * length * flatness;
-                        outline.push(Place { play, may_be_zero, ..turn });
+                        outline.push(Place { play, may_be_zero, is_zero, ..turn });
                     }
                 });
                 outline.push(place(to, last));
@@ -127,12 +130,12 @@ impl<'a> Step<'a> {
 
     /// The value at a place of an outline, and the share of it that the step's own error may be.
     /// That is large where it touches 0, as the incidence does under a season of full amplitude.
-    pub fn relatively(&self, Place { value, play, .. }: Place) -> [f64; 2] {
+    pub fn relatively(&self, Place { value, play, is_zero, .. }: Place) -> [f64; 2] {
         let length = self.stepper.length[self.lane];
         let flatness = play / (FASTEST_RATE * length);
         match () {
             () if play == 0.0 => [value, 0.0],
-            () if is_sharp(flatness, length) => [0.0, f64::INFINITY],
+            () if is_zero => [0.0, f64::INFINITY],
             () => [value, self.stepper.error[self.lane] / flatness],
         }
     }
@@ -149,11 +152,6 @@ impl<'a> Step<'a> {
     }
 }
 
-/// `flatness` is a value over its second derivative, in steps of this `length`.
-fn is_sharp(flatness: f64, length: f64) -> bool {
-    flatness * length * length < SHARPEST_TURN
-}
-
 #[derive(Clone, Copy, Default)]
 pub struct Place {
     pub time: f64,
@@ -162,6 +160,8 @@ pub struct Place {
     pub play: f64,
     /// Whether the step's own error could account for all of the value.
     pub may_be_zero: bool,
+    /// Whether rounding alone could.
+    pub is_zero: bool,
 }
 
 impl Place {

@@ -26,6 +26,8 @@ const GRAZING: f64 = 1e-3;
 /// More steps than this below [`TINY`] in one lap are endless switching.
 const MOST_TINY: usize = 8192;
 const TINY: f64 = 1e-9;
+/// In a narrower step, an error may come from the rounding of the time, as at the start of a root.
+const BLURRED: f64 = 1e-5;
 /// A state that creeps up to a switch may not move at all in the narrowest step, by rounding. So
 /// after more tiny steps in a row than finding a switch takes, the narrowest widens.
 const STALLED: usize = 64;
@@ -158,7 +160,12 @@ impl Motion<'_> {
         let mut strain = (0..start.len()).map(|k| error(k) / allowed(k)).fold(0.0, f64::max);
         if strain > 1.0 {
             let noise = self.rounding(&reading, start)?;
-            if (0..start.len()).any(|k| error(k) - allowed(k) > step.width * noise[k]) {
+            let blur = if step.width < BLURRED { self.mesh.margin } else { 0.0 };
+            let noise = |k: usize| {
+                let mean = (pieces[k].1[STAGES - 1] - pieces[k].0) / step.width;
+                step.width * noise[k] + (mean - slopes[k]).abs() * blur
+            };
+            if (0..start.len()).any(|k| error(k) - allowed(k) > noise(k)) {
                 return Ok(None);
             }
             strain = 0.0;
