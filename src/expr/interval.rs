@@ -125,28 +125,27 @@ impl Algebra for Intervals {
 
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
-
     use super::*;
 
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
-
-        #[test]
-        fn bounds_enclose_every_value(
-            xs in prop::collection::vec(-6..6, 1..4), ys in prop::collection::vec(-6..6, 1..4),
-        ) {
-            let [xs, ys] = [xs, ys].map(|v| v.iter().map(|&k| f64::from(k) / 2.0).collect::<Vec<_>>());
-            use {Binary::*, Unary::*};
+    #[test]
+    fn bounds_enclose_every_value() {
+        use {Binary::*, Unary::*};
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..1000 {
+            let [xs, ys] = [(); 2].map(|()| {
+                Vec::from_iter((0..random.u8(1..4)).map(|_| f64::from(random.i8(-6..6)) / 2.0))
+            });
+            let encloses = |bounds: &Interval, value| {
+                !bounds.is_known() || (bounds.low..=bounds.high).contains(&value)
+            };
             for op in [Neg, Exp, Log, Sqrt, Sin, Cos, Tanh, Abs, Floor, Expm1, Log1p] {
                 let bounds = Intervals.unary(op, &Interval::around(&xs));
-                prop_assert!(!bounds.is_known() || xs.iter().all(|&x| (bounds.low..=bounds.high).contains(&op.apply(x))));
+                assert!(xs.iter().all(|&x| encloses(&bounds, op.apply(x))), "{op:?} {xs:?}");
             }
             for op in [Add, Sub, Mul, Div, Pow, Min, Max, Mod, Less] {
                 let bounds = Intervals.binary(op, &Interval::around(&xs), &Interval::around(&ys));
                 for value in xs.iter().flat_map(|&x| ys.iter().map(move |&y| op.apply(x, y))) {
-                    prop_assert!(!bounds.is_known() || (bounds.low..=bounds.high).contains(&value));
+                    assert!(encloses(&bounds, value), "{op:?} {xs:?} {ys:?}");
                 }
             }
         }

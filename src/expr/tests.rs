@@ -1,7 +1,6 @@
 //! From text to a value, and back to text.
 
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+use fastrand::Rng;
 
 use super::{Expr, Graph, Unit};
 
@@ -88,22 +87,24 @@ fn depth_is_bounded() {
     assert_eq!(value(&["1"; 900].join("+")), 900.0);
 }
 
-fn text() -> impl Strategy<Value = String> {
-    let atom = "x|2|not|and|or|in|sum|day|S\\[in - 1, 2, 'a b', \"it's\"\\]";
-    atom.prop_recursive(4, 24, 2, |part| {
-        let form = "A (\\+|-|\\*|/|\\^|<|>=|==|and|or) B|(not |-|\\+)A|\\(A\\)( days)?\
-                    |(min|and|sum)\\(A, B\\)|sum\\(not in or, A\\)";
-        (form, part.clone(), part).prop_map(|(form, a, b)| form.replace('A', &a).replace('B', &b))
-    })
+fn random_text(random: &mut Rng, depth: u32) -> String {
+    let atoms = r#"x|2|not|and|or|in|sum|day|S[in - 1, 2, 'a b', "it's"]"#;
+    let forms = "A + B|A - B|A * B|A / B|A ^ B|A < B|A >= B|A == B|A and B|A or B|not A|-A|+A|(A)\
+                 |(A) days|min(A, B)|and(A, B)|sum(A, B)|sum(not in or, A)";
+    let is_atom = depth == 0 || random.u8(..4) == 0;
+    let choices = Vec::from_iter(if is_atom { atoms } else { forms }.split('|'));
+    let part = |c, random: &mut Rng| match c {
+        'A' | 'B' => random_text(random, depth - 1),
+        c => c.to_string(),
+    };
+    random.choice(choices).unwrap().chars().map(|c| part(c, random)).collect()
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
-
-    #[test]
-    fn printed_text_parses_back(text in text()) {
-        if let Ok(expr) = text.parse::<Expr>() {
-            prop_assert_eq!(expr.to_string().parse(), Ok(expr));
-        }
-    }
+#[test]
+fn printed_text_parses_back() {
+    let mut random = Rng::with_seed(1);
+    let texts = (0..1000).map(|_| random_text(&mut random, 4));
+    let parsed: Vec<Expr> = texts.filter_map(|text| text.parse().ok()).collect();
+    assert!(parsed.len() > 200);
+    parsed.into_iter().for_each(|expr| assert_eq!(expr.to_string().parse(), Ok(expr)));
 }

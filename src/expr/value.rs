@@ -48,7 +48,7 @@ impl de::Visitor<'_> for NumberOrText {
     }
 }
 
-#[cfg(test)]
+#[cfg(feature = "schema")]
 impl schemars::JsonSchema for Expr {
     fn schema_name() -> std::borrow::Cow<'static, str> {
         "Expression".into()

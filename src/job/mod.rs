@@ -27,7 +27,7 @@ pub use table::Table;
 
 pub(crate) use fitting::Fitting;
 pub(crate) use identity::{differ_only_in_points, differences};
-pub(crate) use parse::SCHEMA;
+pub(crate) use parse::schema;
 pub(crate) use resolve::{Input, Origin, builtin_named};
 pub(crate) use solve::Sites;
 pub(crate) use times::TimeAxis;

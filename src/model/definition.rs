@@ -7,7 +7,7 @@ use crate::expr::Expr;
 
 /// A model of your own. The built-in ones are written in this form, and are a good start.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Definition {
     /// How the model is given.
@@ -54,7 +54,7 @@ pub struct Definition {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
     /// Compartments and the flows between them.
@@ -103,7 +103,7 @@ impl Definition {
 
 /// One flow. It needs `from`, `to` or both.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct FlowDefinition {
     /// The compartment that loses; none for births.
@@ -122,7 +122,7 @@ pub struct FlowDefinition {
 /// The rate at which one case causes new ones: a `weight` times a profile of `stages`, or an
 /// `infectivity` until its `removal`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct KernelDefinition {
     /// The type that infects, if there are several.
@@ -147,7 +147,7 @@ pub struct KernelDefinition {
 
 /// A change of type among the infected.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct MoveDefinition {
     /// The type that is left.
@@ -160,7 +160,7 @@ pub struct MoveDefinition {
 
 /// A function of the time x since the stage began.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename = "Stage", rename_all = "snake_case", deny_unknown_fields)]
 pub enum KernelStage<T> {
     /// exp(-rate * x), for this rate.

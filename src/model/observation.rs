@@ -12,7 +12,7 @@ pub const LOG_LIKELIHOOD: &str = "log_likelihood";
 
 /// How an observation scatters about what is expected.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum Distribution {
     /// Counts whose variance is their mean.
@@ -40,7 +40,7 @@ impl Distribution {
 
 /// Which end of its interval a row's time is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Dated {
     Start,

@@ -46,7 +46,7 @@ pub struct Array {
 
 /// A sudden change of some compartments. It needs `at` or `when`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct EventDefinition {
     /// Its time, on the axis of t0.
@@ -66,7 +66,7 @@ pub struct EventDefinition {
 }
 
 #[derive(Clone, Debug, Serialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(untagged)]
 pub enum MeasureDefinition {
     /// Arithmetic over parameters, outputs and other measures.
@@ -76,7 +76,7 @@ pub enum MeasureDefinition {
 
 /// One question about the course of an expression.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Reading {
     /// The expression at the time `at`.

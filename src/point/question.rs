@@ -38,7 +38,7 @@ impl Question {
 
 /// The disease-free path that R_apparent, extinction_probability and generation_size follow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum Background {
     /// The regime that repeats after the last one-off change.
@@ -49,7 +49,7 @@ pub enum Background {
 
 /// How R0 is computed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum R0Method {
     /// The fastest method that meets the tolerance.

@@ -7,7 +7,7 @@ use crate::limits;
 use crate::wording::{count, number};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Scale {
     #[default]
@@ -200,9 +200,6 @@ fn tidied(value: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
-
     use super::*;
 
     fn stepped(from: f64, to: f64, step: f64) -> Vec<f64> {
@@ -243,18 +240,17 @@ mod tests {
         assert!((0..=300).all(|k| Ok(wide[300 - k]) == format!("1e-{k}").parse()), "{wide:?}");
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
-
-        #[test]
-        fn values_are_what_their_decimals_parse_to(
-            first in -99_999_i64..99_999, step in 1_i64..999, steps in 1_i64..200, places in 0..12,
-        ) {
+    #[test]
+    fn values_are_what_their_decimals_parse_to() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..256 {
+            let [first, step, steps, places] =
+                [-99_999..99_999, 1..999, 1..200, 0..12].map(|range| random.i64(range));
             let decimal = |digits: i64| format!("{digits}e-{places}").parse::<f64>().unwrap();
             let expected: Vec<f64> = (0..=steps).map(|k| decimal(first + k * step)).collect();
             let (from, to) = (decimal(first), decimal(first + steps * step));
-            prop_assert_eq!(&stepped(from, to, decimal(step)), &expected);
-            prop_assert_eq!(&divided(from, to, steps as f64 + 1.0, Scale::Linear), &expected);
+            assert_eq!(stepped(from, to, decimal(step)), expected);
+            assert_eq!(divided(from, to, steps as f64 + 1.0, Scale::Linear), expected);
         }
     }
 }

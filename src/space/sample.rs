@@ -11,7 +11,7 @@ const DIRECTION_NUMBERS: &str = include_str!("joe-kuo.txt");
 const SOBOL_DIMENSIONS: usize = 100;
 
 #[derive(Debug, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct SampleSpec {
     /// The design.
@@ -25,7 +25,7 @@ pub struct SampleSpec {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum SampleMethod {
     /// Sobol's low-discrepancy sequence.

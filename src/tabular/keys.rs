@@ -59,9 +59,9 @@ pub type Filter = IndexMap<String, Literals>;
 
 /// A number, a text or a date, or a list of them.
 #[derive(Clone, Debug, Default, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(try_from = "Value")]
-#[cfg_attr(test, schemars(with = "serde_json::Value"))]
+#[cfg_attr(feature = "schema", schemars(with = "serde_json::Value"))]
 pub struct Literals {
     texts: Vec<String>,
     numbers: Vec<f64>,
@@ -102,9 +102,9 @@ impl Literals {
 
 /// A date, such as 2020-01-31.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(try_from = "Value")]
-#[cfg_attr(test, schemars(with = "String"))]
+#[cfg_attr(feature = "schema", schemars(with = "String"))]
 pub struct Origin(pub Date);
 
 impl TryFrom<Value> for Origin {

@@ -41,9 +41,9 @@ fn write_starter(path: &Path) -> Result<()> {
         let cause = format!("{} exists already, and was left as it is", job_path.display());
         return Err(Error::argument(cause, "give another name, as in `episweep init other.toml`"));
     }
-    let schema_path = folder.join(SCHEMA_NAME);
-    if !write_new(&schema_path, job::SCHEMA)?
-        && !fs::read(&schema_path).is_ok_and(|old| old == job::SCHEMA.as_bytes())
+    let (schema_path, schema) = (folder.join(SCHEMA_NAME), job::schema());
+    if !write_new(&schema_path, &schema)?
+        && !fs::read(&schema_path).is_ok_and(|old| old == schema.as_bytes())
     {
         console::warn(format_args!(
             "{} is not this version's schema, and was left as it is: `episweep schema` prints the current one",

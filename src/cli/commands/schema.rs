@@ -16,6 +16,6 @@ impl Command for Arguments {
     const RESUMES: bool = false;
 
     fn run(self, _: &Interrupt) -> Result<Exit> {
-        console::print(job::SCHEMA.trim_end()).map(|()| Exit::Done)
+        console::print(job::schema().trim_end()).map(|()| Exit::Done)
     }
 }

@@ -45,9 +45,9 @@ pub fn key_of(parameter: &str) -> String {
 
 /// A model, the points at which to solve it, and the columns to compute.
 #[derive(Debug, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
-#[cfg_attr(test, schemars(title = "episweep job"))]
+#[cfg_attr(feature = "schema", schemars(title = "episweep job"))]
 pub struct Document {
     /// The name of a built-in model, or a model of your own.
     pub model: ModelSpec,
@@ -114,17 +114,17 @@ impl Document {
 }
 
 #[derive(Debug)]
-#[cfg_attr(test, derive(schemars::JsonSchema), serde(untagged))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema), serde(untagged))]
 pub enum ModelSpec {
     Named(
-        #[cfg_attr(test, schemars(extend("enum" = crate::model::builtin::ALL.map(|x| x.name))))]
-        String,
+        #[cfg_attr(feature = "schema", schemars(extend("enum" = crate::model::builtin::ALL.map(|x| x.name))))]
+         String,
     ),
     Own(Box<Definition>),
 }
 
 #[derive(Debug)]
-#[cfg_attr(test, derive(schemars::JsonSchema), serde(untagged))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema), serde(untagged))]
 pub enum ParameterSpec {
     One(Expr),
     List(Vec<Expr>),
@@ -143,7 +143,7 @@ impl ParameterSpec {
 
 /// Evenly spaced values; with neither `points` nor `step`, the span that `sample` draws from.
 #[derive(Debug, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct RangeSpec {
     /// The first value.
@@ -162,14 +162,14 @@ pub struct RangeSpec {
 }
 
 #[derive(Debug)]
-#[cfg_attr(test, derive(schemars::JsonSchema), serde(untagged))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema), serde(untagged))]
 pub enum PointsSpec {
     Path(String),
     Described(PointsFile),
 }
 
 #[derive(Debug, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct PointsFile {
     /// The path, relative to the job file.

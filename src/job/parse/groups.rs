@@ -6,7 +6,7 @@ use crate::expr::Expr;
 use crate::tabular::DecimalMark;
 
 #[derive(Debug)]
-#[cfg_attr(test, derive(schemars::JsonSchema), serde(untagged))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema), serde(untagged))]
 pub enum StratumSpec {
     Count(f64),
     Labels(Vec<Label>),
@@ -14,12 +14,14 @@ pub enum StratumSpec {
 }
 
 #[derive(Debug)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-pub struct Label(#[cfg_attr(test, schemars(extend("type" = ["string", "number"])))] pub String);
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Label(
+    #[cfg_attr(feature = "schema", schemars(extend("type" = ["string", "number"])))] pub String,
+);
 
 /// The distinct values of a column, in the order in which they first appear.
 #[derive(Debug, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct LabelsFile {
     /// A CSV or xlsx file, relative to the job file.
@@ -32,7 +34,7 @@ pub struct LabelsFile {
 
 /// It needs `values` or `file`.
 #[derive(Debug, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct ArraySpec {
     /// Its stratum, or its strata. The first index of a matrix is the row.
@@ -53,7 +55,7 @@ pub struct ArraySpec {
 pub const ARRAY_FILE_KEYS: [&str; 4] = ["file", "column", "sheet", "decimal"];
 
 #[derive(Debug)]
-#[cfg_attr(test, derive(schemars::JsonSchema), serde(untagged))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema), serde(untagged))]
 pub enum Nested<T> {
     One(T),
     List(Vec<Nested<T>>),

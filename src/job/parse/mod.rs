@@ -23,7 +23,7 @@ pub use document::{
 pub use file::read_job_file;
 pub use literal::quoted;
 pub use own::expressions_in;
-pub use schema::SCHEMA;
+pub use schema::schema;
 pub use setting::Setting;
 pub use source::Source;
 

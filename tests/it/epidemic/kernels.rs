@@ -2,8 +2,6 @@
 
 use episweep::job::Job;
 use episweep::probes::{Kernels, follow, solve_list, solve_range};
-use proptest::prelude::Rng;
-use proptest::test_runner::{RngAlgorithm, TestRng};
 
 use super::{assert_close, statuses};
 use crate::support::{Folder, Ran, parse, project_file, settings};
@@ -97,11 +95,11 @@ fn every_simd_path_gives_the_same_answers() {
 
 #[test]
 fn a_point_does_not_depend_on_its_lane_or_its_neighbours() {
-    let mut random = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
+    let mut random = fastrand::Rng::with_seed(1);
     for job in [SIR, CHIKUNGUNYA, SEIR_R0].map(|text| parse(text, "").unwrap()) {
         let together = solve_range(&job, 0..job.total_points());
         for count in [1, 1, 1, 7, 9, 33, 200] {
-            let picked = Vec::from_iter((0..count).map(|_| random.next_u64() % job.total_points()));
+            let picked = Vec::from_iter((0..count).map(|_| random.u64(..job.total_points())));
             let expected = Vec::from_iter(picked.iter().map(|&row| &together[row as usize]));
             assert_eq!(format!("{:?}", solve_list(&job, &picked)), format!("{expected:?}"));
         }

@@ -1,7 +1,6 @@
 //! What is known of the seasonal SIR model.
 
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+use std::ops::Range;
 
 use super::{SIR, SIR_SINE, assert_close, sizes};
 
@@ -16,43 +15,46 @@ fn kermack_mckendrick(r0: f64, i: f64, r: f64) -> f64 {
     low
 }
 
-fn seeds() -> impl Strategy<Value = f64> {
-    (-10.0..-2.0).prop_map(|power| 10_f64.powf(power))
+/// 100 points spread over these ranges, the same in every run.
+fn scattered<const N: usize>(ranges: [Range<f64>; N]) -> [[f64; N]; 100] {
+    let mut random = fastrand::Rng::with_seed(2009);
+    [(); 100].map(|()| ranges.each_ref().map(|x| x.start + (x.end - x.start) * random.f64()))
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 100,
-        rng_seed: RngSeed::Fixed(2009),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
-    #[test]
-    fn the_size_is_periodic_in_t0(r0 in 0.5..4.0, epsilon in 0.0..1.0, t0 in 0.0..1.0, i in seeds()) {
-        let starts = format!("t0={t0},{},{}", t0 + 1.0, t0 - 7.0);
+#[test]
+fn the_size_is_periodic_in_t0() {
+    for [r0, epsilon, t0, log_i] in scattered([0.5..4.0, 0.0..1.0, 0.0..1.0, -23.0..-4.6]) {
+        let (i, starts) = (log_i.exp(), format!("t0={t0},{},{}", t0 + 1.0, t0 - 7.0));
         let sizes = sizes(SIR, &format!("gamma=52 R0={r0} epsilon={epsilon} i={i} {starts}"));
         assert_close(&sizes, &[sizes[0]; 3], 1e-8);
     }
+}
 
-    #[test]
-    fn with_no_season_it_is_kermack_mckendrick(r0 in 0.0..6.0, r in 0.0..0.9, i in seeds()) {
+#[test]
+fn with_no_season_it_is_kermack_mckendrick() {
+    for [r0, r, log_i] in scattered([0.0..6.0, 0.0..0.9, -23.0..-4.6]) {
+        let i = log_i.exp();
         let settings = format!("R0={r0} r={r} i={i} gamma=0.5,52,3650");
         assert_close(&sizes(SIR, &settings), &[kermack_mckendrick(r0, i, r); 3], 1e-8);
     }
+}
 
-    #[test]
-    fn above_the_threshold_any_seed_infects_a_share(r0 in 1.0..3.0, epsilon in 0.0..1.0, t0 in 0.0..1.0, r in 0.0..0.5) {
-        let settings = format!("gamma=52 R0={r0} epsilon={epsilon} t0={t0} r={r} i=1e-3,1e-9,1e-200");
+#[test]
+fn above_the_threshold_any_seed_infects_a_share() {
+    for [r0, epsilon, t0, r] in scattered([1.0..3.0, 0.0..1.0, 0.0..1.0, 0.0..0.5]) {
+        let settings =
+            format!("gamma=52 R0={r0} epsilon={epsilon} t0={t0} r={r} i=1e-3,1e-9,1e-200");
         for size in sizes(SIR, &settings) {
-            prop_assert!(size >= (1.0 - r) * (1.0 - 1.0 / r0) - 1e-8 && size <= 1.0 - r);
+            assert!(size >= (1.0 - r) * (1.0 - 1.0 / r0) - 1e-8 && size <= 1.0 - r, "{settings}");
         }
     }
+}
 
-    #[test]
-    fn below_the_threshold_the_size_vanishes_with_the_seed(r0 in 0.0..0.999, epsilon in 0.0..1.0, t0 in 0.0..1.0) {
+#[test]
+fn below_the_threshold_the_size_vanishes_with_the_seed() {
+    for [r0, epsilon, t0] in scattered([0.0..0.999, 0.0..1.0, 0.0..1.0]) {
         let settings = format!("gamma=52 R0={r0} epsilon={epsilon} t0={t0} i=1e-30");
-        prop_assert!((1e-30..1e-15).contains(&sizes(SIR, &settings)[0]));
+        assert!((1e-30..1e-15).contains(&sizes(SIR, &settings)[0]), "{settings}");
     }
 }
 

@@ -3,8 +3,6 @@
 use std::f64::consts::PI;
 
 use episweep::job::Job;
-use proptest::prelude::RngExt;
-use proptest::test_runner::{RngAlgorithm, TestRng};
 use serde_json::{Value, json};
 
 use super::run;
@@ -175,12 +173,12 @@ fn intervals_cover_the_truth_about_95_times_in_100() {
         "points= beta=1.7 gamma=0.45 moment={from=1,to=14,step=1} measures.ill={value=I,at=moment}";
     let job = Job::load(study("boarding-school.toml"), &settings(truth.split(' '))).unwrap();
     let means = job.evaluate().unwrap().numbers("ill").unwrap().to_vec();
-    let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[1; 32]);
+    let mut random = fastrand::Rng::with_seed(1);
     let mut rows = String::from("school,day,in_bed\n");
     for (school, (mean, day)) in (1..=100).flat_map(|k| means.iter().zip(1..).map(move |x| (k, x)))
     {
         // The arrivals of a Poisson process up to the time `mean`.
-        let waits = std::iter::repeat_with(|| -random.random::<f64>().ln());
+        let waits = std::iter::repeat_with(|| -random.f64().ln());
         let arrivals =
             waits.scan(0.0, |time, wait| Some(*time + wait).inspect(|&next| *time = next));
         rows += &format!("{school},{day},{}\n", arrivals.take_while(|time| time < mean).count());

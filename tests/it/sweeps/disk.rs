@@ -148,6 +148,7 @@ fn a_running_store_is_sound_to_one_who_may_not_write_to_it() {
             let before = done;
             while done == before {
                 run_unprivileged(&folder, &["verify", "job.toml", "--sample", "0"]).exits(0);
+                thread::sleep(Duration::from_millis(50));
                 done = done_points(&folder);
             }
         }

@@ -33,12 +33,13 @@ impl Cluster {
 
     /// Polls from another node until more than `points` are done.
     fn poll_past(&self, points: u64) -> u64 {
-        for _ in 0..5000 {
+        for _ in 0..2000 {
             let status = self.run("login", &["status", "job.toml", "--json"]).exits(0).json();
             match status["done_points"].as_u64().unwrap() {
                 done if done > points => return done,
                 done => assert_eq!(done, points, "committed work was lost"),
             }
+            thread::sleep(Duration::from_millis(30));
         }
         panic!("nothing was committed");
     }
