@@ -102,11 +102,14 @@ fn measures_of_an_epidemic_that_only_depletes_meet_a_loose_tolerance() {
 }
 
 #[test]
-fn the_least_jump_in_a_falling_prevalence_is_a_wave() {
-    let model = super::sir_with("0", "", "[[events]]\nat = 0.3\nset = { I = 'I * (1 + 1e-9)' }");
-    for tolerance in ["1e-4", "1e-8"] {
-        let table = evaluate(&model, &format!("outputs=waves tolerance={tolerance}"));
-        assert_eq!(super::number(&table, "waves", 0), 2.0, "{tolerance}");
+fn a_jump_in_a_falling_prevalence_is_a_wave_from_a_billionth_on() {
+    for (jump, waves) in [("2e-9", 2.0), ("5e-10", 1.0)] {
+        let event = format!("[[events]]\nat = 0.3\nset = {{ I = 'I * (1 + {jump})' }}");
+        for tolerance in ["1e-4", "1e-8", "1e-12"] {
+            let settings = format!("outputs=waves tolerance={tolerance}");
+            let table = evaluate(&sir_with("0", "", &event), &settings);
+            assert_eq!(super::number(&table, "waves", 0), waves, "{jump} {tolerance}");
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Tells on all lanes at once whether a step holds anything for a measure, as most do not.
 
 use super::outlook::noise;
+use super::turning::JUMP;
 use crate::integrate::Stepper;
 use crate::integrate::series::{INVERSES, ORDER};
 use crate::model::MeasureKind;
@@ -8,8 +9,6 @@ use crate::numerics::lanes::{LANES, LaneSet, Row, Simd, Wide};
 
 /// Between two corners this close, such as two spellings of one date, the rates mean nothing.
 pub const SLIVER: f64 = 1e-11;
-/// A series that starts this share away from where the last step left it has jumped.
-const JUMP: f64 = 1e-9;
 
 /// A series' error is a share of this many of its first terms.
 pub const LEADING_TERMS: usize = 3;

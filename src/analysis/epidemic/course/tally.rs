@@ -2,7 +2,7 @@
 
 use super::limit::{Limit, ROUNDING};
 use super::trail::Trail;
-use super::turning::{Summit, Waves};
+use super::turning::{JUMP, Summit, Waves};
 use crate::expr::Precise;
 use crate::model::MeasureKind;
 
@@ -55,10 +55,12 @@ impl Tally {
     pub fn visit(&mut self, time: f64, value: f64, is_onward: bool) -> bool {
         use MeasureKind::*;
         let value = if matches!(self.kind, Min | ArgMin) { -value } else { value };
+        let is_rejoined = !is_onward && (value - self.last).abs() < JUMP * value.abs();
         (self.range, self.last) = ([self.range[0].min(value), self.range[1].max(value)], value);
         match self.kind {
             Value | Final | Integral | Mean | Cycle => {}
             Max | Min | ArgMax | ArgMin => self.summit.visit(time, value, is_onward, self.noise),
+            Waves | Trough if is_rejoined => {}
             Waves | Trough => self.waves.visit(value, self.noise),
             Visible => {
                 self.summit.visit(time, value, is_onward, self.noise);

@@ -2,6 +2,9 @@
 
 /// No run tells a smaller share of a value from noise.
 pub const LEAST_NOISE: f64 = 1e-12;
+/// A series that starts this share away from where the last step left it has jumped. Less may come
+/// from the rounding of a date.
+pub const JUMP: f64 = 1e-9;
 
 /// The highest value so far, and the first time of it.
 #[derive(Clone, Copy, Debug)]

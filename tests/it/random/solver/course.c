@@ -9,8 +9,8 @@ enum { MAX_WATCHES = 256 };
 
 /* Values closer than this, relatively, cannot be told apart. */
 static const real NOISE = 1e-13L;
-/* By definition, a wave rises and falls by more than this share. */
-static const real LEAST_WAVE = 1e-12L;
+/* By definition, a wave rises and falls by more than the first share, or jumps by the second. */
+static const real LEAST_WAVE = 1e-12L, LEAST_JUMP = 1e-9L;
 
 typedef struct {
   real best, time;
@@ -39,11 +39,11 @@ static void note(Extreme *extreme, real x, real t) {
   }
 }
 
-/* The time is rounded too, and more so the larger it is; but a jump takes none. */
-static void count_waves(Watch *watch, real x, real t, bool is_jump) {
+/* The time is rounded too, and more so the larger it is. */
+static void count_waves(Watch *watch, real x, real t) {
   watch->lowest = fmin(watch->lowest, x);
   real ahead = watch->is_rising ? x - watch->turn : watch->turn - x;
-  real least = is_jump ? LEAST_WAVE : fmax(LEAST_WAVE, NOISE * (1 + fabs(t) / effort.period));
+  real least = fmax(LEAST_WAVE, NOISE * (1 + fabs(t) / effort.period));
   if (ahead < -least * fabs(watch->turn)) {
     if (watch->is_rising && watch->turn >= wave_threshold) watch->waves++;
     watch->is_rising = !watch->is_rising;
@@ -58,14 +58,14 @@ static void observe(const Run *run, bool is_after) {
   for (int i = 0; i < watched.count; i++) {
     Watch *watch = &watches[i];
     if (run->t < watch->from || run->t > watch->to || !(watch->has_begun || is_after)) continue;
-    bool is_jump = is_after && watch->last == watch->turn;
-    real x = watch->last = value[watched.at[i]];
+    real before = watch->last, x = watch->last = value[watched.at[i]];
+    bool goes_on = is_after && watch->has_begun && fabs(x - before) <= LEAST_JUMP * fabs(x);
     if (!watch->has_begun) watch->turn = watch->lowest = x;
     watch->has_begun = true;
     note(&watch->high, x, run->t);
     /* Just past a corner at 0, the value is a little below it. */
     note(&watch->low, x < 0 && -x < NOISE * watch->high.best ? 0 : -x, run->t);
-    count_waves(watch, x, run->t, is_jump);
+    if (!goes_on) count_waves(watch, x, run->t);
   }
 }
 
