@@ -177,6 +177,20 @@ fn a_slow_campaign_is_warned_of_and_can_be_asked_about() {
 }
 
 #[test]
+fn a_line_outlasts_a_long_decline_as_rarely_as_kendall_says() {
+    let flows = ["S => I: gamma * (1 + min(t - 40, 1) / 400) * S * I", "I -> : gamma * I"];
+    let job = flow_model(r#"S = 1, I = "i""#, &["I"], &flows);
+    // The odds of dying out are the integral of gamma·exp(−Φ), where Φ sums the growth rate.
+    let survival = |gamma: f64| {
+        let discount = |t: f64| (gamma * (1600.0 - (t - 40.0).powi(2)) / 800.0).exp();
+        let early: f64 = (0..41_000).map(|k| discount((f64::from(k) + 0.5) / 1e3) / 1e3).sum();
+        1.0 / (1.0 + gamma * early + 400.0 * discount(41.0))
+    };
+    let found = column(&job, "extinction_probability", "gamma=1,3,30 background=start");
+    assert_close(&found, &[1.0, 3.0, 30.0].map(|gamma| 1.0 - survival(gamma)), 1e-8);
+}
+
+#[test]
 fn only_proportions_matter_where_transmission_follows_frequency() {
     // The total grows or dwindles for ever, and the share b/(b + 0.3) stays unvaccinated.
     let flows = [

@@ -139,6 +139,17 @@ impl<'a> Transient<'a> {
             |k| lasting.part.members.binary_search(k).map_or(0.0, |place| at_turn.values[place]);
         let ending = Scaled { values: process.part.members.iter().map(of).collect(), ..at_turn };
         let (mut count, mut last) = (self.laps_of_doubt(&long_run)?, f64::NAN);
+        // No line is likelier to last for ever than up to a horizon, and few outlast a long decline.
+        for horizon in (4..).map(|k| 1 << k).take_while(|&horizon| horizon < count) {
+            self.follow(horizon)?;
+            let by_then = |level| self.survival(process, process.certain(), horizon as f64, level);
+            if by_then(0).is_ok_and(|survival| survival.abs() <= process.negligible) {
+                let probability = outbreak.refined(by_then)?;
+                if 1.0 - probability <= 0.1 * self.accuracy.goal {
+                    return Ok(probability);
+                }
+            }
+        }
         loop {
             self.follow(count)?;
             let probability = outbreak

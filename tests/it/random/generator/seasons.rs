@@ -66,7 +66,7 @@ fn written_season(draft: &mut Draft) -> &'static str {
         "exp(swing * sin(2 * pi * t / period))",
         "1 - swing + 2 * swing * cos(pi * t / period)^2",
         "1 - swing + 1.5 * swing * abs(sin(pi * t / period))",
-        "if(mod(t, period) < 0.55 * period or mod(t, period) >= 0.7 * period, 1.1, 1 - swing)",
+        "if(mod(t, period) < 0.57 * period or mod(t, period) >= 0.7 * period, 1.1, 1 - swing)",
         "if(sin(2 * pi * t / period) > -0.4, 1 + swing / 2, 1 - swing)",
         "1 + swing * tanh(4 * cos(2 * pi * t / period))",
         "1 - swing + 2 * swing * (t / period - floor(t / period))",

@@ -79,5 +79,6 @@ fn cycle(values: &[f64]) -> Option<usize> {
         };
         (1..=values.len() / 2).find(repeats).unwrap_or(0)
     };
-    Some(within(0.998e-3)).filter(|&n| n == within(1.002e-3))
+    let has_underflowed = values.iter().any(|x| !x.is_normal());
+    Some(within(0.998e-3)).filter(|&n| n == within(1.002e-3) && !has_underflowed)
 }
