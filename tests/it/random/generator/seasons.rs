@@ -133,7 +133,7 @@ pub fn control(draft: &mut Draft, sick: &str) -> &'static str {
     }
     let contact = match kind {
         "spell" => "if(t >= begin and t < begin + length, 1 - cut, 1)",
-        "for good" => "1 - cut * (t > begin)",
+        "for good" => "1 - cut * (t >= begin)",
         // The oracle finds the last change from comparisons with `t` itself, so the end is inside.
         "ramp" => "1 - cut * max(min((t - begin) / length, 1), 0)",
         _ => {
