@@ -2,6 +2,7 @@
 
 use super::graph::{Graph, Leaf, Node, NodeId};
 use super::operation::{Algebra, Floats};
+use super::precise::{Precise, Precisely};
 
 /// The values of a graph's leaves. Those that a program does not read may be empty.
 #[derive(Clone, Copy, Debug, Default)]
@@ -107,6 +108,13 @@ impl Program {
 
     pub fn evaluate(&self, leaves: Leaves<'_>) -> Vec<f64> {
         self.run(leaves, &mut Vec::new()).collect()
+    }
+
+    /// Of parameters alone, where a small difference of large counts must keep its digits.
+    pub fn evaluate_precisely(&self, point: &[f64]) -> Vec<f64> {
+        let leaves = Leaves { point, ..Leaves::default() };
+        let values = self.fold(&mut Precisely, |_, leaf| leaves.value(leaf).into());
+        values.into_iter().map(Precise::to_f64).collect()
     }
 }
 

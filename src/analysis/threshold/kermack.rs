@@ -12,6 +12,8 @@ const SEVERAL_GROUPS: &str =
 pub struct Kermack {
     /// The numbers of a [`Hosts`], in order.
     program: Program,
+    /// The final size if every host were left susceptible.
+    base: Program,
 }
 
 /// The hosts of one point.
@@ -63,7 +65,11 @@ impl Kermack {
         let is_seed = |leaf: Leaf| leaf.parameter().is_some_and(|slot| flows.seeds.contains(&slot));
         let free = graph
             .substitute(&[flows.initial[source]], |leaf| is_seed(leaf).then_some(Graph::ZERO))[0];
+        let all = graph.add(flows.initial[source], seed);
+        let left = graph.mul(slope(source), all);
+        let base = graph.add(offset, left);
         Ok(Self {
+            base: Program::new(&graph, &[base]),
             program: Program::new(
                 &graph,
                 &[free, flows.initial[source], seed, offset, slope(source), past],
@@ -76,17 +82,23 @@ impl Kermack {
         let columns = self.program.fold(&mut Columnwise, |_, leaf| {
             leaf.parameter().map_or(Values::Fixed(f64::NAN), |slot| points.column(slot).clone())
         });
+        let mut point = Vec::new();
         (0..points.len()).map(move |row| {
             let [free, susceptible, seed, offset, slope, past] =
                 std::array::from_fn(|k| columns[k].at(row));
-            Hosts { free, susceptible, seed, offset, slope, past }
-                .final_size(points.column(R0).at(row), is_least)
+            // Among billions of people, the rounding of a double is part of a case.
+            let base = (offset.abs() > 1.0).then(|| {
+                points.read_row(row, &mut point);
+                self.base.evaluate_precisely(&point)[0]
+            });
+            let hosts = Hosts { free, susceptible, seed, offset, slope, past };
+            hosts.final_size(points.column(R0).at(row), base, is_least)
         })
     }
 }
 
 impl Hosts {
-    fn final_size(self, r0: f64, is_least: bool) -> f64 {
+    fn final_size(self, r0: f64, base: Option<f64>, is_least: bool) -> f64 {
         let Self { free, seed, .. } = self;
         // Seeds that are taken from the susceptibles give the same total, but for rounding.
         let all = Some(self.susceptible + seed)
@@ -97,7 +109,7 @@ impl Hosts {
             true => (all - free / r0).max((all - free).min(seed)).max(0.0),
             false => all * share_infected(r0 * (all / free), seed / all),
         };
-        (self.offset + self.slope * all) + (self.past - self.slope) * infected
+        base.unwrap_or(self.offset + self.slope * all) + (self.past - self.slope) * infected
     }
 }
 

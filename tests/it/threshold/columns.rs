@@ -154,6 +154,22 @@ fn what_outpaces_its_linearisation_is_bounded_by_everyone() {
 }
 
 #[test]
+fn the_bounds_keep_their_digits_among_billions() {
+    let flows = ["S => I: 5 * S * I / (0.7 * N)", "I -> R: 10 * I"];
+    for (start, seed) in [("0.7 * N - i", 2.33), ("0.7 * N", 0.0)] {
+        let initial = format!(r#"S = "{start}", I = "i", R = 0, V = "(1 - 0.7) * N""#);
+        let job = flow_model(&initial, &["I"], &flows) + "final_size = 'N - S - V'";
+        // Each case leads to one more in all. Those at t0 count only if they came from S.
+        for (output, later) in
+            [("upper_bound", 2.33), ("final_size_constant", 2.33), ("lower_bound", 0.0)]
+        {
+            let found = column(&job, output, "N=8123456789.1 i=2.33")[0];
+            assert!((found - (seed + later)).abs() < 1e-8, "{output} {start}: {found}");
+        }
+    }
+}
+
+#[test]
 fn a_typed_copy_has_the_columns_of_a_built_in_model() {
     let flows = ["U => L: beta * U * Y", "L -> Y: 30 * L", "Y -> Z: 20 * Y"];
     let model = flow_model(r#"U = "0.8 - i", L = 0, Y = "i", Z = 0.2"#, &["L", "Y"], &flows);

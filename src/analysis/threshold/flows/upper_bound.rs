@@ -20,6 +20,8 @@ pub struct UpperBound {
     initial: Program,
     /// The final size with every compartment empty, and then its slope in each compartment.
     size: Program,
+    /// The final size at t0.
+    at_start: Program,
     /// How fast the final size grows for each unit in each infected compartment.
     growth: Staged,
     grows_with: Vec<usize>,
@@ -67,7 +69,10 @@ impl UpperBound {
         {
             return Err("its final size follows a season that the infection does not");
         }
+        let at_start =
+            graph.substitute(&[final_size], |leaf| leaf.compartment().map(|k| flows.initial[k]));
         Ok(Self {
+            at_start: Program::new(&graph, &at_start),
             initial: Program::new(&graph, &flows.initial),
             size: Program::new(&graph, &size),
             grows_with: (0..system.size).filter(|&k| growth[k] != Graph::ZERO).collect(),
@@ -127,7 +132,7 @@ impl UpperBound {
                 let Some(invasion) = self.linearised(system, point, accuracy, work)? else {
                     return Ok(cap);
                 };
-                self.size_of(&invasion, &seeds, when_empty + dot(&initial, slopes), cap)
+                self.size_of(&invasion, &seeds, self.at_start.evaluate_precisely(point)[0], cap)
             }
         }
     }
