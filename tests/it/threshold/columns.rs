@@ -161,7 +161,7 @@ fn the_bounds_keep_their_digits_among_billions() {
         let job = flow_model(&initial, &["I"], &flows) + "final_size = 'N - S - V'";
         // Each case leads to one more in all. Those at t0 count only if they came from S.
         for (output, later) in
-            [("upper_bound", 2.33), ("final_size_constant", 2.33), ("lower_bound", 0.0)]
+            [("upper_bound", 2.33), ("final_size_constant", 2.33), ("lower_bound", -seed)]
         {
             let found = column(&job, output, "N=8123456789.1 i=2.33")[0];
             assert!((found - (seed + later)).abs() < 1e-8, "{output} {start}: {found}");
