@@ -95,7 +95,8 @@ impl<'a> Stepper<'a> {
             constants: Constants::default(),
             inputs: system.inputs.iter().map(InputLanes::new).collect(),
             collocation: plan.map(|plan| Box::new(Collocation::new(plan, count, precision.step))),
-            stiffness: (precision.method == Method::Explicit).then(Stiffness::default),
+            stiffness: (precision.method == Method::Explicit)
+                .then(|| Stiffness::new(precision.step)),
             step_error: precision.step,
             level,
             end,

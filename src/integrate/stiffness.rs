@@ -5,10 +5,13 @@ use crate::numerics::lanes::{LANES, LaneSet, Row};
 
 /// Every so many of a lane's steps, one is looked at.
 const SAMPLING: usize = 16;
+/// The implicit steps for each unit by which a solution bends, times the tenth root of their error.
+/// Taylor steps that are held short by a fast rate hardly shorten with theirs.
+const STEPS_TO_A_BEND: f64 = 0.21;
 /// Implicit steps that a corner costs, where a fast variable must catch up with it.
 const STEPS_AT_A_CORNER: f64 = 8.0;
 /// Implicit steps must have looked this much cheaper, so many times in a row.
-const GAIN: f64 = 0.6;
+const GAIN: f64 = 0.8;
 const STREAK: u32 = 3;
 /// The most that one look at a stretch that is not stiff counts against them.
 const MOST_LOSS: f64 = 2.0;
@@ -21,8 +24,8 @@ struct Record {
     saved: f64,
 }
 
-#[derive(Default)]
 pub struct Stiffness {
+    steps_to_a_bend: f64,
     /// The lanes that are looked at in each of the next steps, in a ring.
     turns: [LaneSet; SAMPLING],
     turn: usize,
@@ -30,6 +33,12 @@ pub struct Stiffness {
 }
 
 impl Stiffness {
+    pub fn new(step_error: f64) -> Self {
+        let steps_to_a_bend = STEPS_TO_A_BEND * libm::pow(step_error, -0.1);
+        let (turns, turn, records) = Default::default();
+        Self { steps_to_a_bend, turns, turn, records }
+    }
+
     pub fn reset(&mut self, lane: usize) {
         for (turn, lanes) in self.turns.iter_mut().enumerate() {
             lanes.set(lane, turn == self.turn);
@@ -44,12 +53,12 @@ impl Stiffness {
         self.turns[self.turn]
     }
 
-    /// Whether the lane is stiff, after a step that covered this `share` of an implicit one, which
+    /// Whether the lane is stiff, after a step in which it bent by this `share`. An implicit step
     /// costs as much as `price` of these.
     pub fn judge(&mut self, lane: usize, share: f64, price: impl FnOnce() -> f64) -> bool {
         let record = &mut self.records[lane];
         let corners = f64::from(std::mem::take(&mut record.corners)) / SAMPLING as f64;
-        let steps = share + STEPS_AT_A_CORNER * corners;
+        let steps = self.steps_to_a_bend * share + STEPS_AT_A_CORNER * corners;
         let cost = if steps < GAIN { (steps * price()).min(MOST_LOSS) } else { MOST_LOSS };
         record.streak = if cost < GAIN { record.streak + 1 } else { 0 };
         record.saved += 1.0 - cost;
@@ -57,7 +66,7 @@ impl Stiffness {
     }
 }
 
-/// Roughly how much of an implicit step a step of this `reach` covers: how far the variables bend.
+/// How far the variables bend in a step of this `reach`.
 pub fn share(variables: &[Series], allowance: &[Row], lane: usize, reach: f64) -> f64 {
     let bend = |(series, allowance): (&Series, &Row)| {
         let size = series[0][lane].abs() + allowance[lane] + f64::MIN_POSITIVE;

@@ -17,8 +17,6 @@ use crate::numerics::periodic::collocation::{
 };
 use crate::numerics::periodic::mesh::Step;
 
-/// The error within a step, relative to each compartment. That at its end is far smaller.
-const ERROR: f64 = 2e-13;
 /// A step this narrow is taken whatever happens in it.
 const NARROWEST: f64 = 4e-15;
 /// Steps wider than this are halved if a switch may be touched between their nodes.
@@ -156,7 +154,7 @@ impl Motion<'_> {
             let defect = (starting_slope(pieces[k].0, &pieces[k].1) - step.width * slopes[k]).abs();
             defect / (50.0 + step.width * losses[k][0])
         };
-        let allowed = |k: usize| ERROR * largest(&pieces[k].1).max(pieces[k].0.abs()) + 1e-290;
+        let allowed = |k: usize| self.error * largest(&pieces[k].1).max(pieces[k].0.abs()) + 1e-290;
         let mut strain = (0..start.len()).map(|k| error(k) / allowed(k)).fold(0.0, f64::max);
         if strain > 1.0 {
             let noise = self.rounding(&reading, start)?;

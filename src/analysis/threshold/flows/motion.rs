@@ -8,6 +8,9 @@ use crate::model::parameters::PERIOD;
 use crate::numerics::periodic::mesh::{Mesh, Step};
 use crate::numerics::{Halt, Work};
 
+/// The usual error within a step, relative to each compartment. That at its end is far smaller.
+pub const ERROR: f64 = 2e-13;
+
 #[derive(Clone)]
 pub struct State {
     /// Of the moving compartments.
@@ -34,6 +37,7 @@ pub struct Motion<'a> {
     pub timed: Vec<(f64, usize)>,
     /// Events this close to a time fire at it.
     pub slack: f64,
+    pub error: f64,
 }
 
 impl<'a> Motion<'a> {
@@ -49,7 +53,8 @@ impl<'a> Motion<'a> {
             (mesh.steps(start.phase, 1.0 - start.phase, 0)?, mesh.margin.max(start.margin));
         let mut timed = calendar.timed_events()?;
         timed.retain(|&(phase, _)| phase >= start.phase - slack);
-        Ok(Self { background, steps, work, calendar, keeps_total: false, mesh, timed, slack })
+        let (keeps_total, error) = (false, ERROR);
+        Ok(Self { background, steps, work, calendar, keeps_total, mesh, timed, slack, error })
     }
 
     /// The state with these values at the turn of the lap, if the lap repeats.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::extinction::Outbreak;
 use super::invasion::Invasion;
 use super::linearisation::Linearisation;
-use super::motion::{Motion, State};
+use super::motion::{ERROR, Motion, State};
 use super::part::Part;
 use super::survival::Process;
 use crate::analysis::threshold::time::{Calendar, Start};
@@ -16,6 +16,8 @@ use crate::numerics::periodic::refinement::{Accuracy, refine, relative};
 use crate::numerics::{Halt, Work};
 
 const MOST_LAPS: usize = 1 << 14;
+/// The error within a step that will do to see when the infection declines.
+const ROUGH: f64 = 1e-6;
 
 pub struct Transient<'a> {
     system: &'a Linearisation,
@@ -55,29 +57,32 @@ impl<'a> Transient<'a> {
             return Err(Halt::OutOfWork);
         }
         for index in self.laps.len()..count {
-            let start =
-                if index == 0 { self.start } else { Start::at(self.start.lap + index as f64) };
-            let mut path = None;
-            if let Some((background, state)) =
-                self.system.background.as_ref().zip(self.state.as_mut())
-            {
-                let calendar = Calendar::of_lap(&background.inputs, self.point, start.lap);
-                let path = path
-                    .insert(Motion::new(background, calendar, start, self.work)?.follow(state)?);
-                // A case at t0 comes after the events at t0.
-                path.jumps.retain(|jump| index > 0 || jump.0 > start.phase);
-            }
-            let calendar = Calendar::of_lap(&self.system.inputs, self.point, start.lap);
-            let lap = Invasion::along(
-                self.system,
-                calendar,
-                path.map(Arc::new),
-                self.accuracy,
-                self.work,
-            );
-            self.laps.push(lap.with_mesh(start.phase)?);
+            let mut state = self.state.clone();
+            self.laps.push(self.lap(index, &mut state, ERROR)?);
+            self.state = state;
         }
         Ok(())
+    }
+
+    /// Carries the `state` through a lap, in steps with this `error`.
+    fn lap(
+        &self,
+        index: usize,
+        state: &mut Option<State>,
+        error: f64,
+    ) -> Result<Invasion<'a>, Halt> {
+        let start = if index == 0 { self.start } else { Start::at(self.start.lap + index as f64) };
+        let mut path = None;
+        if let Some((background, state)) = self.system.background.as_ref().zip(state.as_mut()) {
+            let calendar = Calendar::of_lap(&background.inputs, self.point, start.lap);
+            let motion = Motion { error, ..Motion::new(background, calendar, start, self.work)? };
+            let path = path.insert(motion.follow(state)?);
+            // A case at t0 comes after the events at t0.
+            path.jumps.retain(|jump| index > 0 || jump.0 > start.phase);
+        }
+        let calendar = Calendar::of_lap(&self.system.inputs, self.point, start.lap);
+        Invasion::along(self.system, calendar, path.map(Arc::new), self.accuracy, self.work)
+            .with_mesh(start.phase)
     }
 
     /// The phase at which a lap begins.
@@ -180,9 +185,12 @@ impl<'a> Transient<'a> {
                 .zip(&orbit.end)
                 .all(|(x, y)| (factor * x - y).abs() <= 0.02 * y.abs() + floor)
         };
+        self.follow(count)?;
+        let mut state = self.state.clone();
         for index in count - 1..MOST_WATCHED {
-            self.follow(index + 1)?;
-            let lap = &self.laps[index];
+            let is_ahead = index >= self.laps.len();
+            let ahead = is_ahead.then(|| self.lap(index, &mut state, ROUGH)).transpose()?;
+            let lap = ahead.as_ref().unwrap_or_else(|| &self.laps[index]);
             if lap.path.iter().all(|path| is_near(&path.end)) {
                 break;
             }
