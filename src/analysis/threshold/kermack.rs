@@ -12,8 +12,8 @@ const SEVERAL_GROUPS: &str =
 pub struct Kermack {
     /// The numbers of a [`Hosts`], in order.
     program: Program,
-    /// The final size if every host were left susceptible.
-    base: Program,
+    /// The numbers of a [`Differences`], in order.
+    differences: Program,
 }
 
 /// The hosts of one point.
@@ -28,6 +28,15 @@ struct Hosts {
     offset: f64,
     slope: f64,
     past: f64,
+}
+
+/// What is small beside the number of hosts.
+#[derive(Clone, Copy)]
+struct Differences {
+    /// The final size if every host were left susceptible.
+    base: f64,
+    /// The hosts beyond those of the disease-free state.
+    extra: f64,
 }
 
 impl Kermack {
@@ -67,9 +76,9 @@ impl Kermack {
             .substitute(&[flows.initial[source]], |leaf| is_seed(leaf).then_some(Graph::ZERO))[0];
         let all = graph.add(flows.initial[source], seed);
         let left = graph.mul(slope(source), all);
-        let base = graph.add(offset, left);
+        let differences = [graph.add(offset, left), graph.sub(all, free)];
         Ok(Self {
-            base: Program::new(&graph, &[base]),
+            differences: Program::new(&graph, &differences),
             program: Program::new(
                 &graph,
                 &[free, flows.initial[source], seed, offset, slope(source), past],
@@ -87,29 +96,32 @@ impl Kermack {
             let [free, susceptible, seed, offset, slope, past] =
                 std::array::from_fn(|k| columns[k].at(row));
             // Among billions of people, the rounding of a double is part of a case.
-            let base = (offset.abs() > 1.0).then(|| {
+            let differences = (free > 1.0).then(|| {
                 points.read_row(row, &mut point);
-                self.base.evaluate_precisely(&point)[0]
+                let found = self.differences.evaluate_precisely(&point);
+                Differences { base: found[0], extra: found[1] }
             });
             let hosts = Hosts { free, susceptible, seed, offset, slope, past };
-            hosts.final_size(points.column(R0).at(row), base, is_least)
+            hosts.final_size(points.column(R0).at(row), differences, is_least)
         })
     }
 }
 
 impl Hosts {
-    fn final_size(self, r0: f64, base: Option<f64>, is_least: bool) -> f64 {
+    fn final_size(self, r0: f64, differences: Option<Differences>, is_least: bool) -> f64 {
         let Self { free, seed, .. } = self;
         // Seeds that are taken from the susceptibles give the same total, but for rounding.
         let all = Some(self.susceptible + seed)
             .filter(|all| (all - free).abs() > 1e-15 * free)
             .unwrap_or(free);
+        let rounded = Differences { base: self.offset + self.slope * all, extra: all - free };
+        let Differences { base, extra } = differences.unwrap_or(rounded);
         let infected = match is_least {
             _ if r0.is_nan() || self.past < self.slope => f64::NAN,
-            true => (all - free / r0).max((all - free).min(seed)).max(0.0),
+            true => (all - free / r0).max(extra.min(seed)).max(0.0),
             false => all * share_infected(r0 * (all / free), seed / all),
         };
-        base.unwrap_or(self.offset + self.slope * all) + (self.past - self.slope) * infected
+        base + (self.past - self.slope) * infected
     }
 }
 

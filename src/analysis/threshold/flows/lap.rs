@@ -127,7 +127,10 @@ impl Motion<'_> {
         state: &State,
     ) -> Result<Option<(Vec<Piece>, f64)>, Halt> {
         let start = &state.values;
-        let reading = self.read(step.within(0.0, self.mesh.margin));
+        // A later time would pass for an error, so it is read only beside a corner.
+        let edge = self.steps[self.steps.partition_point(|it| it.start <= step.start) - 1].start;
+        let margin = (edge + self.mesh.margin - step.start).max(0.0);
+        let reading = self.read(step.within(0.0, margin));
         let slopes = self.changes(&reading, start)?;
         if !largest(&slopes).is_finite() {
             return Err(Halt::NotFinite);

@@ -9,7 +9,7 @@ use crate::numerics::periodic::mesh::{Mesh, Step};
 use crate::numerics::{Halt, Work};
 
 /// The usual error within a step, relative to each compartment. That at its end is far smaller.
-pub const ERROR: f64 = 2e-13;
+const ERROR: f64 = 2e-13;
 
 #[derive(Clone)]
 pub struct State {
@@ -53,7 +53,8 @@ impl<'a> Motion<'a> {
             (mesh.steps(start.phase, 1.0 - start.phase, 0)?, mesh.margin.max(start.margin));
         let mut timed = calendar.timed_events()?;
         timed.retain(|&(phase, _)| phase >= start.phase - slack);
-        let (keeps_total, error) = (false, ERROR);
+        // In calendar years, the rounding of the time allows no less.
+        let (keeps_total, error) = (false, ERROR.max(0.25 * mesh.margin));
         Ok(Self { background, steps, work, calendar, keeps_total, mesh, timed, slack, error })
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::extinction::Outbreak;
 use super::invasion::Invasion;
 use super::linearisation::Linearisation;
-use super::motion::{ERROR, Motion, State};
+use super::motion::{Motion, State};
 use super::part::Part;
 use super::survival::Process;
 use crate::analysis::threshold::time::{Calendar, Start};
@@ -58,24 +58,25 @@ impl<'a> Transient<'a> {
         }
         for index in self.laps.len()..count {
             let mut state = self.state.clone();
-            self.laps.push(self.lap(index, &mut state, ERROR)?);
+            self.laps.push(self.lap(index, &mut state, None)?);
             self.state = state;
         }
         Ok(())
     }
 
-    /// Carries the `state` through a lap, in steps with this `error`.
+    /// Carries the `state` through a lap, in steps with the usual `error` or another.
     fn lap(
         &self,
         index: usize,
         state: &mut Option<State>,
-        error: f64,
+        error: Option<f64>,
     ) -> Result<Invasion<'a>, Halt> {
         let start = if index == 0 { self.start } else { Start::at(self.start.lap + index as f64) };
         let mut path = None;
         if let Some((background, state)) = self.system.background.as_ref().zip(state.as_mut()) {
             let calendar = Calendar::of_lap(&background.inputs, self.point, start.lap);
-            let motion = Motion { error, ..Motion::new(background, calendar, start, self.work)? };
+            let mut motion = Motion::new(background, calendar, start, self.work)?;
+            motion.error = error.unwrap_or(motion.error);
             let path = path.insert(motion.follow(state)?);
             // A case at t0 comes after the events at t0.
             path.jumps.retain(|jump| index > 0 || jump.0 > start.phase);
@@ -189,7 +190,7 @@ impl<'a> Transient<'a> {
         let mut state = self.state.clone();
         for index in count - 1..MOST_WATCHED {
             let is_ahead = index >= self.laps.len();
-            let ahead = is_ahead.then(|| self.lap(index, &mut state, ROUGH)).transpose()?;
+            let ahead = is_ahead.then(|| self.lap(index, &mut state, Some(ROUGH))).transpose()?;
             let lap = ahead.as_ref().unwrap_or_else(|| &self.laps[index]);
             if lap.path.iter().all(|path| is_near(&path.end)) {
                 break;
