@@ -17,8 +17,8 @@ use super::state::{Lane, State};
 use super::stiffness::{self, Stiffness};
 use super::system::{Cue, System};
 use crate::numerics::elementary::{ROUGH_LOG2_SHORTFALL, rough_exp2, rough_log2};
-use crate::numerics::lanes::{InstructionSet, LANES, LaneSet, Row, Simd, Wide, align_stack};
-use crate::numerics::simd_path::{on_busy_lanes, on_lanes};
+use crate::numerics::lanes::{LANES, LaneSet, Row, Simd, Wide, align_stack};
+use crate::numerics::simd_path::on_busy_lanes;
 use crate::point::{Points, Status};
 
 /// The terms left out of a step, as a share of the last one kept.
@@ -146,7 +146,7 @@ impl<'a> Stepper<'a> {
         on_busy_lanes!(self.level, busy, simd => self.begin(simd, busy));
         let (odd, arrived) = match self.collocation {
             None => on_busy_lanes!(self.level, busy, simd => self.step_explicitly(simd, busy)),
-            Some(_) => on_lanes!(self.level, simd => self.step_implicitly(simd, busy)),
+            Some(_) => on_busy_lanes!(self.level, busy, simd => self.step_implicitly(simd, busy)),
         };
         self.broken = self.cut | self.firing | arrived;
         let unsuited = self.unsuited(busy, arrived);
@@ -230,7 +230,7 @@ impl<'a> Stepper<'a> {
     }
 
     #[inline(always)]
-    fn step_implicitly<S: InstructionSet>(&mut self, simd: S, busy: LaneSet) -> (LaneSet, LaneSet) {
+    fn step_implicitly<S: Simd>(&mut self, simd: S, busy: LaneSet) -> (LaneSet, LaneSet) {
         let Some(mut collocation) = self.collocation.take() else { return Default::default() };
         let start = Start {
             tape: &self.state.system.tape,

@@ -1,7 +1,5 @@
 //! The polynomials through the values at the nodes, and how far they are from the truth.
 
-use fearless_simd::Simd;
-
 use super::newton::{Newton, Problem, filling, size};
 use super::nodes::Group;
 use super::plan::Plan;
@@ -9,7 +7,7 @@ use super::scheme::{MIDDLE, NODES, Pair, SCHEME};
 use super::tangent::Site;
 use crate::integrate::series::Series;
 use crate::integrate::tape::Tape;
-use crate::numerics::lanes::{Row, VECTORS, Wide};
+use crate::numerics::lanes::{Row, Simd, VECTORS, Wide};
 
 /// The last coefficient can be small by chance, so this share of the one before counts too.
 const SECOND_LAST: f64 = 0.01;
@@ -72,7 +70,7 @@ impl<'a> Fit<'a> {
             terms[0].keep(0, first);
         }
         for (middle, values) in self.middle.iter_mut().zip(&newton.values) {
-            middle.store_vector(vector, values[0].load_vector(simd, MIDDLE));
+            middle.keep(vector, values[0].spread(simd, MIDDLE));
         }
     }
 
@@ -81,7 +79,7 @@ impl<'a> Fit<'a> {
     pub fn write<S: Simd>(&self, simd: S, vector: usize, tape: &Tape, series: &mut [Series]) {
         for (own, terms) in self.series().zip(&self.terms) {
             for (k, row) in series[own][1..NODES + 1].iter_mut().enumerate() {
-                row.store_vector(vector, terms[k / VECTORS].load_vector(simd, k % VECTORS));
+                row.keep(vector, terms[k / VECTORS].spread(simd, k % VECTORS));
             }
             if (tape.rates.len()..tape.first_result).contains(&own) {
                 series[own][NODES + 1..]

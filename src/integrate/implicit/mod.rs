@@ -13,15 +13,13 @@ mod scheme;
 mod sparse;
 mod tangent;
 
-use fearless_simd::Simd;
-
 pub use plan::Plan;
 
 use super::constants::Constants;
 use super::series::{INSTANT, Series, accumulate, change};
 use super::tape::Tape;
 use crate::numerics::elementary::exp;
-use crate::numerics::lanes::{LANES, LaneSet, Row, VECTORS, Wide};
+use crate::numerics::lanes::{LANES, LaneSet, Lone, Row, Simd, VECTORS, Wide};
 use crate::numerics::simd_path::apart;
 use fit::Fit;
 use newton::{Newton, Outcome, Problem};
@@ -125,21 +123,19 @@ impl<'a> Collocation<'a> {
 
     /// Tries a step on the `active` lanes.
     #[inline(always)]
-    pub fn step<S: Simd>(&mut self, simd: S, start: Start<'_>, active: LaneSet) {
+    pub fn step<S: Simd>(&mut self, simd: S, mut start: Start<'_>, active: LaneSet) {
         apart!(simd, self.pose(simd, &start, active));
-        let Start { tape, constants, series, allowance, scaled, exponents, .. } = start;
-        let (constants, mut outcomes) = (&constants.rows, [Outcome::UNTRIED; LANES]);
+        let mut outcomes = [Outcome::UNTRIED; LANES];
         for vector in 0..VECTORS {
             let active = active & LaneSet::of_vector(vector);
-            if active != LaneSet::NONE {
-                let scaled = scaled & active;
-                let group = Group { tape, constants, series, vector, scaled, exponents };
-                let task = (&group, &self.problem, allowance);
-                self.newton.solve(simd, task, active, &mut outcomes);
-                apart!(simd, self.fit.take(simd, task, &self.newton));
-                self.fit.write(simd, vector, tape, series);
+            if active.count() > 1 {
+                self.solve(simd.set(), &mut start, (vector, active), &mut outcomes);
+            } else if let Some(lane) = { active }.next() {
+                self.solve(Lone(simd.set()), &mut start, (lane, active), &mut outcomes);
             }
         }
+        let Start { tape, constants, series, allowance, scaled, .. } = start;
+        let constants = &constants.rows;
         let mut errors = Pair::default();
         apart!(simd, {
             let shares = self.fit.errors(simd, (tape, constants, &self.problem), self.tolerance);
@@ -156,6 +152,23 @@ impl<'a> Collocation<'a> {
             // Even an iteration that fell short leaves a better first guess than none.
             self.problem.offset[lane] = if outcome.change < 0.01 { 0.0 } else { f64::NAN };
         }
+    }
+
+    /// Finds the series of the `active` lanes of one [`Group`].
+    fn solve<S: Simd>(
+        &mut self,
+        simd: S,
+        start: &mut Start<'_>,
+        (vector, active): (usize, LaneSet),
+        outcomes: &mut [Outcome],
+    ) {
+        let Start { tape, allowance, exponents, .. } = *start;
+        let (constants, scaled) = (&start.constants.rows, start.scaled & active);
+        let group = Group { tape, constants, series: start.series, vector, scaled, exponents };
+        let task = (&group, &self.problem, allowance);
+        self.newton.solve(simd, task, active, outcomes);
+        apart!(simd, self.fit.take(simd, task, &self.newton));
+        apart!(simd, self.fit.write(simd, vector, tape, start.series));
     }
 
     /// Keeps or refuses a step, with these `errors` in the variables and in the other series.

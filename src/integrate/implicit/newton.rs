@@ -1,14 +1,12 @@
 //! Solves the collocation equations of one group of lanes by a simplified Newton iteration.
 
-use fearless_simd::Simd;
-
-use super::nodes::Group;
+use super::nodes::{Group, place};
 use super::plan::Plan;
 use super::scheme::{MIDDLE, NODES, Pair, SCHEME, Scheme, store};
 use super::tangent::Site;
 use crate::integrate::series::ORDER;
 use crate::numerics::elementary::exp;
-use crate::numerics::lanes::{LaneSet, Row, VECTORS, WIDTH, Wide};
+use crate::numerics::lanes::{LaneSet, Row, Simd, VECTORS, Wide};
 use crate::numerics::simd_path::apart;
 
 pub const MOST_ITERATIONS: u32 = 8;
@@ -107,9 +105,8 @@ impl<'a> Newton<'a> {
         let (mut is_active, mut changes) = (Row::ZERO, Row::ZERO);
         active.for_each(|lane| is_active[lane] = 1.0);
         for iteration in 1.. {
-            if active != LaneSet::NONE || self.plan.shows_state {
-                apart!(simd, self.evaluate(simd, group, problem));
-            }
+            // After the last iteration too, or a lane's values would depend on its neighbours' pace.
+            apart!(simd, self.evaluate(simd, group, problem));
             if active == LaneSet::NONE {
                 break;
             }
@@ -120,7 +117,7 @@ impl<'a> Newton<'a> {
             apart!(simd, self.plan.elimination.solve(simd, &self.matrix, &mut self.modes));
             apart!(simd, changes.store(self.correct(simd, task, &is_active)));
             for lane in active {
-                if outcomes[lane].is_final(changes[lane % WIDTH], problem) {
+                if outcomes[lane].is_final(changes[place::<S>(0, lane)], problem) {
                     active.set(lane, false);
                     is_active[lane] = 0.0;
                 }

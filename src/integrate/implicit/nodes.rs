@@ -1,12 +1,10 @@
 //! The values of a tape's series at the nodes of a step, for one group of lanes.
 
-use fearless_simd::Simd;
-
 use super::scheme::Pair;
 use crate::expr::Precise;
 use crate::integrate::series::Series;
 use crate::integrate::tape::{Function, Operation, Sum, Tape};
-use crate::numerics::lanes::{LANES, LaneSet, Row, VECTORS, WIDTH, Wide};
+use crate::numerics::lanes::{LANES, LaneSet, Row, Simd, VECTORS, WIDTH, Wide};
 use crate::numerics::simd_path::apart;
 
 /// A tape at the start of a step, and the group of its lanes that is being solved.
@@ -14,7 +12,7 @@ pub struct Group<'a> {
     pub tape: &'a Tape,
     pub constants: &'a [Row],
     pub series: &'a [Series],
-    /// Which of the vectors it is.
+    /// Which of the vectors it is, or which lane if that is solved alone.
     pub vector: usize,
     /// Its lanes whose series are in units of their own, and the powers of two that those are.
     pub scaled: LaneSet,
@@ -115,7 +113,7 @@ impl Group<'_> {
         for lane in self.scaled {
             let [from, to] = places.map(|series| self.exponents[lane][series]);
             let nodes = if from == 0 && to == 0 { 0 } else { VECTORS };
-            for place in (0..nodes).map(|node| node * WIDTH + lane % WIDTH) {
+            for place in (0..nodes).map(|node| place::<S>(node, lane)) {
                 let exact = function.precisely(Precise::new(x[place], 0.0, from), exponent[place]);
                 y[place] = libm::scalbn(exact.value, exact.exponent - to);
             }
@@ -127,4 +125,9 @@ impl Group<'_> {
             }
         }
     }
+}
+
+/// Where a row of values at the nodes has that of one node and lane.
+pub fn place<S: Simd>(node: usize, lane: usize) -> usize {
+    if S::IS_LONE { node } else { node * WIDTH + lane % WIDTH }
 }

@@ -6,12 +6,11 @@
 use std::array::from_fn;
 use std::sync::LazyLock;
 
-use fearless_simd::Simd;
 use num_complex::Complex64;
 
 use crate::interrupt::Interrupt;
 use crate::numerics::Work;
-use crate::numerics::lanes::{Row, VECTORS, Wide};
+use crate::numerics::lanes::{Row, Simd, VECTORS, Wide};
 use crate::numerics::linear::{Lu, Matrix, eigenvalues};
 use crate::numerics::quadrature::Rule;
 use crate::numerics::simd_path::apart;

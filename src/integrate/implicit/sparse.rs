@@ -5,10 +5,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use fearless_simd::Simd;
-
 use super::scheme::{Pair, load, store};
-use crate::numerics::lanes::Wide;
+use crate::numerics::lanes::{Simd, Wide};
 
 /// No plan is made that takes more updates than this.
 const MOST_UPDATES: usize = 300_000;

@@ -1,9 +1,7 @@
 //! How small changes pass through a tape: its Jacobian, and the rounding in its results.
 
-use fearless_simd::Simd;
-
 use crate::integrate::tape::{Operation, Sum, Tape};
-use crate::numerics::lanes::{Row, Wide};
+use crate::numerics::lanes::{Row, Simd, Wide};
 
 /// Where the tape is linearised.
 pub trait Site<S: Simd> {

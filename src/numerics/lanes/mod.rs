@@ -9,4 +9,4 @@ mod simd;
 
 pub use row::{Row, Wide, align_stack};
 pub use set::{LANES, LaneSet, VECTORS, WIDTH};
-pub use simd::{InstructionSet, Narrow, Simd};
+pub use simd::{InstructionSet, Lone, Narrow, Simd};

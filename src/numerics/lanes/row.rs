@@ -5,7 +5,7 @@ use std::ops::{Add, Div, Index, IndexMut, Mul, Neg, Sub};
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x8, mask64x8};
 
-use super::set::{LaneSet, VECTORS};
+use super::set::{LaneSet, VECTORS, WIDTH};
 use super::simd::{InstructionSet, Simd};
 
 /// An array with one entry for each vector. `array::from_fn` is not reliably inlined.
@@ -47,7 +47,7 @@ impl Row {
     #[inline(always)]
     pub fn store<S: Simd>(&mut self, wide: Wide<S>) {
         if S::VECTORS == 1 {
-            self.keep(wide.1.first(), wide);
+            self.store_vector(wide.1.first(), wide.0[0]);
         } else {
             self.0 = each_vector!(v => wide.0[v].to_array());
         }
@@ -56,13 +56,20 @@ impl Row {
     /// One of its vectors, in the place of each.
     #[inline(always)]
     pub fn spread<S: Simd>(&self, simd: S, vector: usize) -> Wide<S> {
+        if S::IS_LONE {
+            return Wide::splat(simd, self[vector]);
+        }
         operation!(simd, Wide([self.load_vector(simd, vector); VECTORS], simd))
     }
 
     /// Stores the first vector of `wide` as this one.
     #[inline(always)]
     pub fn keep<S: Simd>(&mut self, vector: usize, wide: Wide<S>) {
-        self.store_vector(vector, wide.0[0]);
+        if S::IS_LONE {
+            self[vector] = wide.0[0][0];
+        } else {
+            self.store_vector(vector, wide.0[0]);
+        }
     }
 
     #[inline(always)]
@@ -90,16 +97,16 @@ impl Row {
 impl Index<usize> for Row {
     type Output = f64;
 
-    #[inline]
+    #[inline(always)]
     fn index(&self, lane: usize) -> &f64 {
-        &self.0.as_flattened()[lane]
+        &self.0[lane / WIDTH][lane % WIDTH]
     }
 }
 
 impl IndexMut<usize> for Row {
-    #[inline]
+    #[inline(always)]
     fn index_mut(&mut self, lane: usize) -> &mut f64 {
-        &mut self.0.as_flattened_mut()[lane]
+        &mut self.0[lane / WIDTH][lane % WIDTH]
     }
 }
 
@@ -158,12 +165,21 @@ impl<S: Simd> Wide<S> {
     /// One number for each vector.
     #[inline(always)]
     pub fn of(simd: S, values: &[f64; VECTORS]) -> Self {
+        if S::IS_LONE {
+            let [a, b, c, d] = *values;
+            let first = f64x8::load_array_ref(simd.set(), &[a, b, c, d, a, b, c, d]);
+            return Self([first; VECTORS], simd);
+        }
         operation!(simd, Self(each_vector!(v => f64x8::splat(simd.set(), values[v])), simd))
     }
 
     /// The sum of its vectors, in the place of each.
     #[inline(always)]
     pub fn total(self) -> Self {
+        if S::IS_LONE {
+            let [a, b, c, d, ..] = self.0[0].to_array();
+            return Self::splat(self.1, (a + b) + (c + d));
+        }
         let [a, b, c, d] = self.0;
         operation!(self.1, Self([(a + b) + (c + d); VECTORS], self.1))
     }

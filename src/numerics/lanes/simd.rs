@@ -9,6 +9,7 @@ pub trait Simd: Copy {
     type Set: InstructionSet;
     /// How many vectors of a row it loads and stores.
     const VECTORS: usize;
+    const IS_LONE: bool = false;
 
     fn set(self) -> Self::Set;
 
@@ -64,5 +65,31 @@ impl<S: InstructionSet> Simd for Narrow<S> {
     #[inline(always)]
     fn lanes(self) -> LaneSet {
         LaneSet::of_vector(self.vector)
+    }
+}
+
+/// For code that gives each vector of a row a meaning of its own, such as a node of a step, and has
+/// only one lane to compute: single numbers stand in for the vectors, side by side in the first.
+#[derive(Clone, Copy)]
+pub struct Lone<S>(pub S);
+
+impl<S: InstructionSet> Simd for Lone<S> {
+    type Set = S;
+    const VECTORS: usize = 1;
+    const IS_LONE: bool = true;
+
+    #[inline(always)]
+    fn set(self) -> S {
+        self.0
+    }
+
+    #[inline(always)]
+    fn first(self) -> usize {
+        0
+    }
+
+    #[inline(always)]
+    fn lanes(self) -> LaneSet {
+        LaneSet((1 << VECTORS) - 1)
     }
 }

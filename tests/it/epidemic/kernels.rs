@@ -41,6 +41,20 @@ const CHIKUNGUNYA: &str = r#"
     cos = [0.3, 0.1]
 "#;
 
+/// Its steps are implicit, through roots and corners, and down to below the range of a double.
+const STIFF: &str = r#"
+    model = "seir"
+    tolerance = 1e-10
+    sample = { method = "random", points = 40, seed = 1 }
+    define.beta = "b * max(cos(2 * pi * t), 0)^0.7"
+    measures.depth = { value = "log(I)", at = 2.5 }
+    [parameters]
+    b = { from = 100, to = 900 }
+    gamma = { from = 100, to = 600 }
+    delta = { from = 1e5, to = 1e7, scale = "log" }
+    i = 1e-4
+"#;
+
 /// Its R0 is a continued fraction, which runs on lanes of its own.
 const SEIR_R0: &str = r#"
     model = "seir"
@@ -96,9 +110,9 @@ fn every_simd_path_gives_the_same_answers() {
 #[test]
 fn a_point_does_not_depend_on_its_lane_or_its_neighbours() {
     let mut random = fastrand::Rng::with_seed(1);
-    for job in [SIR, CHIKUNGUNYA, SEIR_R0].map(|text| parse(text, "").unwrap()) {
+    for job in [SIR, CHIKUNGUNYA, STIFF, SEIR_R0].map(|text| parse(text, "").unwrap()) {
         let together = solve_range(&job, 0..job.total_points());
-        for count in [1, 1, 1, 7, 9, 33, 200] {
+        for count in [1, 1, 2, 7, 9, 33, 100] {
             let picked = Vec::from_iter((0..count).map(|_| random.u64(..job.total_points())));
             let expected = Vec::from_iter(picked.iter().map(|&row| &together[row as usize]));
             assert_eq!(format!("{:?}", solve_list(&job, &picked)), format!("{expected:?}"));

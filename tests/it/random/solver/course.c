@@ -64,7 +64,8 @@ static void observe(const Run *run, bool is_after) {
     watch->has_begun = true;
     note(&watch->high, x, run->t);
     /* Just past a corner at 0, the value is a little below it. */
-    note(&watch->low, x < 0 && -x < NOISE * watch->high.best ? 0 : -x, run->t);
+    real overshoot = (is_after ? NOISE : LEAST_JUMP) * watch->high.best;
+    note(&watch->low, x < 0 && -x < overshoot ? 0 : -x, run->t);
     if (!goes_on) count_waves(watch, x, run->t);
   }
 }
