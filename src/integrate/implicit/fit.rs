@@ -3,7 +3,7 @@
 use super::newton::{Newton, Problem, filling, size};
 use super::nodes::Group;
 use super::plan::Plan;
-use super::scheme::{MIDDLE, NODES, Pair, SCHEME};
+use super::scheme::{NODES, Pair, SCHEME};
 use super::tangent::Site;
 use crate::integrate::series::Series;
 use crate::integrate::tape::Tape;
@@ -21,17 +21,15 @@ pub struct Fit<'a> {
     terms: Vec<Pair>,
     errors: Vec<Row>,
     sizes: Vec<Row>,
-    /// For every series of the tape: its value at the middle node, and what that was made from.
-    middle: Vec<Row>,
+    /// For every series of the tape: what its value at the middle node was made from.
     magnitudes: Vec<Row>,
 }
 
 impl<'a> Fit<'a> {
     pub fn new(plan: &'a Plan, series: usize) -> Self {
         let count = plan.is_plain.len() + plan.shown.len();
-        let [errors, sizes, middle, magnitudes] =
-            [count, count, series, series].map(|len| vec![Row::ZERO; len]);
-        Self { plan, terms: vec![[Row::ZERO; 2]; count], errors, sizes, middle, magnitudes }
+        let [errors, sizes, magnitudes] = [count, count, series].map(|len| vec![Row::ZERO; len]);
+        Self { plan, terms: vec![[Row::ZERO; 2]; count], errors, sizes, magnitudes }
     }
 
     fn series(&self) -> impl Iterator<Item = usize> + use<'a> {
@@ -69,9 +67,6 @@ impl<'a> Fit<'a> {
             let first = terms[0].spread(simd, 0) + line;
             terms[0].keep(0, first);
         }
-        for (middle, values) in self.middle.iter_mut().zip(&newton.values) {
-            middle.keep(vector, values[0].spread(simd, MIDDLE));
-        }
     }
 
     /// Writes the polynomials of the group just taken over its series.
@@ -95,9 +90,10 @@ impl<'a> Fit<'a> {
         &mut self,
         simd: S,
         (tape, constants, problem): (&Tape, &[Row], &Problem),
+        middle: &[Row],
         tolerance: f64,
     ) -> [Wide<S>; 2] {
-        let site = Rounding { simd, constants, middle: &self.middle };
+        let site = Rounding { simd, constants, middle };
         for series in 0..tape.first_result {
             self.magnitudes[series].store(site.value(series).abs());
         }

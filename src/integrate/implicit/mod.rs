@@ -138,7 +138,8 @@ impl<'a> Collocation<'a> {
         let constants = &constants.rows;
         let mut errors = Pair::default();
         apart!(simd, {
-            let shares = self.fit.errors(simd, (tape, constants, &self.problem), self.tolerance);
+            let task = (tape, &constants[..], &self.problem);
+            let shares = self.fit.errors(simd, task, &self.newton.middle, self.tolerance);
             store(&mut errors, shares);
         });
         self.kept = LaneSet::NONE;

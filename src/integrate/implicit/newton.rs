@@ -65,6 +65,8 @@ pub struct Newton<'a> {
     /// Of every series, and of the variables' unknowns.
     pub values: Vec<Pair>,
     pub unknowns: Vec<Pair>,
+    /// In all lanes, each series at the middle node in the last iteration.
+    pub middle: Vec<Row>,
     /// The unknowns' rates over the step, at the nodes of its first half.
     rates: Vec<Row>,
     modes: Vec<Pair>,
@@ -83,6 +85,7 @@ impl<'a> Newton<'a> {
             scheme: &SCHEME,
             values: pairs(series),
             unknowns: pairs(count),
+            middle: rows(series),
             rates: rows(count),
             modes: pairs(count),
             matrix: pairs(plan.elimination.entries),
@@ -105,8 +108,9 @@ impl<'a> Newton<'a> {
         let (mut is_active, mut changes) = (Row::ZERO, Row::ZERO);
         active.for_each(|lane| is_active[lane] = 1.0);
         for iteration in 1.. {
-            // After the last iteration too, or a lane's values would depend on its neighbours' pace.
-            apart!(simd, self.evaluate(simd, group, problem));
+            if active != LaneSet::NONE || self.plan.shows_state {
+                apart!(simd, self.evaluate(simd, group, problem));
+            }
             if active == LaneSet::NONE {
                 break;
             }
@@ -116,12 +120,27 @@ impl<'a> Newton<'a> {
             }
             apart!(simd, self.plan.elimination.solve(simd, &self.matrix, &mut self.modes));
             apart!(simd, changes.store(self.correct(simd, task, &is_active)));
+            let mut has_ended = false;
+            let was_active = is_active;
             for lane in active {
                 if outcomes[lane].is_final(changes[place::<S>(0, lane)], problem) {
                     active.set(lane, false);
-                    is_active[lane] = 0.0;
+                    (is_active[lane], has_ended) = (0.0, true);
                 }
             }
+            if has_ended {
+                apart!(simd, self.keep_middle(simd, group.vector, &was_active));
+            }
+        }
+    }
+
+    /// A lane that has ended keeps its values, however long its neighbours go on.
+    #[inline(always)]
+    fn keep_middle<S: Simd>(&mut self, simd: S, vector: usize, is_active: &Row) {
+        let is_active = is_active.spread(simd, vector).above(0.0);
+        for (middle, values) in self.middle.iter_mut().zip(&self.values) {
+            let earlier = middle.spread(simd, vector);
+            middle.keep(vector, is_active.select(values[0].spread(simd, MIDDLE), earlier));
         }
     }
 

@@ -10,6 +10,8 @@ pub struct Plan {
     pub fixed: Vec<usize>,
     /// The series beside the variables' whose course through the step is read.
     pub shown: Vec<usize>,
+    /// Whether any of those follows the state.
+    pub shows_state: bool,
     /// The series of time whose roots are taken. Steps must shorten as one of them nears zero.
     pub radicands: Vec<usize>,
     /// Whether each variable's own course is read, so that it must not be held as a logarithm.
@@ -40,6 +42,7 @@ impl Plan {
             _ => None,
         };
         Some(Self {
+            shows_state: shown.iter().any(|&k| k >= count && !reads[k].is_empty()),
             radicands: tape.timed.iter().filter_map(radicand).collect(),
             price: price(tape, shown.len(), &elimination),
             is_plain: (0..count).map(|variable| shown.contains(&variable)).collect(),
