@@ -1,7 +1,7 @@
 //! Repeats a point with ever tighter steps until its answer can be trusted.
 
 pub use super::method::Report;
-use super::method::{self, Method};
+use super::method::{Choices, Method};
 use super::pool::{self, Kernel};
 use crate::interrupt::{Interrupt, Interrupted};
 use crate::point::Status;
@@ -95,13 +95,22 @@ pub fn attempt<K: Kernel>(
 pub fn once<A>(
     rows: &[usize],
     precision: Precision,
+    attempt: impl Attempt<A>,
+    report: Report<'_, A>,
+) -> Result<u64, Interrupted> {
+    by_methods(&mut Choices::default(), (rows, precision), attempt, report)
+}
+
+fn by_methods<A>(
+    choices: &mut Choices,
+    (rows, precision): (&[usize], Precision),
     mut attempt: impl Attempt<A>,
     report: Report<'_, A>,
 ) -> Result<u64, Interrupted> {
     let by_method = |rows: &[usize], method, report: Report<'_, A>| {
         attempt(rows, Precision { method, ..precision }, report)
     };
-    method::in_turn(rows, by_method, report)
+    choices.attempt(rows, by_method, report)
 }
 
 /// Runs `attempt` on `rows`, then more tightly on those still in doubt, and so on. Each row is
@@ -114,13 +123,14 @@ pub fn until_trusted<A: Checked>(
     mut settle: impl FnMut(usize, Result<A, Status>),
 ) -> Result<u64, Interrupted> {
     let mut precision = Precision::new(first_step_error.min(LOOSEST), TAIL_SHARE * tolerance);
+    let mut choices = Choices::default();
     let allowed = STEP_SHARE * tolerance;
     // Each row's last answer, and its gap from the one before.
     let mut earlier: Vec<(A, f64)> = Vec::new();
     let mut steps = 0;
     while !rows.is_empty() {
         let mut doubtful: Vec<(usize, (A, f64))> = Vec::new();
-        steps += once(&rows, precision, &mut attempt, &mut |row, answer| {
+        steps += by_methods(&mut choices, (&rows, precision), &mut attempt, &mut |row, answer| {
             let Some(found) = answer.ok().filter(|found| !(..=allowed).contains(&found.error()))
             else {
                 return settle(row, answer);

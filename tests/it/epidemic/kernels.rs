@@ -158,7 +158,7 @@ fn steps_per_point_of_measures_and_stiff_models_do_not_grow() {
     for (name, changes, most) in [
         ("seir-columns", &peaks[..], 150.0),
         ("ages-16", &ages, 50.0),
-        ("dengue-map", &["mean_temperature.step=13", "swing.step=8"], 600.0),
+        ("dengue-map", &["mean_temperature.step=13", "swing.step=8"], 520.0),
     ] {
         let path = project_file(&format!("benches/workloads/{name}.toml"));
         let steps = steps_per_point(&Job::load(path, &settings(changes)).unwrap());
