@@ -132,7 +132,8 @@ impl Course {
         let values: Vec<Id> = windows.clone().map(|window| window.value).collect();
         let mut watched_turns = turning(&values);
         // A step that also ends where the slope turns cannot hold a whole small wave.
-        for reading in self.readings.iter().filter(|x| matches!(x.kind, "waves" | "trough")) {
+        let sees_small_waves = |x: &&Reading| matches!(x.kind, "waves" | "trough" | "argmax");
+        for reading in self.readings.iter().filter(sees_small_waves) {
             watched_turns.push(self.system.slope(graph, values[reading.windows.start]));
         }
         self.system.write(
