@@ -31,6 +31,14 @@ def endless_job(folder):
     (folder / "endless.toml").write_text(ENDLESS, encoding="utf-8")
 
 
+@pytest.fixture(autouse=True)
+def keyboard():
+    """A shell's background jobs start with Ctrl-C ignored."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, signal.SIG_DFL if earlier is None else earlier)
+
+
 def press_ctrl_c():
     os.kill(os.getpid(), signal.SIGINT)
 
