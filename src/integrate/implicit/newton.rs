@@ -120,16 +120,13 @@ impl<'a> Newton<'a> {
             }
             apart!(simd, self.plan.elimination.solve(simd, &self.matrix, &mut self.modes));
             apart!(simd, changes.store(self.correct(simd, task, &is_active)));
-            let mut has_ended = false;
-            let was_active = is_active;
-            for lane in active {
-                if outcomes[lane].is_final(changes[place::<S>(0, lane)], problem) {
-                    active.set(lane, false);
-                    (is_active[lane], has_ended) = (0.0, true);
-                }
+            let before = active;
+            for lane in before {
+                active.set(lane, !outcomes[lane].is_final(changes[place::<S>(0, lane)], problem));
             }
-            if has_ended {
-                apart!(simd, self.keep_middle(simd, group.vector, &was_active));
+            if active != before {
+                apart!(simd, self.keep_middle(simd, group.vector, &is_active));
+                (before & !active).for_each(|lane| is_active[lane] = 0.0);
             }
         }
     }
