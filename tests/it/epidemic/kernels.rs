@@ -112,7 +112,7 @@ fn a_point_does_not_depend_on_its_lane_or_its_neighbours() {
     let mut random = fastrand::Rng::with_seed(1);
     for job in [SIR, CHIKUNGUNYA, STIFF, SEIR_R0].map(|text| parse(text, "").unwrap()) {
         let together = solve_range(&job, 0..job.total_points());
-        for count in [1, 1, 2, 7, 9, 33, 100] {
+        for count in [1, 1, 1, 2, 7, 9, 33, 200] {
             let picked = Vec::from_iter((0..count).map(|_| random.u64(..job.total_points())));
             let expected = Vec::from_iter(picked.iter().map(|&row| &together[row as usize]));
             assert_eq!(format!("{:?}", solve_list(&job, &picked)), format!("{expected:?}"));
